@@ -64,7 +64,7 @@ _PRESSURISED_NODES = (
     real("closure_s", "Closure time", "Χρόνος κλεισίματος", "s", "The time in which it is stopped.", above=0),
 )
 _LOADS = (RESIDENTS, real("area_ha", "Area", "Έκταση", "ha", "Area served here.", at_least=0))
-_STATUS = {"open": Text("Open", "Ανοικτός"), "closed": Text("Closed", "Κλειστός")}
+STATUS = {"open": Text("Open", "Ανοικτός"), "closed": Text("Closed", "Κλειστός")}
 _PIPES = (
     ID,
     MATERIAL,
@@ -76,7 +76,7 @@ _PIPES = (
     real("length_m", "Length", "Μήκος", "m", "Wins over the drawn length.", above=0),
     text("from_node", "From node", "Από κόμβο", "The id of a node; wins over the drawn end."),
     text("to_node", "To node", "Προς κόμβο", "The id of a node; wins over the drawn end."),
-    text("status", "Status", "Κατάσταση", "Empty: open.", choices=_STATUS),
+    text("status", "Status", "Κατάσταση", "Empty: open.", choices=STATUS),
     boolean("existing", "Existing", "Υφιστάμενος", "Already in the ground: verified, and left out of the bill."),
 )
 _AREAS = (ID, text("node", "Node", "Κόμβος", "The id of the node that serves this area."), RESIDENTS)

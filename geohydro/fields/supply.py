@@ -1,6 +1,7 @@
 """What a town supply adds to the layers and to the common results."""
 
 from geohydro.fields.declare import Field, Table, boolean, integer, real, text
+from geohydro.fields.inputs import STATUS
 from geohydro.words import Text
 
 LINK_KINDS = {
@@ -14,13 +15,16 @@ LINK_KINDS = {
     "tcv": Text("Throttled valve", "Δικλίδα στραγγαλισμού"),
     "gpv": Text("Valve with a loss curve", "Βαλβίδα με καμπύλη απωλειών"),
 }
+VALVE_KINDS = {kind: label for kind, label in LINK_KINDS.items() if kind not in ("pipe", "pump")} | {
+    "check_valve": Text("Check valve", "Βαλβίδα αντεπιστροφής")
+}
 SCENARIO_KINDS = {
     "peak": Text("Peak hour", "Ώρα αιχμής"),
     "static": Text("At rest", "Στατική κατάσταση"),
     "fire": Text("Fire", "Πυρκαγιά"),
 }
 
-_CURVE = text("curve", "Curve", "Καμπύλη", "The name of a pump's curve in the sheet of curves.")
+_CURVE = text("curve", "Curve", "Καμπύλη", "The name of the curve of a pump or gpv in the sheet of curves.")
 _SET_PRESSURE = ("set_pressure_m", "Set pressure", "Πίεση ρύθμισης", "m")
 _SCENARIO = text("scenario", "Scenario", "Σενάριο", "`peak`, `static`, or `fire` and the id of the hydrant.")
 _WORST = ("gh_worst_scenario", "Worst scenario", "Δυσμενέστερο σενάριο")
@@ -29,8 +33,35 @@ _NODES = (
     integer("storeys", "Storeys", "Όροφοι", "Of the buildings served here. Empty: the setting.", at_least=1),
     real("inflow_lps", "Fixed inflow", "Σταθερή εισροή", "L/s", "Such as that of a borehole.", at_least=0),
     real("fire_flow_lps", "Fire flow", "Παροχή πυρόσβεσης", "L/s", "Of a fire hydrant. Empty: the setting.", above=0),
-    real(*_SET_PRESSURE, "Makes a valve a pressure-reducing one: the pressure that it keeps behind it.", at_least=0),
+    text(
+        "valve_kind",
+        "Kind of valve",
+        "Είδος δικλίδας",
+        "Of a node of kind `valve`. Empty: a prv if it has a `set_pressure_m`, else a line valve.",
+        choices=VALVE_KINDS,
+    ),
+    real(*_SET_PRESSURE, "Kept behind a prv or before a psv; lost in a pbv. Empty: the valve stands open.", at_least=0),
+    real("valve_flow_lps", "Set flow", "Παροχή ρύθμισης", "L/s", "The most that an fcv passes.", at_least=0),
+    real(
+        "valve_loss_coefficient",
+        "Loss coefficient",
+        "Συντελεστής τοπικών απωλειών",
+        help="ζ, of V²/2g in the valve's bore. It is the setting of a tcv.",
+        at_least=0,
+    ),
+    real("valve_bore_mm", "Valve bore", "Διάμετρος δικλίδας", "mm", "Empty: that of its narrowest pipe.", above=0),
     _CURVE,
+    real("water_power_kw", "Power", "Ισχύς", "kW", "Given to the water by a pump with no curve or head.", above=0),
+    real(
+        "relative_speed", "Speed", "Σχετικές στροφές", help="Of a pump, as a share of its curve's. Empty: 1.", above=0
+    ),
+    text("device_status", "Status", "Κατάσταση", "Of a valve, booster or pump. Empty: open.", choices=STATUS),
+    text(
+        "outlet_pipe",
+        "Outlet pipe",
+        "Αγωγός εξόδου",
+        "The id of the pipe that a valve or booster feeds. Empty: it acts away from the sources.",
+    ),
 )
 _PIPES = (
     text("kind", "Kind", "Είδος", "Empty: a pipe. Any other acts from `from_node`, or as drawn.", choices=LINK_KINDS),
