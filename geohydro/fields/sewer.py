@@ -3,7 +3,26 @@
 from geohydro.fields.declare import Field, Table, boolean, integer, real, text
 from geohydro.words import Text
 
-PIPE_KINDS = {"gravity": Text("Gravity", "Βαρύτητας"), "rising_main": Text("Rising main", "Καταθλιπτικός")}
+PIPE_KINDS = {
+    "gravity": Text("Gravity", "Βαρύτητας"),
+    "rising_main": Text("Rising main", "Καταθλιπτικός"),
+    "siphon": Text("Inverted siphon", "Ανεστραμμένος σίφωνας"),
+    "weir": Text("Weir", "Υπερχειλιστής"),
+    "orifice": Text("Orifice", "Οπή"),
+    "virtual": Text("Link with no pipe", "Σύνδεση χωρίς αγωγό"),
+}
+SHAPES = {
+    "circular": Text("Circular", "Κυκλική"),
+    "egg": Text("Egg", "Ωοειδής"),
+    "box": Text("Box", "Ορθογωνική κλειστή"),
+    "ellipse": Text("Ellipse", "Ελλειπτική"),
+    "horseshoe": Text("Horseshoe", "Πεταλοειδής"),
+    "vaulted": Text("Vaulted", "Θολωτή"),
+    "u_shaped": Text("U-shaped", "Σκαφοειδής"),
+    "open_rectangle": Text("Open rectangle", "Ορθογωνική ανοικτή"),
+    "trapezoid": Text("Open trapezoid", "Τραπεζοειδής"),
+    "triangle": Text("Open triangle", "Τριγωνική"),
+}
 MANHOLES = {
     "head": Text("Head", "Κεφαλής"),
     "through": Text("Through", "Διέλευσης"),
@@ -36,6 +55,7 @@ def _result(name: str, *fields: Field, label: Text | None = None) -> Table:
 
 
 _VISITORS = real("visitors", "Visitors", "Εποχικοί κάτοικοι", help="Added in season.", at_least=0, decimals=0)
+_SIZE = {"above": 0, "at_most": 100_000, "decimals": 0}
 _CASE = text("load_case", "Case", "Περίπτωση")
 _STATION = text("station", "Station", "Αντλιοστάσιο", "The id of its node.")
 _PEOPLE = real("population", "Population", "Πληθυσμός", help="Residents and visitors, after growth.", decimals=0)
@@ -60,9 +80,22 @@ _HEAD_PARTS = (
 _SEGMENTS = (
     text("gh_kind", "Kind", "Είδος", "Empty: a closed pipe.", choices=PIPE_KINDS),
     text("gh_station", "Station", "Αντλιοστάσιο", "Of a rising main: the one that pumps into it."),
+    text("gh_shape", "Section", "Διατομή", "Empty: a rising main, a weir or a link with no pipe.", choices=SHAPES),
+    real("gh_height_mm", "Inner height", "Εσωτερικό ύψος", "mm", decimals=0),
+    real("gh_width_mm", "Inner width", "Εσωτερικό πλάτος", "mm", "As `width_mm` has it.", decimals=0),
+    real("gh_side_slope", "Side slope", "Κλίση πρανών", help="Of a trapezoid."),
+    real("gh_full_area_m2", "Full area", "Εμβαδόν διατομής", "m²", decimals=4),
+    real("gh_crest_m", "Crest", "Στέψη", "m", "The level from which a weir or an orifice takes water.", decimals=3),
+    real(
+        "gh_split_share",
+        "Share of the flow",
+        "Ποσοστό της παροχής",
+        help="Of the flow that divides at its upper node, in the largest case. Empty: none divides there.",
+        decimals=3,
+    ),
     real("gh_min_flow_lps", "Flow in the smallest case", "Παροχή μικρότερης περίπτωσης", "L/s"),
     real("gh_slope", "Slope", "Κλίση", "m/m", "Of a drawn pipe: its flattest.", decimals=5, gather="min"),
-    real("gh_fill", "Fill", "Πλήρωση", help="Depth over bore; 1 when surcharged.", gather="max"),
+    real("gh_fill", "Fill", "Πλήρωση", help="Depth over inner height; 1 when surcharged.", gather="max"),
     real("gh_invert_up_m", "Invert, up", "Υψόμετρο ροής ανάντη", "m", decimals=3, gather="first"),
     real("gh_invert_down_m", "Invert, down", "Υψόμετρο ροής κατάντη", "m", decimals=3, gather="last"),
     real("gh_manning_n", "Manning's n", "Συντελεστής Manning", help="Given, or the equivalent when full.", decimals=4),
@@ -137,7 +170,9 @@ _STATIONS = (
     real("stop_depth_m", "Stop level above the floor", "Στάθμη παύσης από τον πυθμένα", "m"),
     real("start_level_m", "Start level", "Στάθμη εκκίνησης", "m"),
     real("floor_m", "Floor level", "Υψόμετρο πυθμένα", "m"),
-    real("retention_s", "Retention", "Χρόνος παραμονής", "s", "In the smallest case.", decimals=0),
+    real("retention_s", "Retention", "Χρόνος παραμονής", "s", "At the peak flow of the smallest case.", decimals=0),
+    real("mean_inflow_lps", "Mean inflow", "Μέση εισροή", "L/s", "In the smallest case."),
+    real("mean_retention_s", "Retention at the mean flow", "Χρόνος παραμονής στη μέση παροχή", "s", decimals=0),
     _SHAFT,
     real("input_kw", "Electrical input", "Απορροφούμενη ισχύς", "kW"),
     real("motor_kw", "Standard motor", "Τυποποιημένος κινητήρας", "kW"),
@@ -216,8 +251,29 @@ TABLES = (
         text("kind", "Kind", "Είδος", "Empty: gravity.", choices=PIPE_KINDS),
         _level("invert_up_m", "Invert, up", "Υψόμετρο ροής ανάντη", "Where the sewage enters, however it is drawn."),
         _level("invert_down_m", "Invert, down", "Υψόμετρο ροής κατάντη", "Where the sewage leaves."),
+        text("section_shape", "Section", "Διατομή", "Empty: circular.", choices=SHAPES),
+        real("height_mm", "Inner height", "Εσωτερικό ύψος", "mm", "Of a section that is not circular.", **_SIZE),
+        real(
+            "width_mm",
+            "Inner width",
+            "Εσωτερικό πλάτος",
+            "mm",
+            "The greatest width of a section that is not circular; the bed of a trapezoid; the crest of a weir.",
+            **_SIZE,
+        ),
+        real("side_slope", "Side slope", "Κλίση πρανών", help="Of a trapezoid: horizontal over vertical.", at_least=0),
+        _level("crest_m", "Crest", "Στέψη", "Of a weir, or the sill of an orifice. Empty: its upper invert."),
+        real(
+            "split_share",
+            "Share of the flow",
+            "Ποσοστό της παροχής",
+            help="The share that this pipe takes where the flow divides at its upper node. Empty: it is computed.",
+            at_least=0,
+            at_most=1,
+            decimals=3,
+        ),
         real("manning_n", "Manning's n", "Συντελεστής Manning", at_least=0.005, at_most=0.1, decimals=4),
-        real("loss_coefficient", "Σζ", "Σζ", help="Of a rising main: added to its other local losses.", at_least=0),
+        real("loss_coefficient", "Σζ", "Σζ", help="Added local losses of a rising main or a siphon.", at_least=0),
     ),
     _input("areas", _VISITORS),
     _result("gh_segments", *_SEGMENTS),
