@@ -89,6 +89,16 @@ def _is_greek(word: str) -> bool:
     return bool(_GREEK_WORD.fullmatch(word)) and is_spoken and letters.count("\u0301") <= 1
 
 
+def guess_notes(path: Path, used: str, given: str = "") -> list[str]:
+    """What to tell the user of a file that was read in the encoding `used`, if that was a guessed code page."""
+    if given or not used or used.startswith("utf"):
+        return []
+    return [
+        f"The text of {path.name} was read as {used}, which is a guess. If its letters are garbled, import it again "
+        "with --encoding and its code page, such as cp1251, cp1250 or big5."
+    ]
+
+
 def read_bytes(path: Path, limit: str) -> bytes:
     """The content of a file that is within the limit of that name."""
     try:
@@ -109,7 +119,8 @@ def decode(raw: bytes, path: Path, encoding: str = "") -> tuple[str, str]:
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = f"is not {encoding} text" if encoding else "is neither in UTF-8 nor in a Greek or Western code page"
-        raise refusal(f"Line {line} {cause}.", _SAVE_AS_UTF8, path) from error
+        remedy = f"{_SAVE_AS_UTF8} For a source of `import`, you may name its code page with --encoding instead."
+        raise refusal(f"Line {line} {cause}.", remedy, path) from error
     text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if (at := text.find("\0")) >= 0:
         line = text.count("\n", 0, at) + 1
