@@ -48,7 +48,7 @@ class Imported:
     warnings: list[str]
 
 
-def read_inp(path: Path, crs: CRS | None, encoding: str = "") -> Imported:
+def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None = None) -> Imported:
     """The network of an `.inp` file as it stands at time zero, on a local plan if no `crs` is given."""
     lines, warnings = in_plain_epanet(read_lines(path, encoding))
     read = _read(lines, path)
