@@ -1,4 +1,8 @@
-"""The standard trench of a pipe, and what a metre of it costs (circular Δ22200/1977, §14)."""
+"""The standard trench of a pipe, and what a metre of it costs.
+
+Circular Δ22200/1977 asks for the bedding (§9.2) and counts the trench in a pipe's cost (§14.2). The dimensions and the
+rates are those of the Amvrakia study.
+"""
 
 import numpy as np
 import pandas as pd
@@ -10,17 +14,20 @@ from geohydro.settings.common import Cost
 def quantities(diameter: Floats, depth: Floats, width: Floats, bedding: Floats, cost: Cost) -> pd.DataFrame:
     """Quantities for a metre of trench of the given `depth` and `width`, bedded to the height `bedding`; all in m.
 
-    PE 110 (depth 1.21, width 0.41, bedding 0.41) takes 0.446 m³ of earth, 0.278 of backfill and 0.159 of sand.
+    The pipe, its sand and the backfill fill all that is dug. What the pipe and the sand displace is left as spoil.
+    Crushed stone and paving lie on top. PE 110 (depth 1.21, width 0.41, bedding 0.41) takes 0.446 m³ of earth and 0.050
+    of rock, 0.328 of backfill and 0.159 of sand, and leaves 0.168 of spoil.
     """
-    earth, zone = (1 - cost.rock_fraction) * depth * width, bedding * width
+    dug, zone = depth * width, np.minimum(bedding, depth) * width
     return pd.DataFrame(
         {
-            "earth_m3": earth,
-            "rock_m3": cost.rock_fraction * depth * width,
-            "backfill_m3": np.maximum(earth - zone, 0),
+            "earth_m3": (1 - cost.rock_fraction) * dug,
+            "rock_m3": cost.rock_fraction * dug,
+            "backfill_m3": dug - zone,
             "stone_m3": cost.stone_depth_m * width,
-            "sand_m3": zone - np.pi * diameter**2 / 4,
+            "sand_m3": np.maximum(zone - np.pi * diameter**2 / 4, 0),
             "paving_m2": cost.paved_fraction * width,
+            "spoil_m3": zone,
         }
     )
 
@@ -35,5 +42,6 @@ def rates(cost: Cost) -> pd.Series:
             "stone_m3": cost.stone_eur_m3,
             "sand_m3": cost.sand_eur_m3,
             "paving_m2": cost.paving_eur_m2,
+            "spoil_m3": cost.spoil_eur_m3,
         }
     )

@@ -83,3 +83,11 @@ class Cost(Section):
     stone_eur_m3: float = setting(7.00, "Crushed stone", "Θραυστό υλικό", "€/m³", ge=0)
     sand_eur_m3: float = setting(9.00, "Sand bedding", "Εγκιβωτισμός με άμμο", "€/m³", ge=0)
     paving_eur_m2: float = setting(0.34, "Paving", "Αποκατάσταση οδοστρώματος", "€/m²", ge=0)
+    spoil_eur_m3: float = setting(
+        0.0,
+        "Removal of surplus spoil",
+        "Απομάκρυνση πλεοναζόντων προϊόντων",
+        "€/m³",
+        "0: it is left beside the trench, which the rates of excavation include.",
+        ge=0,
+    )

@@ -89,14 +89,19 @@ def test_trench_quantities_and_installed_costs(tmp_path):
         pipes.append(pipe(f"{at}", (50 * at, 0), (50 * at + 50, 0), material=row.material, dn_mm=row.dn_mm, length_m=1))
     settings = {"catalogue": tmp_path / "catalogue.csv"}
     path = designed(tmp_path, nodes, pipes, settings=settings)
-    assert read(path, "pipes")["gh_cost_eur"].to_numpy() == pytest.approx(table["total_eur"], abs=0.06)
+    # The study backfills with the earth alone, which leaves the rock's share of its trench empty. We fill it.
+    filled = table.assign(
+        backfill_m3=table["backfill_m3"] + table["rock_m3"], total_eur=table["total_eur"] + 0.40 * table["rock_m3"]
+    )
+    cost = read(path, "pipes")["gh_cost_eur"].to_numpy()
+    assert cost == pytest.approx(filled["total_eur"], abs=0.06)
 
     # With no profile, the bill takes the standard trench.
     with sized(tmp_path, nodes, pipes, settings=settings) as (network, basis):
         results = bill(Results(network), basis)
-    assert results.network.link("gh_billed_eur") == pytest.approx(table["total_eur"], abs=0.06)
+    assert results.network.link("gh_billed_eur") == pytest.approx(cost)
     quantity = results.tables["gh_quantities"].set_index("item")["quantity"]
-    printed = table[["earth_m3", "rock_m3", "backfill_m3", "crushed_m3", "sand_m3", "paving_m2"]].sum()
+    printed = filled[["earth_m3", "rock_m3", "backfill_m3", "crushed_m3", "sand_m3", "paving_m2"]].sum()
     assert quantity[["earth", "rock", "backfill", "stone", "sand", "paving"]].tolist() == pytest.approx(
         printed.tolist(), abs=60 * 0.0005
     )

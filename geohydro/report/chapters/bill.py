@@ -167,8 +167,8 @@ def _unit_costs(study: Study) -> list[Grid]:
     rows = rows.join(_dug(study, material, dn, depth, 1)).assign(
         protection_eur_m=np.where(protection > 0, protection, np.nan)
     )
-    prices = zip(trench.rates(study.settings.cost), ("V_e", "V_r", "V_b", "V_c", "V_s", "A"), strict=True)
-    terms = " + ".join(study.equation("{rate} {symbol}", rate=rate, symbol=symbol) for rate, symbol in prices)
+    prices = zip(trench.rates(study.settings.cost), ("V_e", "V_r", "V_b", "V_c", "V_s", "A", "V_x"), strict=True)
+    terms = " + ".join(study.equation("{rate} {symbol}", rate=rate, symbol=symbol) for rate, symbol in prices if rate)
     return study.grid(
         "catalogue",
         f"size pipe_eur_m=c_0 {_TRENCH_COLUMNS} protection_eur_m=c_p installed_eur_m=c",
