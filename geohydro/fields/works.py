@@ -47,6 +47,7 @@ _AXIS = real("axis_m", "Axis level", "Υψόμετρο άξονα", "m")
 _BLOCK = text("block", "Block", "Σώμα αγκύρωσης")
 _CONCRETE = real("concrete_m3", "Concrete", "Σκυρόδεμα", "m³")
 _STEEL = real("steel_kg", "Reinforcement", "Οπλισμός", "kg", decimals=0, at_least=0)
+_TEST_PRESSURE = real("test_pressure_m", "Test pressure", "Πίεση δοκιμής", "m", "At the lowest point.")
 _ITEM = text("item", "Item", "Άρθρο")
 _UNIT = text("unit", "Unit", "Μονάδα")
 _RATE = real("rate_eur", "Rate", "Τιμή μονάδας", "€", "Empty: unpriced.", at_least=0)
@@ -84,7 +85,7 @@ _FITTINGS = (
     text("reason", "Reason", "Αιτία", "For an air valve.", choices=REASONS),
     real("orifice_mm", "Release orifice", "Οπή εξαερισμού", "mm", "Of an air valve.", decimals=1),
     real("air_lps", "Air inflow", "Εισροή αέρα", "L/s", "On a burst at the next low point.", decimals=0),
-    real("test_pressure_m", "Test pressure", "Πίεση δοκιμής", "m", "For which the thrust is taken.", decimals=0),
+    real("test_pressure_m", "Test pressure", "Πίεση δοκιμής", "m", "For which the thrust is taken.", decimals=1),
     real("thrust_t", "Thrust", "Ώθηση", "t"),
     replace(_BLOCK, help="Empty: a welded pipe, or none is large enough."),
     _CONCRETE,
@@ -112,8 +113,27 @@ _TEST_SECTIONS = (
     real("lowest_m", "Lowest axis", "Χαμηλότερος άξονας", "m"),
     real("highest_m", "Highest axis", "Υψηλότερος άξονας", "m"),
     real("static_pressure_m", "Highest pressure", "Μέγιστη πίεση", "m", "At rest or at work, without surge."),
-    real("test_pressure_m", "Test pressure", "Πίεση δοκιμής", "m", "At the lowest point."),
+    real("design_pressure_m", "With surge", "Με το πλήγμα", "m", "MDP of EN 805. Empty in irrigation."),
+    _TEST_PRESSURE,
     real("top_pressure_m", "At the highest point", "Στο υψηλότερο σημείο", "m", "During the test."),
+    real("top_required_m", "Required there", "Απαιτούμενη εκεί", "m", "The least that the highest point should see."),
+)
+_NETWORK_TESTS = (
+    ID,
+    integer("segments", "Segments", "Τμήματα", "How many name it in `gh_network_test`."),
+    real("length_m", "Length", "Μήκος", "m", decimals=1),
+    text("lowest_segment", "Lowest segment", "Χαμηλότερο τμήμα"),
+    real("lowest_m", "Lowest axis", "Χαμηλότερος άξονας", "m"),
+    real("max_pressure_m", "Highest pressure", "Μέγιστη πίεση", "m", "With surge."),
+    real(
+        "pn_bar",
+        "Class needed",
+        "Απαιτούμενη κλάση",
+        "bar",
+        "For the pressures alone. Empty: the pipes have no class.",
+        decimals=1,
+    ),
+    _TEST_PRESSURE,
 )
 _BLOCK_TYPES = (
     *(replace(field, required=False) for field in _BLOCKS[:-2]),
@@ -156,6 +176,19 @@ TABLES = (
     Table("gh_fittings", "result", _FITTINGS, Text("Fittings and devices", "Ειδικά τεμάχια και συσκευές"), "POINT"),
     Table("gh_profile", "result", _PROFILE, Text("Long sections", "Μηκοτομές")),
     Table("gh_test_sections", "result", _TEST_SECTIONS, Text("Pressure tests", "Δοκιμές πίεσης")),
+    Table(
+        "gh_network_tests",
+        "result",
+        _NETWORK_TESTS,
+        Text("Tests of large parts", "Δοκιμές μεγάλων τμημάτων"),
+        systems=("irrigation",),
+    ),
+    Table(
+        "gh_segments",
+        "result",
+        (text("gh_network_test", "Large part", "Μεγάλο τμήμα", "Its id in `gh_network_tests`."),),
+        systems=("irrigation",),
+    ),
     Table("gh_block_types", "result", _BLOCK_TYPES, Text("Resistance of the blocks", "Αντίσταση σωμάτων αγκύρωσης")),
     Table("gh_quantities", "result", _QUANTITIES, Text("Bill of quantities", "Προμέτρηση και προϋπολογισμός")),
 )

@@ -80,11 +80,29 @@ class Works(Section):
         1.5,
         "Test factor",
         "Συντελεστής δοκιμής",
-        help="On the static pressure for a test, and on the class for thrust.",
+        help="For a test, on the static pressure in irrigation and on the pressure with surge elsewhere. "
+        "For thrust, on the class.",
         ge=1,
         le=5,
     )
-    test_top_factor: float = setting(1.4, "Test factor at the top", "Συντελεστής στο υψηλότερο σημείο", ge=0, le=5)
+    test_top_factor: float = setting(
+        1.4,
+        "Test factor at the top",
+        "Συντελεστής στο υψηλότερο σημείο",
+        help="Left at its default, town mains and rising mains take 1.1.",
+        ge=0,
+        le=5,
+    )
+    test_margin_bar: float = setting(
+        5.0,
+        "Greatest margin of a test",
+        "Μέγιστη προσαύξηση δοκιμής",
+        "bar",
+        "Town mains and rising mains are tested at no more than this above their pressure with surge (EN 805).",
+        gt=0,
+        le=100,
+        unconfirmed=True,
+    )
 
     soil_t_m3: float = setting(1.8, "Weight of soil", "Ειδικό βάρος εδάφους", "t/m³", gt=0, le=3)
     concrete_t_m3: float = setting(2.2, "Weight of concrete", "Ειδικό βάρος σκυροδέματος", "t/m³", gt=0, le=5)

@@ -10,6 +10,7 @@ from geohydro.results import Basis, Results
 from geohydro.works.checks import laying_checks, pressure_findings, vertical_bends
 from geohydro.works.fittings import fittings
 from geohydro.works.laying import thinned
+from geohydro.works.network_tests import network_tests
 from geohydro.works.pressure_tests import pressure_tests
 from geohydro.works.profile import Profile, lay, lowest_head, optional
 from geohydro.works.runs import Runs
@@ -31,7 +32,7 @@ def detail(network: Network, basis: Basis) -> Results:
       ends at a link that was left out, such as a pump, and so needs no end cap.
 
     The links gain `LINK_RESULTS`. The tables are `gh_profile`, `gh_fittings`, `gh_block_types` and `gh_test_sections`.
-    Existing pipes are checked, and nothing is built on them.
+    Irrigation also gains `gh_network_tests`. Existing pipes are checked, and nothing is built on them.
     """
     if network.links.empty:
         return Results(network.with_links(**dict.fromkeys(LINK_RESULTS, np.nan)))
@@ -44,8 +45,11 @@ def detail(network: Network, basis: Basis) -> Results:
     runs = Runs.of(network, profile)
     findings = [*pressure_findings(network, profile, steady, worst, settings), vertical_bends(network, profile, runs)]
     results = results.then(Results(network, findings, {"gh_profile": _long_sections(network, profile, worst)}))
-    results = results.then(fittings(network, profile, runs, profile.highest(steady - profile.axis), basis))
-    return results.then(pressure_tests(network, profile, runs, steady, settings.works))
+    tests, thrust_pressure = pressure_tests(network, profile, runs, steady, worst, settings)
+    if settings.system == "irrigation":
+        parts, borne = network_tests(network, profile, profile.highest(steady - profile.axis), basis)
+        tests, thrust_pressure = tests.then(parts), np.fmax(thrust_pressure, borne)
+    return results.then(fittings(network, profile, runs, thrust_pressure, basis)).then(tests)
 
 
 def _line(network: Network, profile: Profile, name: str) -> Floats:

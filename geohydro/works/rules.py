@@ -142,13 +142,26 @@ VERTICAL_BEND = Rule(
 TEST_TOP = Rule(
     "test_pressure_top",
     "note",
-    "Δ22200 §13",
+    "Δ22200 §10.2; EN 805",
     Text("A pressure test reaches the highest point", "Η δοκιμή πίεσης επαρκεί στο υψηλότερο σημείο"),
     Text(
         "Test sections too steep for their pressure even at the shortest length: {count:d}. In the worst, {section}, "
         "the highest point sees {value:.1f} m and not {limit:.1f} m.",
         "Τμήματα δοκιμής με μεγάλη υψομετρική διαφορά ακόμη και στο ελάχιστο μήκος: {count:d}. Στο δυσμενέστερο, "
         "{section}, το υψηλότερο σημείο δέχεται {value:.1f} m αντί για {limit:.1f} m.",
+    ),
+    "m",
+)
+TEST_CLASS = Rule(
+    "test_pressure_class",
+    "warning",
+    "Δ22200 §5.1.3, §10.1",
+    Text("The class bears the pressure test", "Η κλάση αντέχει τη δοκιμή πίεσης"),
+    Text(
+        "The test puts {value:.1f} m on this pipe, above the {limit:.1f} m that class PN {pn:g} is taken to bear in a "
+        "test. Take a higher class, or lower works.test_factor.",
+        "Η δοκιμή φορτίζει τον αγωγό με {value:.1f} m, πάνω από τα {limit:.1f} m που θεωρείται ότι αντέχει σε δοκιμή η "
+        "κλάση PN {pn:g}. Επιλέξτε ανώτερη κλάση ή μειώστε το works.test_factor.",
     ),
     "m",
 )
