@@ -62,6 +62,14 @@ class Pumping:
     def pump_head(self, need: Need) -> Floats:
         return np.maximum(need.head + need.station_loss - self.suction, 0)
 
+    def _head_parts(self, need: Need) -> dict[str, Floats]:
+        return {
+            "lift_m": need.level - self.suction,
+            "friction_m": need.friction,
+            "local_m": need.local,
+            "station_loss_m": need.station_loss,
+        }
+
     def flow_lps(self, bores: Bores, inflow_lps: Floats) -> Floats:
         """Where the maker's curve meets the system's; else the flow given; else just the inflow."""
         shape = np.broadcast_shapes(inflow_lps.shape, bores.inner_mm.shape[:1])
@@ -98,7 +106,7 @@ class Pumping:
         allowed = self._by_link(sizes["pn_bar"]) * METRES_PER_BAR * (1 + self.basis.settings.surge.tolerance)
         return np.fmax(pressure - allowed, 0)
 
-    def _energy_kwh(self, yearly_m3: Floats | float, head: Floats) -> Floats:
+    def energy_kwh(self, yearly_m3: Floats | float, head: Floats | float) -> Floats:
         station = self.basis.settings.station
         return yearly_energy_kwh(yearly_m3, head, station.pump_efficiency * station.motor_efficiency)
 
@@ -110,6 +118,7 @@ class Pumping:
 
         The best holds its pressure, lets the pump keep up, keeps its highest velocity, lies in the range of velocities
         or nearest to it, and then costs least over its life. Of each size only the cheapest class that holds is listed.
+        `inadmissible` names the first of those limits that a size breaks.
         """
         settings, station, bores = self.basis.settings, self.basis.settings.station, self.bores(sizes)
         flow = self.flow_lps(bores, self.inflow_lps.max(keepdims=True))
@@ -117,12 +126,16 @@ class Pumping:
         trip, head, speed = self.trip(sizes, need), self.pump_head(need), need.velocity[:, np.argmax(free)]
         motor = shaft_power_kw(flow, head, station.pump_efficiency) * (1 + station.motor_margin)
         main, plant = offer["installed_eur_m"].to_numpy() * self.route.length[free].sum(), self.plant_eur(motor)
-        energy = self._energy_kwh(self.yearly_m3.mean(), head) * settings.economics.energy_eur_kwh
+        energy_kwh = self.energy_kwh(self.yearly_m3.mean(), head)
+        energy = energy_kwh * settings.economics.energy_eur_kwh
         held = trip.max_pressure - (0 if settings.surge.protect else trip.surge[:, None])
         slowest = speed * self.flow_lps(bores, self.inflow_lps.min(keepdims=True)) / np.maximum(flow, 1e-12)
         rows = offer.assign(
+            flow_lps=flow,
             velocity_ms=speed,
+            **self._head_parts(need),
             pump_head_m=head,
+            energy_kwh=energy_kwh,
             max_pressure_m=trip.max_pressure[:, free].max(axis=1),
             main_eur=main,
             plant_eur=plant,
@@ -138,7 +151,15 @@ class Pumping:
         rows = rows.sort_values(["overload", "main_eur"]).drop_duplicates(["material", "dn_mm"])
         last = "present_eur" if station.sizing == "economic" else "off_first"
         rows = rows.sort_values(["overload", "short", "too_fast", "outside", "silts", last, "present_eur"])
-        rows = rows.assign(chosen=np.arange(len(rows)) == 0)
+        broken = {
+            "class": rows["overload"] > 0,
+            "short": rows["short"] > 0,
+            "too_fast": rows["too_fast"] | (rows["velocity_ms"] > station.high_velocity_ms),
+            "too_slow": rows["outside"] > 0,
+            "silts": rows["silts"],
+        }
+        reasons = np.select(list(broken.values()), [np.array(key, object) for key in broken], np.array(None))
+        rows = rows.assign(chosen=np.arange(len(rows)) == 0, inadmissible=pd.Series(reasons, rows.index, object))
         return rows[rows["chosen"] | rows["velocity_ms"].between(_SHOWN_MS, station.max_velocity_ms)]
 
     def duty_points(self, bores: Bores) -> pd.DataFrame:
@@ -151,14 +172,11 @@ class Pumping:
                 "load_case": [case.name for case in settings.sewer.cases],
                 "inflow_lps": self.inflow_lps,
                 "flow_lps": flow,
-                "lift_m": need.level - self.suction,
-                "friction_m": need.friction,
-                "local_m": need.local,
-                "station_loss_m": need.station_loss,
+                **self._head_parts(need),
                 "pump_head_m": head,
                 "shaft_kw": shaft_power_kw(flow, head, settings.station.pump_efficiency),
                 "yearly_m3": self.yearly_m3,
-                "energy_kwh": self._energy_kwh(self.yearly_m3, head),
+                "energy_kwh": self.energy_kwh(self.yearly_m3, head),
             }
         )
         if not len(self.route.length):

@@ -18,7 +18,7 @@ from geohydro.sewer.layout import count_at
 from geohydro.sewer.limits import highest_velocity
 from geohydro.sewer.mains import Main, Need, Route, with_axes
 
-_M3_A_YEAR_PER_LPS = 31_536
+M3_A_YEAR_PER_LPS = 31_536
 _SHOWN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
 _CREST_M = 0.5
 """A point is a high point if the main has climbed so much to it, and later falls so much from it."""
@@ -96,7 +96,7 @@ def design_stations(rising: Network, sewers: Network, mains: list[Main], flows: 
     suction = rising.node("suction_m")
     below = _inlets(sewers, mains) - settings.station.freeboard_m - settings.station.max_active_depth_m
     suction = np.where(np.isnan(suction), below, suction)
-    inflow, yearly = flows.at_nodes(), flows.at_nodes("yearly_lps") * _M3_A_YEAR_PER_LPS
+    inflow, yearly = flows.at_nodes(), flows.at_nodes("yearly_lps") * M3_A_YEAR_PER_LPS
     given = given_sizes(rising, basis.catalogue)
 
     parts: dict[str, list[pd.DataFrame]] = {}
@@ -174,7 +174,8 @@ def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Ser
     """The columns of `gh_stations` that do not concern the main."""
     settings, main, flow = pumping.basis.settings.station, pumping.route.main, duty["flow_lps"]
     well = plant.wet_well(flow, pumping.inflow_lps.min(), node["well_area_m2"], settings)
-    motor = plant.motor_kw(duty["shaft_kw"], settings)
+    motor, mean_inflow = plant.motor_kw(duty["shaft_kw"], settings), pumping.yearly_m3.min() / M3_A_YEAR_PER_LPS
+    stored_l = 1000 * well["well_area_m2"] * well["active_depth_m"]
     return {
         **well,
         "node": main.station,
@@ -183,6 +184,8 @@ def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Ser
         "curve": node["curve"],
         "off_curve": pumping.curve is not None and not pumping.curve.covers(flow),
         "min_inflow_lps": pumping.inflow_lps.min(),
+        "mean_inflow_lps": mean_inflow,
+        "mean_retention_s": stored_l / mean_inflow if mean_inflow > 0 else np.nan,
         "first_bore_mm": 1000 * np.sqrt(4 * flow / 1000 / (np.pi * settings.first_velocity_ms)),
         "length_m": pumping.route.length.sum(),
         "suction_m": pumping.suction,
@@ -194,7 +197,7 @@ def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Ser
         "pumps": pumping.pumps,
         "plant_eur": float(pumping.plant_eur(np.nan_to_num(motor, nan=duty["shaft_kw"] * (1 + settings.motor_margin)))),
         "yearly_m3": points["yearly_m3"].mean(),
-        "energy_kwh": points["energy_kwh"].mean(),
+        "energy_kwh": float(pumping.energy_kwh(pumping.yearly_m3.mean(), duty["pump_head_m"])),
     }
 
 
