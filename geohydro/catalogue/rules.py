@@ -59,3 +59,16 @@ UNUSED = Rule(
         "Το {field} έχει τιμή, αλλά δεν χρησιμοποιείται σε κόμβο είδους {kind}.",
     ),
 )
+CLOSED_UNSIZED = Rule(
+    "closed_unsized",
+    "warning",
+    "",
+    Text("A closed pipe has its size given", "Ο κλειστός αγωγός έχει δοσμένη διάμετρο"),
+    Text(
+        "The pipe is closed, so no flow sizes it. It is billed in the smallest size on offer, DN {value:g}. Give "
+        "dn_mm, or delete it if it is not to be built.",
+        "Ο αγωγός είναι κλειστός, άρα δεν διαστασιολογείται από παροχή και παίρνει τη μικρότερη διάμετρο: DN "
+        "{value:g}, με την οποία κοστολογείται. Δώστε dn_mm, ή διαγράψτε τον αν δεν θα κατασκευαστεί.",
+    ),
+    "mm",
+)

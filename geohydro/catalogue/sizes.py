@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from geohydro.catalogue import Catalogue, describe
-from geohydro.catalogue.rules import ASSUMED
+from geohydro.catalogue.rules import ASSUMED, CLOSED_UNSIZED
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.friction import gradient
+from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 
@@ -194,3 +195,10 @@ def assumed_sizes(network: Network, assumed: Flags) -> Findings:
     """Findings on the links, sized by now, that `given_sizes` marked as assumed."""
     material, dn = network.links["gh_material"].fillna(""), network.link("gh_dn_mm")
     return ASSUMED.on_links(network, assumed, value=network.link("gh_inner_mm"), material=material, dn=dn)
+
+
+def closed_unsized(network: Network) -> Findings:
+    """Findings on the closed pipes that were given a size by the run, although no flow decides it."""
+    links = network.links
+    where = ~links["fid"].duplicated() & links["gh_sized"] & ~is_open(network)
+    return CLOSED_UNSIZED.on_links(network, where, value=links["gh_dn_mm"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
-from geohydro.catalogue.sizes import given_sizes, has_size, without_candidates
+from geohydro.catalogue.sizes import closed_unsized, given_sizes, has_size, without_candidates
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import HEAD_SLACK_M
@@ -108,6 +108,6 @@ def _of_given_values(network: Network, settings: Settings) -> list[Findings]:
     unread = once & ~np.isnan(roughness) & (settings.hydraulics.friction == "hazen-williams")
     return [
         rules.LOW_CLASS.on_links(network, once & ~links["gh_existing"] & (pn < least), value=pn, limit=least),
-        rules.CLOSED_UNSIZED.on_links(network, once & links["gh_sized"] & ~is_open(network), value=links["gh_dn_mm"]),
+        closed_unsized(network),
         rules.ROUGHNESS_UNUSED.on_links(network, unread, value=roughness, c=links["gh_hazen_williams_c"]),
     ]

@@ -86,18 +86,6 @@ LOW_CLASS = Rule(
     ),
     "bar",
 )
-CLOSED_UNSIZED = Rule(
-    "closed_unsized",
-    "warning",
-    "",
-    Text("A closed pipe has its size given", "Ο κλειστός αγωγός έχει δοσμένη διάμετρο"),
-    Text(
-        "The pipe is closed, so no flow sizes it, and it takes the smallest on offer: DN {value:g}. Give dn_mm.",
-        "Ο αγωγός είναι κλειστός, άρα δεν διαστασιολογείται από παροχή και παίρνει τη μικρότερη διάμετρο: DN "
-        "{value:g}. Δώστε dn_mm.",
-    ),
-    "mm",
-)
 ROUGHNESS_UNUSED = Rule(
     "roughness_unused",
     "warning",

@@ -5,29 +5,39 @@ from typing import Any
 import numpy as np
 
 from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
+from geohydro.catalogue.sizes import closed_unsized
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags
+from geohydro.network.connection import degree, is_open, listed
 from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.settings import Settings
 from geohydro.supply import rules
-from geohydro.supply.model import is_pipe
+from geohydro.supply.devices import SETTING_FIELDS, directions, has_duty, is_closed, lacks_setting, valve_kinds
+from geohydro.supply.model import is_pipe, link_kinds
 from geohydro.supply.outcome import Outcome
-from geohydro.supply.pipes import USUAL_C
+from geohydro.supply.pipes import USUAL_C, by_c
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.toolkit import State
 from geohydro.surge.rules import RIGID
 from geohydro.words import Text
 
 _UNNAMED = Text("an unnamed material", "υλικού χωρίς όνομα")
+_REASONS = {
+    "zones": Text("away from the sources", "με φορά από τις πηγές προς το δίκτυο"),
+    "drawing": Text("the way in which its pipes run", "κατά τη φορά των αγωγών της"),
+}
 _TRICKLE_LPS = 0.01
 _DRAWING = ("junction", "booster", "hydrant", "valve", "relief", "fire_hydrant")
 _USED_BY = {
     "head_m": ("source", "pump", "booster"),
     "static_head_m": ("source", "pump"),
     "suction_m": ("pump",),
-    "curve": ("pump", "booster"),
-    "set_pressure_m": ("valve",),
+    "water_power_kw": ("pump", "booster"),
+    "device_status": ("valve", "pump", "booster"),
+    "valve_kind": ("valve",),
+    "valve_loss_coefficient": ("valve",),
+    "valve_bore_mm": ("valve",),
     "fire_flow_lps": ("fire_hydrant",),
     "demand_lps": _DRAWING,
     "inflow_lps": _DRAWING,
@@ -37,7 +47,7 @@ _USED_BY = {
 def findings(network: Network, outcome: Outcome, basis: Basis) -> list[Findings]:
     """Of a network that has the results of `outcome`."""
     settings = basis.settings
-    assumed, kinds = network.links["gh_c_assumed"].to_numpy(bool), network.nodes["kind"]
+    assumed = network.links["gh_c_assumed"].to_numpy(bool)
     unloaded = network.nodes[["demand_lps", "residents", "area_ha"]].isna().all(axis=1).to_numpy()
     return [
         *_pressures(outcome, settings),
@@ -48,11 +58,61 @@ def findings(network: Network, outcome: Outcome, basis: Basis) -> list[Findings]
         _filling(network, outcome),
         rules.HYDRANT_IDLE.at_nodes(network, network.is_kind("hydrant") & unloaded),
         rules.CLOSURE_UNUSED.at_nodes(network, _given(network, "cut_flow_lps") | _given(network, "closure_s")),
+        closed_unsized(network),
         rules.NO_DEMAND.overall(network, not np.any(outcome.demand[0] > 0)),
         rules.C_ASSUMED.on_links(network, np.flatnonzero(assumed)[:1], value=USUAL_C, count=assumed.sum()),
-        *(
-            UNUSED.at_nodes(network, _given(network, field) & ~network.is_kind(*users), field=field, kind=kinds)
-            for field, users in _USED_BY.items()
+        *_unused(network, settings),
+        *_device_assumptions(outcome.network),
+    ]
+
+
+def _unused(network: Network, settings: Settings) -> list[Findings]:
+    """Values that the kind of their node, or the friction law, has no use for."""
+    valve = valve_kinds(network)
+    used = {field: network.is_kind(*users) for field, users in _USED_BY.items()} | {
+        "curve": network.is_kind("pump", "booster") | (valve == "gpv"),
+        "set_pressure_m": np.isin(valve, ["prv", "psv", "pbv"]),
+        "outlet_pipe": network.is_kind("valve", "booster") | (network.is_kind("pump") & (degree(network) == 1)),
+        "valve_flow_lps": valve == "fcv",
+        "relative_speed": has_duty(network) | (network.node("relative_speed") == 1),
+    }
+    used["device_status"] |= (network.nodes["device_status"] == "open").to_numpy(bool)
+    kinds = np.where(valve == "", network.nodes["kind"].to_numpy(object), valve)
+    with_c = np.flatnonzero(network.links["hazen_williams_c"].notna() & is_pipe(network) & (not by_c(settings)))
+    count = network.links["fid"].iloc[with_c].nunique()
+    return [
+        *(UNUSED.at_nodes(network, _given(network, name) & ~use, field=name, kind=kinds) for name, use in used.items()),
+        rules.C_UNUSED.on_links(network, with_c[:1], count=count, law=settings.hydraulics.friction),
+    ]
+
+
+def _device_assumptions(network: Network) -> list[Findings]:
+    """Of a network whose links run as stated: directions that were assumed, and valves that have no setting."""
+    assumed = {row: side for row, side in directions(network).items() if side.told_by != "data"}
+    rows, pipes = list(assumed), network.links["pipe"]
+    sides = {
+        "inlet": [listed(pipes.iloc[side.inlets]) for side in assumed.values()],
+        "outlet": [listed(pipes.iloc[side.outlets]) for side in assumed.values()],
+        "reason": [_REASONS[side.told_by] for side in assumed.values()],
+    }
+    kinds, links = link_kinds(network), network.links
+    unset = (kinds.isin(["prv", "psv", "pbv"]) & links["set_pressure_m"].isna()) | (
+        (kinds == "fcv") & links["set_flow_lps"].isna()
+    )
+    valves = valve_kinds(network)
+    return [
+        rules.DIRECTION_ASSUMED.at("nodes", network.nodes["id"].iloc[rows], network.xy[rows], **sides),
+        rules.NO_SETTING.at_nodes(
+            network,
+            lacks_setting(network) & ~is_closed(network),
+            kind=valves,
+            field=np.array([SETTING_FIELDS.get(kind) for kind in valves]),
+        ),
+        rules.NO_SETTING.on_links(
+            network,
+            unset & is_open(network),
+            kind=kinds,
+            field=np.where(kinds == "fcv", "set_flow_lps", "set_pressure_m"),
         ),
     ]
 
@@ -111,7 +171,8 @@ def _pumps(network: Network, outcome: Outcome) -> list[Findings]:
         flows = model.curves[model.links["curve"].iloc[row]][:, 0] * model.links["setting"].iloc[row]
         end[row] = flows[-1] * (2 if len(flows) == 1 else 1)
     stalled, found = model.is_kind("pump") & (outcome.state[0] == State.CANNOT_LIFT), []
-    stalled[count:] |= (model.is_kind("check_valve") & (flow[0] == 0))[count:]  # a pump of a given head
+    of_given_head = model.is_kind("check_valve") & model.padded(network.is_kind("pump"))[model.end]
+    stalled[count:] |= (of_given_head & (flow[0] == 0))[count:]
     for rule, where in ((rules.PUMP_OFF_CURVE, most > end * 1.001), (rules.PUMP_STALLED, stalled)):
         values = {"value": most, "limit": end, "scenario": scenario} if rule is rules.PUMP_OFF_CURVE else {}
         added = count + np.flatnonzero(where[count:])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from geohydro.cost.bill import Item, bill
 from geohydro.fields.supply import LINK_KINDS
@@ -11,6 +12,7 @@ from geohydro.progress import Progress, part
 from geohydro.results import Basis, Figure, Results
 from geohydro.supply import rules
 from geohydro.supply.checks import findings
+from geohydro.supply.devices import valve_kinds
 from geohydro.supply.fire import available_flows
 from geohydro.supply.model import is_pipe
 from geohydro.supply.outcome import Outcome, scenario_tables, with_results, without_unreal_heads
@@ -86,9 +88,12 @@ def _with_fire_flows(network: Network, solver: Solver, basis: Basis, progress: P
 
 
 def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
-    """With the profile, fittings, blocks and bill of the pipes. A pump or valve drawn as a line is an item apart."""
+    """With the profile, fittings, blocks and bill of the pipes. A control valve, or a pump link, is an item apart."""
     network, pipe = results.network, is_pipe(results.network)
     new = network.links["gh_kind"][~network.links["existing"].eq(True) & (network.links["gh_kind"] != "pipe")]
+    on_new = network.links["existing"].ne(True).to_numpy() & pipe
+    valves = valve_kinds(network)[np.unique([network.start[on_new], network.end[on_new]])]
+    new = pd.Series([*new, *valves[valves != ""]], dtype=object)
     extra = [
         Item("plant" if kind == "pump" else "devices", kind, _DEVICES[kind], "pc", count)
         for kind, count in new.value_counts(sort=False).items()

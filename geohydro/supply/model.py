@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
+from geohydro.supply.devices import SETTING_FIELDS, device_kinds, directions, has_duty, is_closed, is_inline
+
+__all__ = ["is_inline"]
 
 PIPES = ("pipe", "check_valve")
 ONE_WAY = ("check_valve", "pump", "prv", "psv")
@@ -87,6 +90,22 @@ class Model:
         graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count + 1, count + 1)).tocsr()
         return np.isin(np.arange(count), breadth_first_order(graph, count, return_predecessors=False))
 
+    def parts(self, usable: Flags) -> Ints:
+        """For each node, a number that it shares with the nodes joined to it by `usable` links."""
+        graph = coo_array((np.ones(usable.sum()), (self.start[usable], self.end[usable])), shape=(len(self.nodes),) * 2)
+        return connected_components(graph, directed=False)[1]
+
+    def filled(self, head: Floats) -> Floats:
+        """With a head for each part that has none: the highest that its closed pipes and valves would let in."""
+        dry = np.isnan(head)
+        if not dry.any():
+            return head
+        part, level = self.parts(dry[self.start] & dry[self.end]), np.full(len(head), np.nan)
+        kept = np.where(self.is_kind("prv"), self.node("axis")[self.end] + self.link("setting"), np.nan)
+        np.fmax.at(level, part[self.end], np.minimum(head[self.start], np.nan_to_num(kept, nan=np.inf)))
+        np.fmax.at(level, part[self.start], head[self.end])
+        return np.where(dry, level[part], head)
+
     def reachable(self, roots: Flags | None = None) -> Flags:
         """The nodes that can be fed in some state: past no closed link, and through nothing against its direction."""
         stands_open = self.is_kind("prv", "psv") & np.isnan(self.link("setting"))
@@ -125,34 +144,15 @@ def as_stated(network: Network) -> Network:
     return network.turned((said_from == last) | (said_to == first))
 
 
-def is_inline(network: Network) -> Flags:
-    """The nodes whose water leaves at another head than it came: boosters and pressure-reducing valves."""
-    return network.is_kind("booster") | (network.is_kind("valve") & ~np.isnan(network.node("set_pressure_m")))
-
-
-def inlets(network: Network, node: int) -> tuple[Ints, Ints]:
-    """The links at a node that a source reaches without passing it, and the others."""
-    touching = (network.start == node) | (network.end == node)
-    part, links = components(network, is_open(network) & ~touching), np.flatnonzero(touching)
-    far = network.start[links] + network.end[links] - node
-    fed = np.isin(part[far], part[network.is_kind("source", "pump")])
-    if not fed.all():
-        return links[fed], links[~fed]
-    # In a zone with several inlets, or with a tank, the other boosters and valves hide the way back.
-    others = is_inline(network)
-    part = components(network, is_open(network) & ~others[network.start] & ~others[network.end])
-    fed = np.isin(part[far], part[network.is_kind("source", "pump")])
-    return links[fed], links[~fed]
-
-
 def build_model(network: Network, curves: dict[str, Floats], bore: Floats, roughness: Floats) -> Model:
     """The model of a network whose links run `as_stated`, and whose sources and pumps all have a head or a curve.
 
     `roughness` is in mm, or is C.
     """
     kinds, given = link_kinds(network), network.links
-    on_curve = network.is_kind("pump") & network.nodes["curve"].notna().to_numpy()
+    on_curve = network.is_kind("pump") & has_duty(network)
     head = np.where(on_curve, network.node("suction_m"), network.node("head_m"))
+    head = np.where(is_closed(network) & np.isnan(head), network.node("gh_axis_m"), head)  # any level: none flows
     head = np.where(network.is_kind("source", "pump"), head, np.nan)
     static = np.where(on_curve | np.isnan(head), head, np.fmax(head, network.node("static_head_m")))
     nodes = pd.DataFrame({"id": network.nodes["id"], "axis": network.node("gh_axis_m"), "head": head, "static": static})
@@ -175,43 +175,70 @@ def build_model(network: Network, curves: dict[str, Floats], bore: Floats, rough
         power=given["power_kw"],
         curve=given["curve"],
     )
-    model = Model(nodes.assign(owner=np.arange(len(nodes))), links, dict(curves))
-    part, roots = components(network, is_open(network)), network.is_kind("source", "pump")
-    with_others = network.is_kind("pump") & (np.bincount(part, roots)[part] > 1)
-    for row in np.flatnonzero(on_curve | with_others | is_inline(network)).tolist():
-        model = _with_device(model, network, row)
-    return model
+    return _with_devices(Model(nodes.assign(owner=np.arange(len(nodes))), links, dict(curves)), network)
 
 
-def _with_device(model: Model, network: Network, row: int) -> Model:
-    node = network.nodes.iloc[row]
-    if node["kind"] == "valve":
-        return split(model, row, inlets(network, row)[0], kind="prv", setting=node["set_pressure_m"])
-    inflowing = np.empty(0, int) if node["kind"] == "pump" else inlets(network, row)[0]
-    if isinstance(node["curve"], str):
-        return split(model, row, inflowing, kind="pump", setting=1.0, curve=node["curve"])
-    if node["kind"] == "booster":
-        return boosted(model, row, inflowing, node["head_m"])
-    roughness = model.links["roughness"].max()  # no water runs back through a pump that shares its network
-    return split(model, row, inflowing, kind="check_valve", length=0.01, roughness=roughness)
+def _with_devices(model: Model, network: Network) -> Model:
+    """With a link for each valve and pump that stands on a node."""
+    part, closed = components(network, is_open(network)), is_closed(network)
+    shares_network = np.bincount(part, network.is_kind("source", "pump"))[part] > 1
+    pumps = network.is_kind("pump") & (has_duty(network) | shares_network | closed)
+    kinds, sides = device_kinds(network), directions(network)
+    rows = np.flatnonzero(pumps | (kinds != "")).tolist()
+    if not rows:
+        return model
+    devices, curves, bores = [], dict(model.curves), model.link("bore")
+    for row, node in zip(rows, network.nodes.iloc[rows].to_dict("records"), strict=True):
+        if closed[row]:
+            device = {"kind": "tcv", "closed": True}
+        elif node["kind"] == "valve":
+            device = _valve(node, kinds[row], bores[np.append(sides[row].inlets, sides[row].outlets)].min())
+        elif isinstance(node["curve"], str) or not np.isnan(node["water_power_kw"]):
+            speed = np.nan_to_num(node["relative_speed"], nan=1.0)
+            device = {"kind": "pump", "setting": speed, "curve": node["curve"], "power": node["water_power_kw"]}
+        elif node["kind"] == "booster":
+            device = {"kind": "pump", "setting": 1.0, "curve": f"{node['id']}:lift"}
+            curves[f"{node['id']}:lift"] = lift_curve(node["head_m"])
+        else:  # no water runs back through a pump that shares its network
+            device = {"kind": "check_valve"}
+        if device["kind"] == "check_valve":  # EPANET has it as a pipe
+            device |= {"length": 0.01, "roughness": model.links["roughness"].max()}
+        devices.append(device)
+    inlets = [sides[row].inlets if row in sides else np.empty(0, int) for row in rows]
+    return _split(replace(model, curves=curves), rows, inlets, devices)
+
+
+def _valve(node: dict[Any, Any], kind: str, narrowest_mm: float) -> dict[str, Any]:
+    """The link of a valve on a node. Its bore matters only if it has a loss coefficient."""
+    zeta = np.nan_to_num(node["valve_loss_coefficient"])
+    bore = narrowest_mm if zeta else _WIDE_MM
+    return {
+        "kind": kind,
+        "zeta": zeta,
+        "bore": bore if np.isnan(node["valve_bore_mm"]) else node["valve_bore_mm"],
+        "setting": node[SETTING_FIELDS[kind]] if kind in SETTING_FIELDS else np.nan,
+        "curve": node["curve"] if kind == "gpv" else None,
+    }
 
 
 def boosted(model: Model, row: int, inflowing: Ints, head_m: float) -> Model:
     """With a pump at a node that adds `head_m` to the water of the `inflowing` links."""
     name = f"{model.nodes['id'].iloc[row]}:lift"
     model = replace(model, curves=model.curves | {name: lift_curve(head_m)})
-    return split(model, row, inflowing, kind="pump", setting=1.0, curve=name)
+    return _split(model, [row], [inflowing], [{"kind": "pump", "setting": 1.0, "curve": name}])
 
 
-def split(model: Model, row: int, inflowing: Ints, **device: Any) -> Model:
-    """With a device that leads to a node from a new inlet, which takes over its `inflowing` links and fixed head."""
-    name, inlet = model.nodes["id"].iloc[row], len(model.nodes)
-    nodes = pd.concat([model.nodes, model.nodes.iloc[[row]].assign(id=f"{name}:in")], ignore_index=True)
-    nodes.loc[row, ["head", "static"]] = np.nan
-    moved = np.isin(np.arange(len(model.links)), inflowing)
-    links = model.links.assign(
-        start=np.where(moved & (model.start == row), inlet, model.start),
-        end=np.where(moved & (model.end == row), inlet, model.end),
-    )
-    added = link_table(id=[f"{name}:{device['kind']}"], start=inlet, end=row, bore=_WIDE_MM, **device)
-    return Model(nodes, pd.concat([links, added], ignore_index=True), model.curves)
+def _split(model: Model, rows: list[int], inflowing: list[Ints], devices: list[dict[str, Any]]) -> Model:
+    """With a device that leads to each node from a new inlet, which takes over its `inflowing` links and fixed head."""
+    names, inlets = model.nodes["id"].iloc[rows].tolist(), len(model.nodes) + np.arange(len(rows))
+    nodes = model.nodes.iloc[rows].assign(id=[f"{name}:in" for name in names])
+    nodes = pd.concat([model.nodes, nodes], ignore_index=True)
+    nodes.loc[rows, ["head", "static"]] = np.nan
+    start, end = model.start.copy(), model.end.copy()
+    for row, inlet, links in zip(rows, inlets, inflowing, strict=True):
+        start[links[start[links] == row]] = end[links[end[links] == row]] = inlet
+    usual = _LINK_DEFAULTS | {"bore": _WIDE_MM}
+    columns = {name: [device.get(name, value) for device in devices] for name, value in usual.items()}
+    ids = [f"{name}:{kind}" for name, kind in zip(names, columns["kind"], strict=True)]
+    added = link_table(id=ids, start=inlets, end=rows, **columns)
+    return Model(nodes, pd.concat([model.links.assign(start=start, end=end), added], ignore_index=True), model.curves)

@@ -97,6 +97,11 @@ class Outcome:
         """The highest head at each node, without a surge."""
         return np.fmax.reduce(self.head)
 
+    @cached_property
+    def filled(self) -> Floats:
+        """As `highest`, with the head that a cut-off part takes once it is opened: its pipes must hold that."""
+        return self.model.filled(self.highest)
+
     def ends(self, head: Floats) -> tuple[Floats, Floats]:
         """Heads of the nodes (or a table of them) at the upstream and the downstream end of the network's links."""
         start, end = (ends[: len(self.backward)] for ends in (self.model.start, self.model.end))
@@ -120,7 +125,7 @@ def with_results(outcome: Outcome, basis: Basis) -> Network:
     speed = np.nan_to_num(outcome.velocity, nan=-1)
     fastest, wave = np.fmax.reduce(outcome.velocity), np.where(pipe, wave_speeds(network, basis), np.nan)
     surge = joukowsky(wave, fastest)
-    start, end = (head[links] for head in end_heads(model, outcome.highest))
+    start, end = (head[links] for head in end_heads(model, outcome.filled))
     highest = np.where(outcome.backward, end, start), np.where(outcome.backward, start, end)
     working, lowest = outcome.ends(outcome.head[0]), outcome.ends(np.fmin.reduce(outcome.head[:-1]))
     at_nodes = np.zeros(len(model.nodes))
@@ -137,9 +142,7 @@ def with_results(outcome: Outcome, basis: Basis) -> Network:
         gh_head_down_m=working[1],
         gh_min_head_up_m=lowest[0],
         gh_min_head_down_m=lowest[1],
-        gh_static_head_m=np.fmax(
-            *outcome.ends(np.where(np.isnan(outcome.head[-1]), outcome.highest, outcome.head[-1]))
-        ),
+        gh_static_head_m=np.fmax(*outcome.ends(np.where(np.isnan(outcome.head[-1]), outcome.filled, outcome.head[-1]))),
         gh_worst_velocity_ms=fastest,
         gh_worst_scenario=_named(~np.isnan(fastest), outcome.names[speed.argmax(axis=0)]),
         gh_wave_speed_ms=wave,

@@ -9,6 +9,7 @@ from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
 from geohydro.results import Basis, Figure, Results
 from geohydro.supply.demand import M3_A_DAY
+from geohydro.supply.devices import has_duty, is_closed
 from geohydro.supply.model import Model
 from geohydro.supply.pipes import model_of, to_size
 from geohydro.supply.sizing.choose import first_cost, requirements, widest_laid
@@ -20,7 +21,7 @@ _ROUND_M = 0.1
 
 
 def has_open_head(network: Network) -> Flags:
-    return network.is_kind("pump") & network.nodes[["head_m", "curve"]].isna().all(axis=1).to_numpy()
+    return network.is_kind("pump") & np.isnan(network.node("head_m")) & ~has_duty(network) & ~is_closed(network)
 
 
 def _with_head(network: Network, pumps: Flags | int, head: Floats | float) -> Network:
@@ -90,16 +91,16 @@ def _present_cost(head: float, network: Network, basis: Basis, pump: int, zone: 
 def with_pumping(network: Network, model: Model, peak: Steady, basis: Basis) -> Results:
     """With the duty of each pump and booster at the peak hour, and the cost of its plant.
 
-    A curve is that of the whole station; to any other head the losses in the station are added.
+    A curve or a power is that of the whole station; to any other head the losses in the station are added.
     """
     economics, count, own = basis.settings.economics, len(network.nodes), slice(len(network.links))
-    pumps, boosters = network.is_kind("pump"), network.is_kind("booster")
+    pumps, boosters = (network.is_kind(kind) & ~is_closed(network) for kind in ("pump", "booster"))
     start, end, flow = model.start[own], model.end[own], peak.flow[own]
     leaving = (np.bincount(start, flow, len(peak.head)) - np.bincount(end, flow, len(peak.head)))[:count]
     suction = network.node("suction_m")
     inlet = model.nodes["owner"].to_numpy()[count:]
     suction[inlet] = np.where(boosters[inlet], peak.head[count:], suction[inlet])
-    lift = peak.head[:count] - suction + economics.station_loss_m * network.nodes["curve"].isna().to_numpy()
+    lift = peak.head[:count] - suction + economics.station_loss_m * ~has_duty(network)
     lift = np.where(pumps | boosters, np.maximum(lift, 0), np.nan)
     flow = np.where(pumps | boosters, np.maximum(leaving + network.node("gh_demand_lps"), 0), np.nan)
     network = network.with_nodes(

@@ -11,7 +11,8 @@ from geohydro.network.connection import components, is_open, listed, unreached
 from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.supply import sharing
-from geohydro.supply.model import build_model, curves_of, inlets, is_inline, is_pipe, link_kinds
+from geohydro.supply.devices import device_kinds, directions, has_duty, is_closed, is_feeding
+from geohydro.supply.model import build_model, curves_of, is_pipe, link_kinds
 from geohydro.supply.pipes import as_meant, given
 from geohydro.supply.pumping import has_open_head
 
@@ -44,20 +45,40 @@ def check(network: Network, basis: Basis) -> list[Problem]:
 
 
 def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
-    head, curve, roots = network.node("head_m"), network.nodes["curve"], network.is_kind("source", "pump")
-    pump, booster, on_curve = network.is_kind("pump"), network.is_kind("booster"), curve.notna().to_numpy()
-    part = components(network, is_open(network))
-    sides = {row: inlets(network, row) for row in np.flatnonzero(is_inline(network)).tolist()}
-    unclear = np.isin(np.arange(len(head)), [row for row, (fed, others) in sides.items() if not len(fed) * len(others)])
+    head, curve, roots = network.node("head_m"), network.nodes["curve"], is_feeding(network)
+    pump, booster = (network.is_kind(kind) & ~is_closed(network) for kind in ("pump", "booster"))
+    part, on_curve, kinds = components(network, is_open(network)), curve.notna().to_numpy(), device_kinds(network)
+    duties = network.nodes[["head_m", "curve", "water_power_kw"]].notna().sum(axis=1).to_numpy()
+    told_by = np.full(len(head), "", object)
+    for row, direction in directions(network).items():
+        told_by[row] = direction.told_by
+    unsized, rows = ~has_size(network), np.arange(len(head))
+    no_bore = np.isnan(network.node("valve_bore_mm")) & np.isin(rows, [network.start[unsized], network.end[unsized]])
     faults = (
         (network.is_kind("source") & np.isnan(head), "The source has no head.", "Give its lowest level.", "head_m"),
-        (booster & ~(head > 0) & ~on_curve, "The booster has no head.", "Give the head it adds, or a curve.", "head_m"),
-        ((pump | booster) & on_curve & ~np.isnan(head), "The pump has a head and a curve.", "Empty one.", "head_m"),
         (
-            (pump | booster) & on_curve & ~curve.isin(list(curves)).to_numpy(),
+            booster & ~(head > 0) & ~has_duty(network),
+            "The booster has no head.",
+            "Give the head that it adds, its `curve` or its `water_power_kw`.",
+            "head_m",
+        ),
+        (
+            (pump | booster) & (duties > 1),
+            "The pump has more than one of a head, a curve and a power.",
+            "Keep one of `head_m`, `curve` and `water_power_kw`, and empty the others.",
+            "head_m",
+        ),
+        (
+            (((pump | booster) & on_curve) | (kinds == "gpv")) & ~curve.isin(list(curves)).to_numpy(),
             "The sheet of curves has no such curve.",
             "Name its file in the setting `curves`, or mend the name.",
             "curve",
+        ),
+        (
+            network.is_kind("valve") & ~is_closed(network) & (network.node("valve_loss_coefficient") > 0) & no_bore,
+            "The valve has a loss coefficient but no bore, and a pipe at it has no size yet.",
+            "Give the valve's bore.",
+            "valve_bore_mm",
         ),
         (
             pump & np.isnan(head) & np.isnan(network.node("suction_m")),
@@ -78,10 +99,18 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "static_head_m",
         ),
         (
-            unclear & roots.any(),
-            "Water can reach this node from every side, or from none, so its direction is not known.",
-            "Close the pipe that passes it by, or draw it as a short line of kind pump or prv among the pipes.",
-            "kind",
+            (told_by == "nothing") & roots.any(),
+            "The pipes and sources do not tell which side of this valve or booster is its outlet, so its direction is "
+            "not known.",
+            "Give the id of the pipe that it feeds in `outlet_pipe` (that pipe must end here), or draw it as a short "
+            "line among the pipes.",
+            "outlet_pipe",
+        ),
+        (
+            told_by == "wrong outlet",
+            "No pipe with that id meets this node.",
+            "Give the id of the pipe that this valve or booster feeds, or empty it.",
+            "outlet_pipe",
         ),
     )
     return _found(faults, network.node_problem)
@@ -90,7 +119,7 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
 def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
     links, kind, pipe = network.links, link_kinds(network).to_numpy(object), is_pipe(network)
     on_curve, regulates = links["curve"].notna().to_numpy(), np.isin(kind, ["prv", "psv", "fcv"])
-    sources = network.is_kind("source", "pump") & network.nodes["curve"].isna().to_numpy()
+    sources = network.is_kind("source", "pump") & ~has_duty(network)
     faults = (
         (
             pipe & links["existing"].eq(True).to_numpy() & ~has_size(network),
@@ -139,7 +168,10 @@ def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
 
 
 def _curve_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
-    used = {*network.links["curve"][link_kinds(network) == "pump"], *network.nodes["curve"]}
+    used = {
+        *network.links["curve"][link_kinds(network) == "pump"],
+        *network.nodes["curve"][network.is_kind("pump", "booster")],
+    }
     remedy = "Give one duty point, or several whose heads fall as their flows rise."
     return [
         Problem("That is no pump's curve.", remedy, layer="curves", feature=name, field="head_m")
@@ -153,16 +185,18 @@ def _cut_off(network: Network, basis: Basis) -> list[Problem]:
     nothing, count = np.full(len(network.links), np.nan), len(network.nodes)
     settled = network.with_nodes(head_m=network.nodes["head_m"].mask(has_open_head(network), 0.0))
     model = build_model(settled, curves_of(basis.sheets["curves"]), nothing, nothing)
-    reached = model.reachable(model.fixed | model.padded(network.node("inflow_lps") > 0))[:count]
-    dry = ~reached & (sharing.may_draw(network, basis.settings.supply) | network.is_kind("fire_hydrant"))
-    part, pipes = components(network, ~reached[network.start] & ~reached[network.end]), network.links["pipe"]
+    reached = model.reachable(model.fixed | model.padded(network.node("inflow_lps") > 0))
+    dry = ~reached[:count] & (sharing.may_draw(network, basis.settings.supply) | network.is_kind("fire_hydrant"))
+    part, ids = model.parts(~reached[model.start] & ~reached[model.end]), network.nodes["id"]
+    barriers = np.array([*network.links["pipe"], *ids.iloc[model.end[len(network.links) :]]], object)
     problems = []
-    for number in np.unique(part[dry]).tolist():
+    for number in np.unique(part[:count][dry]).tolist():
         inside = part == number
-        rim, names = inside[network.start] != inside[network.end], listed(network.nodes["id"][inside & dry])
+        rim, here = barriers[inside[model.start] != inside[model.end]], inside[:count] & dry
         message = (
-            f"The nodes here ({names}) are cut off from every source: {listed(pipes[rim])} is closed or points away."
+            f"The nodes here ({listed(ids[here])}) are cut off from every source: {listed(rim)} is closed or points "
+            "away."
         )
-        remedy = "Open a pipe that leads here, turn its valve or pump, or delete this part."
-        problems.append(network.node_problem(int(np.argmax(inside & dry)), message, remedy))
+        remedy = "Open a pipe or valve that leads here, turn its valve or pump, or delete this part."
+        problems.append(network.node_problem(int(np.argmax(here)), message, remedy))
     return problems

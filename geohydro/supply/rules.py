@@ -162,3 +162,37 @@ FIRE_FLOW_SKIPPED = Rule(
         "supply.fire_flow_nodes από {limit:.0f} για να υπολογιστεί παντού.",
     ),
 )
+C_UNUSED = Rule(
+    "hazen_williams_unused",
+    "warning",
+    "",
+    Text("A given Hazen-Williams C is used", "Ο δοσμένος συντελεστής Hazen-Williams χρησιμοποιείται"),
+    Text(
+        "The friction law is {law}, which does not use hazen_williams_c. Pipes that have one: {count}. To use it, set "
+        "hydraulics.friction to hazen-williams.",
+        "Ο τύπος τριβής είναι {law} και δεν χρησιμοποιεί το hazen_williams_c. Αγωγοί που το έχουν: {count}. Για να "
+        "χρησιμοποιηθεί, ορίστε το hydraulics.friction σε hazen-williams.",
+    ),
+)
+DIRECTION_ASSUMED = Rule(
+    "direction_assumed",
+    "warning",
+    "",
+    Text("The direction of every valve and booster is known", "Η φορά κάθε βαλβίδας και ενισχυτικού είναι γνωστή"),
+    Text(
+        "Water could reach this device from either side. It is taken to act from {inlet} to {outlet}, {reason}. To "
+        "confirm or change that, give the pipe that it feeds in outlet_pipe.",
+        "Το νερό μπορεί να φθάσει στη συσκευή και από τις δύο πλευρές. Θεωρείται ότι λειτουργεί από {inlet} προς "
+        "{outlet}, {reason}. Για επιβεβαίωση ή αλλαγή, δώστε στο outlet_pipe τον αγωγό που τροφοδοτεί.",
+    ),
+)
+NO_SETTING = Rule(
+    "valve_no_setting",
+    "warning",
+    "",
+    Text("Every control valve has a setting", "Κάθε βαλβίδα ελέγχου έχει ρύθμιση"),
+    Text(
+        "This {kind} has no setting, so it is taken as fully open. If it regulates, give {field}.",
+        "Η βαλβίδα ({kind}) δεν έχει ρύθμιση και λαμβάνεται πλήρως ανοικτή. Αν ρυθμίζει, δώστε {field}.",
+    ),
+)

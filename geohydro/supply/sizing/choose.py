@@ -58,7 +58,7 @@ def _highest_pressures(network: Network, basis: Basis) -> Floats:
         bore[np.flatnonzero(to_size(network))] = _NARROW_MM
         states.append(at_rest(model.with_links(bore=bore), law))
     head = np.fmax.reduce([state.head for state in states if state is not None])
-    highest = np.fmax(*end_heads(model, head))[: len(network.links)]
+    highest = np.fmax(*end_heads(model, model.filled(head)))[: len(network.links)]
     return highest - np.minimum.reduceat(network.nominal_axis(), ground.offsets[:-1])
 
 
