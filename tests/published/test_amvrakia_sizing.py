@@ -53,6 +53,7 @@ def test_built_in_prices_are_the_published_trench_build_up(tmp_path):
     rock_backfilled = 0.40 * ours["rock_m3"]  # the study leaves that share of its trench empty
     np.testing.assert_allclose(ours["installed_eur_m"], ours["total_eur"] + rock_backfilled, atol=0.06, rtol=0)
     dug = catalogue.trench(printed["material"], printed["dn_mm"].to_numpy()).rename(columns={"stone_m3": "crushed_m3"})
+    dug = dug.assign(backfill_m3=dug["backfill_m3"] - dug["rock_m3"]).drop(columns="spoil_m3")
     np.testing.assert_allclose(dug, printed[dug.columns], atol=0.0011, rtol=0)
 
 
