@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import rasterio
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 from pyproj.exceptions import ProjError
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
@@ -19,6 +19,7 @@ from scipy.ndimage import binary_dilation
 
 from geohydro.errors import refusal
 from geohydro.hydraulics import Flags, Floats
+from geohydro.io.crs import gdal_environment, transformation
 from geohydro.network.frame import Frame
 from geohydro.settings.common import NetworkSettings
 
@@ -29,7 +30,8 @@ _LAND_M = (-500.0, 9000.0)
 """No ground lies outside these levels, so such a value stands for no data even where the file does not say so."""
 _FILLS = (-999, -9999, -32768)
 _CLIFF_M = 5.0
-_UNITS_M = {"ft|foot|feet": 0.3048, "^dm$|decimet": 0.1, "^cm$|centimet": 0.01, "^mm$|millimet": 0.001}
+_FEET = "ft|foot|feet"
+_UNITS_M = {_FEET: 0.3048, "^dm$|decimet": 0.1, "^cm$|centimet": 0.01, "^mm$|millimet": 0.001}
 
 
 @contextmanager
@@ -37,10 +39,11 @@ def open_dem(path: Path, frame: Frame, settings: NetworkSettings) -> Iterator["D
     if not path.exists():
         raise refusal("The DEM is not there.", "Name it with --dem, or run without one: --set dem=", path)
     try:
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-            raster = rasterio.open(path)
-        with raster, rasterio.Env(GDAL_CACHEMAX=128 * 2**20):
-            yield Dem(raster, frame, settings)
+        with gdal_environment(rasterio, GDAL_CACHEMAX=128 * 2**20):
+            with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+                raster = rasterio.open(path)
+            with raster:
+                yield Dem(raster, frame, settings)
     except RasterioError as error:
         raise refusal(f"The DEM cannot be read ({error}).", "Save it as a GeoTIFF.", path) from error
 
@@ -53,18 +56,18 @@ class Dem:
             raise refusal("The DEM has no CRS.", "Assign it one (QGIS: Raster, Projections).", raster.name)
         if raster.count >= 3 and raster.dtypes[0] == "uint8":
             raise refusal("The raster is a picture, not a DEM.", "Choose one with a band of levels.", raster.name)
-        crs = CRS.from_wkt(raster.crs.to_wkt())
+        self.crs = crs = CRS.from_wkt(raster.crs.to_wkt())
         self._raster, self._frame, self._nodata = raster, frame, settings.dem_nodata
-        self._metres = _metres_per_unit(settings.dem_unit or raster.units[0], crs)
+        stated = _metres_per_unit(settings.dem_unit or raster.units[0], crs)
+        self._metres = stated or 1.0
+        self.unit_in_doubt = stated is None and re.search(_FEET, crs.axis_info[0].unit_name.casefold()) is not None
+        """Whether the plan is in feet while the heights, for which no unit is stated, are taken as metres."""
         kind = np.dtype(raster.dtypes[0])
         largest = [np.iinfo(kind).max] if kind.kind in "iu" and kind.itemsize > 1 else []
         coarse = raster.scales[0] * self._metres > 0.3  # in smaller steps, 9999 is a common level
         self._fills = [*_FILLS, *largest, *([9999] if coarse else [])]
         try:
-            local = frame.plane is None and crs.geodetic_crs is None
-            self._to_dem = (
-                None if local else Transformer.from_crs(frame.plane or frame.crs, crs.to_2d(), always_xy=True)
-            )
+            self._to_dem = transformation(frame.crs, crs)
         except ProjError as error:
             remedy = "Give the DEM and the layers each a CRS that is tied to the Earth."
             raise refusal(f"The DEM's CRS cannot be related to {frame.crs.name}.", remedy, raster.name) from error
@@ -74,7 +77,7 @@ class Dem:
 
     def _cells(self, xy: Floats) -> tuple[Floats, Floats]:
         """Columns and rows, with fractions, counted from the raster's corner."""
-        x, y = self._frame.to_map(xy).T if self._to_dem is None else self._to_dem.transform(*xy.T.copy())
+        x, y = self._to_dem(self._frame.to_map(xy)).T
         inverse = ~self._raster.transform
         with np.errstate(invalid="ignore"):
             return inverse.a * x + inverse.b * y + inverse.c, inverse.d * x + inverse.e * y + inverse.f
@@ -164,10 +167,11 @@ class Dem:
             yield np.column_stack([column[inside], row[inside]])
 
 
-def _metres_per_unit(unit: str | None, crs: CRS) -> float:
+def _metres_per_unit(unit: str | None, crs: CRS) -> float | None:
+    """None where neither the band nor the CRS states a unit of height."""
     if unit:
         return next((metres for names, metres in _UNITS_M.items() if re.search(names, unit.casefold())), 1.0)
-    return next((axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"), 1.0)
+    return next((axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"), None)
 
 
 def _bilinear(cells: Floats, column: Floats, row: Floats) -> Floats:

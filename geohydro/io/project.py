@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pyogrio import read_info
 from pyproj import CRS
 
 from geohydro import __version__
@@ -18,7 +17,7 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import SYSTEMS, Table
 from geohydro.io import geopackage as gpkg
 from geohydro.io.fingerprint import fingerprint, layers_digest
-from geohydro.io.layers import Source, by_layer, find_sources, in_users_names, read_drawing
+from geohydro.io.layers import Source, by_layer, find_sources, in_users_names, read_drawing, read_layer
 from geohydro.io.stored import Setup, moved, read_meta, read_setup, write_meta, write_setup
 from geohydro.io.styles import store_styles
 from geohydro.io.tabulate import Tables, layer_columns, result_tables
@@ -95,7 +94,7 @@ def read_design(path: Path, given: Mapping[str, Any] | None = None) -> StoredDes
                 raise refusal("The results were deleted from the project.", "Run `geohydro design` again.")
     except InputError as error:
         raise error.within(path) from error
-    return StoredDesign(project, CRS(read_info(path, layer="gh_segments")["crs"]), tables, meta)
+    return StoredDesign(project, read_layer(path, project.sources["pipes"].layer, max_features=1).crs, tables, meta)
 
 
 def _read_table(db: sqlite3.Connection, table: Table) -> pd.DataFrame:

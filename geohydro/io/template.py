@@ -10,23 +10,17 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from geohydro import fields
 from geohydro.errors import refusal
 from geohydro.fields import Table
 from geohydro.io import geopackage as gpkg
+from geohydro.io.crs import LOCAL_CRS, parse_crs, storable  # noqa: F401
 from geohydro.io.layers import ROLES, find_sources
 from geohydro.io.project import drafted
 from geohydro.io.stored import Setup, write_setup
 from geohydro.io.styles import store_styles
 from geohydro.io.tabulate import result_tables
-
-LOCAL_CRS = CRS(
-    'ENGCRS["Local plan in metres",EDATUM["Local"],CS[Cartesian,2],'
-    'AXIS["easting (X)",east],AXIS["northing (Y)",north],LENGTHUNIT["metre",1]]'
-)
-"""For a plan that is tied to no place on Earth."""
 
 _PANDAS_TYPES = {"real": "float64", "integer": "Int64", "text": "object", "boolean": "boolean"}
 _GEOMETRIES = {"POINT": "Point", "LINESTRING": "LineString", "POLYGON": "Polygon"}
@@ -41,17 +35,6 @@ _SCHEMA_EXTENSION = (
         SELECT column1, NULL, 'gpkg_schema', 'http://www.geopackage.org/spec121/#extension_schema', 'read-write'
         FROM (VALUES ('gpkg_data_columns'), ('gpkg_data_column_constraints'))""",
 )
-
-
-def parse_crs(name: str) -> CRS:
-    """A CRS as a user names it; `local` is a plan in metres."""
-    try:
-        crs = LOCAL_CRS if name.casefold() == "local" else CRS.from_user_input(name)
-    except CRSError as error:
-        raise refusal(f"{name!r} is no known CRS.", "Give a code such as EPSG:2100, or `local`.") from error
-    if not (crs.is_projected or crs.is_geographic or crs.is_engineering):
-        raise refusal(f"{crs.name} is no CRS for a map.", "Give a code such as EPSG:2100, or `local`.")
-    return crs
 
 
 def create_project(path: Path, crs: CRS, setup: Setup, layers: Mapping[str, pd.DataFrame] | None = None) -> None:
@@ -94,7 +77,7 @@ def _write_layer(path: Path, name: str, table: Table, rows: pd.DataFrame, crs: C
         ("Multi" if multi else "") + _GEOMETRIES[table.geometry or ""] + (" Z" if shapely.has_z(shapes).any() else "")
     )
     with warnings.catch_warnings(action="ignore"):
-        gpd.GeoDataFrame(columns, geometry=shapes, crs=crs).to_file(
+        gpd.GeoDataFrame(columns, geometry=shapes, crs=storable(crs)).to_file(
             path,
             layer=name,
             driver="GPKG",

@@ -1,8 +1,10 @@
 """What the user drew, as values."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
+from pyproj import CRS
 
 from geohydro.network.frame import Frame
 
@@ -15,3 +17,5 @@ class Drawing:
     pipes: pd.DataFrame
     areas: pd.DataFrame
     frame: Frame
+    layer_crs: Mapping[str, CRS] = field(default_factory=dict)
+    """The CRS in which each layer that has features is stored, by the layer's name."""

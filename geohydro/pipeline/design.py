@@ -24,6 +24,7 @@ from geohydro.io.tabulate import Tables, tabulate
 from geohydro.network.build import build_network
 from geohydro.network.levels import with_levels
 from geohydro.network.model import Network
+from geohydro.pipeline.places import place_findings
 from geohydro.pipeline.rules import SHEET, drawing_findings
 from geohydro.progress import Progress, part, silent
 from geohydro.results import Basis, Figure, Results
@@ -105,6 +106,7 @@ def prepared(
             if problems:
                 raise InputError(_distinct(problems))
             findings = drawing_findings(built, levelled, settings.network)
+            findings += place_findings(drawing, levelled.network, terrain)
             findings += [SHEET.overall(levelled.network, True, note=note) for note in project.setup.notes]
             yield Job(project, levelled.network, basis, findings)
     except InputError as error:

@@ -76,6 +76,47 @@ NO_DEM = Rule(
         "Δεν υπάρχει μοντέλο εδάφους: το έδαφος θεωρείται ευθύγραμμο μεταξύ κόμβων, χωρίς έλεγχο κορυφών και κοιλάδων.",
     ),
 )
+DEM_UNIT = Rule(
+    "dem_unit",
+    "warning",
+    "",
+    Text("The unit of the DEM's heights is known", "Η μονάδα των υψών του μοντέλου εδάφους είναι γνωστή"),
+    Text(
+        "The DEM's plan is in feet and it states no unit for its heights, which are taken as metres. "
+        "Set network.dem_unit to m or ft.",
+        "Το μοντέλο εδάφους έχει συντεταγμένες σε πόδια και δεν δηλώνει μονάδα υψών, οπότε τα ύψη θεωρούνται μέτρα. "
+        "Ορίστε το network.dem_unit σε m ή ft.",
+    ),
+)
+BALLPARK = Rule(
+    "crs_ballpark",
+    "warning",
+    "",
+    Text(
+        "The shift between the datums of the layers and the DEM is known",
+        "Η μετάθεση μεταξύ των datum των επιπέδων και του μοντέλου εδάφους είναι γνωστή",
+    ),
+    Text(
+        "No datum shift is known between the pipes ({crs}) and {what} ({other}). A ballpark transformation was used, "
+        "which may be hundreds of metres off. Give each a CRS that names its datum, such as an EPSG code.",
+        "Δεν είναι γνωστή μετάθεση datum ανάμεσα στους αγωγούς ({crs}) και {what} ({other}). Χρησιμοποιήθηκε "
+        "προσεγγιστικός μετασχηματισμός, που μπορεί να σφάλλει κατά εκατοντάδες μέτρα. Δώστε στο καθένα σύστημα "
+        "αναφοράς με γνωστό datum, για παράδειγμα κωδικό EPSG.",
+    ),
+)
+OUTSIDE_CRS = Rule(
+    "crs_outside_area",
+    "warning",
+    "",
+    Text("The network lies in the area of its CRS", "Το δίκτυο βρίσκεται στην περιοχή του συστήματος αναφοράς του"),
+    Text(
+        "The network lies {value:.0f} km outside the area for which {crs} is meant. If it was drawn in another CRS, "
+        "its lengths and its place on the DEM are wrong: assign the layers the CRS that they were drawn in.",
+        "Το δίκτυο βρίσκεται {value:.0f} km έξω από την περιοχή χρήσης του {crs}. Αν σχεδιάστηκε σε άλλο σύστημα "
+        "αναφοράς, τα μήκη και η θέση του στο μοντέλο εδάφους είναι λάθος: δηλώστε στα επίπεδα το σωστό σύστημα.",
+    ),
+    "km",
+)
 SHEET = Rule(
     "sheet",
     "warning",

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from geohydro.io.crs import LOCAL_CRS
 from geohydro.io.project import read_project
-from geohydro.io.template import LOCAL_CRS
 from geohydro.network.build import build_network
 from geohydro.network.drawing import Drawing
 from geohydro.network.frame import Frame

@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS, Geod
 
 import geohydro
-from geohydro.io.template import LOCAL_CRS
+from geohydro.io.crs import LOCAL_CRS
 from geohydro.network.connection import components
 from tests.network.drawn import from_file, links
 from tests.support import GREEK_GRID, ORIGIN, node, pipe, public_data, write_dem, write_project

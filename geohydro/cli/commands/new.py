@@ -11,15 +11,21 @@ from geohydro.cli.output import speaking
 def command(
     file: options.File,
     system: Annotated[str, typer.Option(metavar="S", help="irrigation, supply or sewer.")],
-    crs: Annotated[str, typer.Option("--crs", metavar="CRS", help="Such as EPSG:2100; `local` for a plan in metres.")],
+    crs: Annotated[
+        str,
+        typer.Option(
+            "--crs", metavar="CRS", help="Such as EPSG:2100; `local` for a plan in metres, `local-ft` in feet."
+        ),
+    ],
     dem: options.Dem = None,
     config: options.Config = None,
     assignments: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
     """Make an empty project, with its fields, value lists and styles."""
+    from geohydro.io.crs import parse_crs
     from geohydro.io.stored import read_setup
-    from geohydro.io.template import create_project, parse_crs
+    from geohydro.io.template import create_project
 
     with speaking(as_json) as output:
         setup = read_setup(None, file, options.given(dem, config, assignments) | {"system": system})

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geohydro.errors import InputError, Problem
+from geohydro.io.crs import ballpark_warning, is_ballpark, title, transformed
 from geohydro.io.foreign.layer import Foreign
 
 _GREEK_GRID = CRS.from_epsg(2100)
@@ -18,6 +18,7 @@ _MARGIN_DEGREES = 5.0
 """A CRS is often used a little outside its own area."""
 _FAR_M = 20_000.0
 _LARGEST = 1e11
+_LOCAL = "`local` for a plan in metres, or `local-ft` for one in feet"
 
 
 def _middle(shapes: Any) -> tuple[float, float]:
@@ -54,8 +55,8 @@ def _remedy(shapes: Any) -> str:
     if _fits(_GREEK_GRID, shapely.points([[y, x]]), 0):
         return "With x and y exchanged, its coordinates suit the Greek grid, EPSG:2100: exchange them, and give --crs."
     if _fits(CRS.from_epsg(4326), shapes):
-        return "Give --crs: EPSG:4326 if its coordinates are degrees, or `local` for a plan in metres."
-    return "Give --crs: a code such as EPSG:2100, or `local` for a plan in metres."
+        return f"Give --crs: EPSG:4326 if its coordinates are degrees, or {_LOCAL}."
+    return f"Give --crs: a code such as EPSG:2100, or {_LOCAL}."
 
 
 def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tuple[list[Foreign], CRS]:
@@ -69,7 +70,7 @@ def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tu
             is_degrees = crs is not None and crs.is_geographic and _fits(crs, layer.shapes)
             if given is not None and _fits(given, layer.shapes) and not (is_degrees and given.geodetic_crs is None):
                 if crs is not None and not crs.equals(given, ignore_axis_order=True):
-                    notes.append(f"{layer.name} states the CRS {crs.name}, and was taken to be in {given.name}.")
+                    notes.append(f"{layer.name} states the CRS {title(crs)}, and was taken to be in {title(given)}.")
                 crs = given
             elif crs is None or not _fits(crs, layer.shapes):
                 problems.append(_misplaced(layer, crs if given is None else given))
@@ -81,6 +82,11 @@ def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tu
     moved = [_in_crs(layer, target, problems) for layer in located]
     if problems := problems or _far_apart(moved, target):
         raise InputError(problems)
+    notes += [
+        ballpark_warning(layer.name, layer.crs, target)
+        for layer in located
+        if layer.crs is not None and layer.shapes is not None and is_ballpark(layer.crs, target, *_middle(layer.shapes))
+    ]
     return moved, target
 
 
@@ -107,23 +113,6 @@ def _in_crs(layer: Foreign, target: CRS, problems: list[Problem]) -> Foreign:
         message = f"Its CRS, {layer.crs.name}, cannot be related to that of the others, {target.name}."
         problems.append(Problem(message, "Give the layers one CRS.", str(layer.file), layer.name))
         return layer
-
-
-@lru_cache(maxsize=8)
-def _transformer(source: CRS, target: CRS) -> Transformer | None:
-    is_same = source.equals(target, ignore_axis_order=True)
-    return None if is_same else Transformer.from_crs(source.to_2d(), target.to_2d(), always_xy=True)
-
-
-def transformed(shapes: Any, source: CRS, target: CRS) -> Any:
-    """Shapes in another CRS; their Z stays as it is."""
-    if (transformer := _transformer(source, target)) is None:
-        return shapes
-
-    def move(xy: Any) -> Any:
-        return np.column_stack([*transformer.transform(xy[:, 0].copy(), xy[:, 1].copy()), *xy.T[2:]])
-
-    return shapely.transform(shapes, move, include_z=None)
 
 
 def _far_apart(layers: Sequence[Foreign], crs: CRS) -> list[Problem]:
