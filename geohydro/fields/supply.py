@@ -14,8 +14,12 @@ LINK_KINDS = {
     "fcv": Text("Flow-control valve", "Βαλβίδα ελέγχου παροχής"),
     "tcv": Text("Throttled valve", "Δικλίδα στραγγαλισμού"),
     "gpv": Text("Valve with a loss curve", "Βαλβίδα με καμπύλη απωλειών"),
+    "placeholder": Text(
+        "Placeholder, not built while closed", "Πρόβλεψη αγωγού, δεν κατασκευάζεται όσο είναι κλειστός"
+    ),
 }
-VALVE_KINDS = {kind: label for kind, label in LINK_KINDS.items() if kind not in ("pipe", "pump")} | {
+TANK_STATES = {"full": Text("Full", "Γεμάτη"), "empty": Text("Empty", "Άδεια")}
+VALVE_KINDS = {kind: label for kind, label in LINK_KINDS.items() if kind not in ("pipe", "pump", "placeholder")} | {
     "check_valve": Text("Check valve", "Βαλβίδα αντεπιστροφής")
 }
 SCENARIO_KINDS = {
@@ -32,6 +36,28 @@ _WORST = ("gh_worst_scenario", "Worst scenario", "Δυσμενέστερο σε�
 _NODES = (
     integer("storeys", "Storeys", "Όροφοι", "Of the buildings served here. Empty: the setting.", at_least=1),
     real("inflow_lps", "Fixed inflow", "Σταθερή εισροή", "L/s", "Such as that of a borehole.", at_least=0),
+    real(
+        "mean_to_peak",
+        "Mean over peak flow",
+        "Λόγος μέσης προς μέγιστη παροχή",
+        help="The mean of `demand_lps` and `inflow_lps` over the day, as a share of them. Empty: 1.",
+        at_least=0,
+        decimals=3,
+    ),
+    real(
+        "off_peak_lps",
+        "Off-peak flow",
+        "Παροχή εκτός αιχμής",
+        "L/s",
+        "The daily mean of a draw that stops at the peak hour. Negative for an inflow.",
+    ),
+    text(
+        "tank_state",
+        "State of the tank",
+        "Κατάσταση δεξαμενής",
+        "Of a source. A `full` one takes no water, and an `empty` one gives none. With no value it does both.",
+        choices=TANK_STATES,
+    ),
     real("fire_flow_lps", "Fire flow", "Παροχή πυρόσβεσης", "L/s", "Of a fire hydrant. Empty: the setting.", above=0),
     text(
         "valve_kind",
@@ -80,8 +106,8 @@ _KEPT = (
     text("section", "Section", "Ενότητα", required=True),
     text("element", "Element", "Στοιχείο", "The id of the node or link that the line is about."),
     text("line", "Line", "Γραμμή", "In the units of the imported file."),
-    real("value", "Value", "Τιμή", help="What the line amounted to at time zero.", decimals=4),
-    text("state", "State", "Κατάσταση", "That of the link at time zero."),
+    real("value", "Value", "Τιμή", help="What the line amounted to at the design hour.", decimals=4),
+    text("state", "State", "Κατάσταση", "That of the link or tank, as the import found it."),
 )
 
 

@@ -41,6 +41,8 @@ _USED_BY = {
     "fire_flow_lps": ("fire_hydrant",),
     "demand_lps": _DRAWING,
     "inflow_lps": _DRAWING,
+    "off_peak_lps": _DRAWING,
+    "tank_state": ("source",),
 }
 
 

@@ -90,7 +90,9 @@ def _with_fire_flows(network: Network, solver: Solver, basis: Basis, progress: P
 def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
     """With the profile, fittings, blocks and bill of the pipes. A control valve, or a pump link, is an item apart."""
     network, pipe = results.network, is_pipe(results.network)
-    new = network.links["gh_kind"][~network.links["existing"].eq(True) & (network.links["gh_kind"] != "pipe")]
+    new = network.links["gh_kind"][
+        ~network.links["existing"].eq(True) & ~network.links["gh_kind"].isin(["pipe", "placeholder"])
+    ]
     on_new = network.links["existing"].ne(True).to_numpy() & pipe
     valves = valve_kinds(network)[np.unique([network.start[on_new], network.end[on_new]])]
     new = pd.Series([*new, *valves[valves != ""]], dtype=object)

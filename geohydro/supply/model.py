@@ -61,6 +61,10 @@ class Model:
     def fixed(self) -> Flags:
         return self.nodes["head"].notna().to_numpy()
 
+    def is_tank(self, *states: str) -> Flags:
+        """The fixed heads whose `tank_state`, a column that the nodes may lack, is one of these."""
+        return self.fixed & self.nodes.reindex(columns=["tank_state"])["tank_state"].isin(states).to_numpy()
+
     @property
     def of_constant_power(self) -> Flags:
         return self.is_kind("pump") & self.links["curve"].isna().to_numpy()
@@ -128,7 +132,9 @@ def curves_of(sheet: pd.DataFrame) -> dict[str, Floats]:
 
 
 def link_kinds(network: Network) -> pd.Series:
-    return network.links["kind"].astype(object).fillna("pipe")
+    """A placeholder that the user has opened is a pipe like any other."""
+    kinds = network.links["kind"].astype(object).fillna("pipe")
+    return kinds.mask((kinds == "placeholder") & is_open(network), "pipe")
 
 
 def is_pipe(network: Network) -> Flags:
@@ -156,6 +162,7 @@ def build_model(network: Network, curves: dict[str, Floats], bore: Floats, rough
     head = np.where(network.is_kind("source", "pump"), head, np.nan)
     static = np.where(on_curve | np.isnan(head), head, np.fmax(head, network.node("static_head_m")))
     nodes = pd.DataFrame({"id": network.nodes["id"], "axis": network.node("gh_axis_m"), "head": head, "static": static})
+    nodes["tank_state"] = network.nodes["tank_state"].where(network.is_kind("source"))
     setting = np.select(
         [kinds == "pump", kinds == "fcv", kinds.isin(["prv", "psv", "pbv"])],
         [given["speed"].fillna(1.0), given["set_flow_lps"], given["set_pressure_m"]],

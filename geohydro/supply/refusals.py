@@ -140,7 +140,10 @@ def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "curve",
         ),
         (
-            ~pipe & (kind != "pump") & (network.link("loss_coefficient") > 0) & ~has_size(network),
+            ~pipe
+            & ~np.isin(kind, ["pump", "placeholder"])
+            & (network.link("loss_coefficient") > 0)
+            & ~has_size(network),
             "The valve has a loss coefficient but no size.",
             "Give it.",
             "dn_mm",

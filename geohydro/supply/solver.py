@@ -48,7 +48,9 @@ class Solver:
         self.length, self.bore, self.roughness = (model.link(name) for name in ("length", "bore", "roughness"))
         self._stretch = np.full(len(model.links), 1 + law.local_loss_fraction)
         self._demand = np.zeros(len(model.nodes))
-        self._pipes, self._switching = np.flatnonzero(model.is_kind(*PIPES)), np.flatnonzero(~model.is_kind("pipe"))
+        one_way = model.is_tank("full", "empty")
+        self._pipes = np.flatnonzero(model.is_kind(*PIPES))
+        self._switching = np.flatnonzero(~model.is_kind("pipe") | one_way[model.start] | one_way[model.end])
         self._given_state = np.where(model.link("closed") == 1, State.CLOSED, State.OPEN)
         self._powered = powered = np.flatnonzero(model.of_constant_power & (model.link("closed") == 0))
         self._stalled = powered[:0]

@@ -45,7 +45,7 @@ Link = IntEnum(
 State = IntEnum("State", {"CANNOT_LIFT": 0, "SHUT_BY_TANK": 1, "CLOSED": 2, "OPEN": 3, "ACTIVE": 4, "OFF_CURVE": 5})
 Option = IntEnum("Option", {"EMITTER_EXPONENT": 3, "DEMAND_MULTIPLIER": 4, "HEADLOSS": 7, "VISCOSITY": 13})
 Statistic = IntEnum("Statistic", {"TRIALS": 0, "HEAD_ERROR": 2})
-Time = IntEnum("Time", {"PATTERN_STEP": 3, "PATTERN_START": 4})
+Time = IntEnum("Time", {"DURATION": 0, "STEP": 1, "PATTERN_STEP": 3, "PATTERN_START": 4})
 
 _FIRST_ERROR = 100
 _COLD, _WARM = 10, 0
@@ -88,17 +88,17 @@ class Toolkit:
     The text passes through a private folder that is gone once it is read, so runs never meet and nothing is left.
     """
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, encoding: str = "utf-8") -> None:
         self._library, self._project = _library(), c_void_p()
         self._library.EN_createproject(byref(self._project))
         with tempfile.TemporaryDirectory(prefix="geohydro-") as folder:
             source, report = Path(folder, "network.inp"), Path(folder, "network.rpt")
-            source.write_bytes(text.encode())
+            source.write_bytes(text.encode(encoding))
             if self._open(source, os.fsencode(os.devnull)) >= _FIRST_ERROR:
                 self._library.EN_close(self._project)
                 code = self._open(source, _c_path(report))
                 self.close()
-                said = report.read_text("utf-8", "replace").splitlines() if report.exists() else []
+                said = report.read_text(encoding, "replace").splitlines() if report.exists() else []
                 first = next((row for row, line in enumerate(said) if line.lstrip().startswith("Error")), len(said))
                 raise EpanetError([" ".join(line.split()) for line in said[first:] if line.strip()] or [_words(code)])
 
