@@ -40,6 +40,13 @@ LOSS_ITEMS = {
     "exit": Text("Exit", "Έξοδος"),
     "given": Text("Given", "Δοσμένος συντελεστής"),
 }
+INADMISSIBLE = {
+    "class": Text("Class too low", "Ανεπαρκής κλάση"),
+    "short": Text("Pump too small", "Ανεπαρκής αντλία"),
+    "too_fast": Text("Too fast", "Μεγάλη ταχύτητα"),
+    "too_slow": Text("Too slow", "Μικρή ταχύτητα"),
+    "silts": Text("Too slow at least flow", "Μικρή ταχύτητα στην ελάχιστη παροχή"),
+}
 
 
 def _level(name: str, en: str, el: str, help: str) -> Field:
@@ -150,7 +157,7 @@ _STATIONS = (
     text("load_case", "Case that sizes it", "Περίπτωση σχεδιασμού"),
     text("curve", "Pump curve", "Καμπύλη αντλίας"),
     real("inflow_lps", "Largest inflow", "Μέγιστη εισροή", "L/s"),
-    real("min_inflow_lps", "Inflow in the smallest case", "Εισροή μικρότερης περίπτωσης", "L/s"),
+    real("min_inflow_lps", "Peak inflow, smallest case", "Εισροή αιχμής μικρότερης περίπτωσης", "L/s"),
     _FLOW,
     real("first_bore_mm", "Bore for the first velocity", "Διάμετρος προεκτίμησης", "mm", decimals=0),
     real("length_m", "Length of the main", "Μήκος καταθλιπτικού", "m", "0: it lifts into the next sewer.", decimals=1),
@@ -170,8 +177,8 @@ _STATIONS = (
     real("stop_depth_m", "Stop level above the floor", "Στάθμη παύσης από τον πυθμένα", "m"),
     real("start_level_m", "Start level", "Στάθμη εκκίνησης", "m"),
     real("floor_m", "Floor level", "Υψόμετρο πυθμένα", "m"),
-    real("retention_s", "Retention", "Χρόνος παραμονής", "s", "At the peak flow of the smallest case.", decimals=0),
-    real("mean_inflow_lps", "Mean inflow", "Μέση εισροή", "L/s", "In the smallest case."),
+    real("retention_s", "Retention at the peak flow", "Χρόνος παραμονής στην αιχμή", "s", "Smallest case.", decimals=0),
+    real("mean_inflow_lps", "Mean inflow, smallest case", "Μέση εισροή μικρότερης περίπτωσης", "L/s", decimals=3),
     real("mean_retention_s", "Retention at the mean flow", "Χρόνος παραμονής στη μέση παροχή", "s", decimals=0),
     _SHAFT,
     real("input_kw", "Electrical input", "Απορροφούμενη ισχύς", "kW"),
@@ -214,13 +221,18 @@ _SYSTEM_CURVES = (
 _MAIN_SIZES = (
     _STATION,
     *_MAIN,
+    _FLOW,
     _VELOCITY,
+    *_HEAD_PARTS,
     _HEAD,
     real("max_pressure_m", "Highest pressure", "Μέγιστη πίεση", "m", "With the pump-trip surge."),
+    real("installed_eur_m", "Installed cost", "Κόστος ανά μέτρο", "€/m", decimals=3),
+    _ENERGY,
     real("main_eur", "Main", "Αγωγός", "€", decimals=0),
     real("plant_eur", "Plant", "Η/Μ εξοπλισμός", "€", decimals=0),
     real("energy_eur", "Yearly energy cost", "Ετήσια δαπάνη ενέργειας", "€", decimals=0),
     real("present_eur", "Present cost", "Παρούσα αξία", "€", decimals=0),
+    text("inadmissible", "Inadmissible", "Μη αποδεκτή", "The first limit that it breaks.", choices=INADMISSIBLE),
     boolean("chosen", "Chosen", "Επιλογή"),
 )
 _MAIN_LOSSES = (

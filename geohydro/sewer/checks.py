@@ -157,7 +157,7 @@ def station_findings(stations: Stations, settings: Settings) -> list[Findings]:
         return rule.at("nodes", rows["station"][where], network.xy[rows["node"][where]], **taken)
 
     flow, inflow, lift, depth = rows["flow_lps"], rows["inflow_lps"], rows["lift_m"], rows["active_depth_m"]
-    retention, longest = rows["retention_s"], limits.max_retention_s
+    retention, longest = rows["mean_retention_s"], limits.max_retention_s
     findings = [
         at(rules.PUMP_SHORT, flow < inflow - 0.005, value=flow, limit=inflow),
         at(rules.OFF_CURVE, rows["off_curve"], value=flow),

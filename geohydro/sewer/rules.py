@@ -352,8 +352,8 @@ RETENTION = Rule(
     "",
     Text("Retention in a wet well", "Χρόνος παραμονής στον υγρό θάλαμο"),
     Text(
-        "In the smallest case the well takes {value:.0f} s to fill, more than {limit:.0f} s.",
-        "Στη μικρότερη περίπτωση ο θάλαμος γεμίζει σε {value:.0f} s, πάνω από {limit:.0f} s.",
+        "At the mean flow of the smallest case the well takes {value:.0f} s to fill, more than {limit:.0f} s.",
+        "Με τη μέση παροχή της μικρότερης περίπτωσης ο θάλαμος γεμίζει σε {value:.0f} s, πάνω από {limit:.0f} s.",
     ),
     "s",
 )
