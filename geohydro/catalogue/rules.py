@@ -72,3 +72,30 @@ CLOSED_UNSIZED = Rule(
     ),
     "mm",
 )
+SOURCE_UNDERGROUND = Rule(
+    "source_below_ground",
+    "warning",
+    "",
+    Text("The level of each source is above its pipe", "Η στάθμη κάθε πηγής είναι πάνω από τον αγωγό της"),
+    Text(
+        "The level of this source, {value:.2f} m, is under the ground, which is at {limit:.2f} m. head_m is a level "
+        "and not a pressure or a depth: for {value:.2f} m above the ground, give {level:.2f}. If the tank is sunk, "
+        "give the level of its outlet in axis_m.",
+        "Η στάθμη της πηγής, {value:.2f} m, είναι κάτω από το έδαφος, που βρίσκεται στα {limit:.2f} m. Το head_m είναι "
+        "υψόμετρο και όχι πίεση ή βάθος: για {value:.2f} m πάνω από το έδαφος δώστε {level:.2f}. Αν η δεξαμενή είναι "
+        "υπόγεια, δώστε το υψόμετρο της εξόδου της στο axis_m.",
+    ),
+    "m",
+)
+TOO_SMALL = Rule(
+    "pipe_too_small",
+    "warning",
+    "",
+    Text("No given size leaves a node short of head", "Καμία δοσμένη διάμετρος δεν στερεί φορτίο από κόμβο"),
+    Text(
+        "Pipe {pipe} is too small: it loses {value:.2f} m in its bore of {bore:.1f} mm. Make it {size}.",
+        "Ο αγωγός {pipe} είναι μικρός: έχει απώλειες {value:.2f} m με εσωτερική διάμετρο {bore:.1f} mm. Επιλέξτε "
+        "{size}.",
+    ),
+    "m",
+)

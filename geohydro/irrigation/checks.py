@@ -8,6 +8,7 @@ from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import HEAD_SLACK_M
 from geohydro.irrigation import rules
+from geohydro.irrigation.advice import advise
 from geohydro.irrigation.candidates import with_own_c
 from geohydro.irrigation.demand import with_units
 from geohydro.network.connection import components, is_open, listed, loops, unreached
@@ -73,8 +74,9 @@ def check(network: Network, basis: Basis) -> list[Problem]:
     return problems + with_units(network, basis.settings)[1]
 
 
-def findings(network: Network, settings: Settings) -> list[Findings]:
+def findings(network: Network, basis: Basis) -> list[Findings]:
     """Of a laid network: heads, velocities, and values that play no part."""
+    settings = basis.settings
     head, required, short = network.node("gh_head_m"), network.node("gh_required_head_m"), -network.node("gh_margin_m")
     accepted = np.nan_to_num(network.node("accepted_deficit_m"))
     failing = short > accepted + HEAD_SLACK_M
@@ -83,8 +85,10 @@ def findings(network: Network, settings: Settings) -> list[Findings]:
     local, boost = settings.hydraulics.local_loss_fraction, network.node("head_m")
     like_level = network.is_kind("booster") & (boost > head - boost)
     kinds, suction = network.nodes["kind"], network.node("suction_m")
+    advice, causes = advise(network, np.nan_to_num(short - accepted, nan=-np.inf), basis.catalogue)
     return [
-        rules.HEAD.at_nodes(network, failing, value=head, limit=required, boost=short - accepted),
+        rules.HEAD.at_nodes(network, failing, value=head, limit=required, advice=advice),
+        *causes,
         DEFICIT.at_nodes(network, (short > HEAD_SLACK_M) & ~failing, value=short, limit=accepted),
         TOO_FAST.on_links(network, speed > fastest + 1e-9, value=speed, limit=fastest),
         TOO_SLOW.on_links(network, slow, value=speed, limit=settings.min_velocity_ms),

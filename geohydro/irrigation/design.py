@@ -43,7 +43,7 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     results = results.then(with_pumping(results.network, scheme.hammer.tree, curves, settings.economics))
 
     network = results.network
-    checked = [*findings(network, settings), assumed_sizes(network, scheme.sizing.candidates.assumed[scheme.origin])]
+    checked = [*findings(network, basis), assumed_sizes(network, scheme.sizing.candidates.assumed[scheme.origin])]
     results = results.then(Results(network, checked, {"gh_series": series(basis.catalogue)}, _summary(network)))
 
     progress("profile and fittings", 0.75)

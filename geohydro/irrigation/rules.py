@@ -9,10 +9,8 @@ HEAD = Rule(
     "Δ22200 §3",
     Text("Every node has its required head", "Κάθε κόμβος έχει το απαιτούμενο πιεζομετρικό ύψος"),
     Text(
-        "The best head attainable is {value:.2f} m, where {limit:.2f} m is required. A booster of {boost:.2f} m would "
-        "mend it; or accept the shortfall in accepted_deficit_m.",
-        "Το μέγιστο εφικτό πιεζομετρικό ύψος είναι {value:.2f} m, ενώ απαιτούνται {limit:.2f} m. Χρειάζεται ενισχυτικό "
-        "αντλιοστάσιο {boost:.2f} m ή αποδοχή του ελλείμματος στο accepted_deficit_m.",
+        "The best head attainable is {value:.2f} m, where {limit:.2f} m is required. {advice}",
+        "Το μέγιστο εφικτό πιεζομετρικό ύψος είναι {value:.2f} m, ενώ απαιτούνται {limit:.2f} m. {advice}",
     ),
     "m",
 )

@@ -13,6 +13,7 @@ from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.settings import Settings
 from geohydro.supply import rules
+from geohydro.supply.advice import advise
 from geohydro.supply.devices import SETTING_FIELDS, directions, has_duty, is_closed, lacks_setting, valve_kinds
 from geohydro.supply.model import is_pipe, link_kinds
 from geohydro.supply.outcome import Outcome
@@ -51,8 +52,10 @@ def findings(network: Network, outcome: Outcome, basis: Basis) -> list[Findings]
     settings = basis.settings
     assumed = network.links["gh_c_assumed"].to_numpy(bool)
     unloaded = network.nodes[["demand_lps", "residents", "area_ha"]].isna().all(axis=1).to_numpy()
+    advice, causes = advise(network, outcome, basis)
     return [
-        *_pressures(outcome, settings),
+        *_pressures(outcome, advice, settings),
+        *causes,
         *_velocities(network, settings),
         *_pumps(network, outcome),
         *_unsolved(network, outcome),
@@ -123,7 +126,7 @@ def _given(network: Network, field: str) -> Flags:
     return (network.nodes[field].notna() & (network.nodes[field] != 0)).to_numpy()
 
 
-def _pressures(outcome: Outcome, settings: Settings) -> list[Findings]:
+def _pressures(outcome: Outcome, advice: np.ndarray, settings: Settings) -> list[Findings]:
     network, model = outcome.network, outcome.model
 
     def at(rule: Rule, where: Flags, **values: Any) -> Findings:
@@ -139,13 +142,14 @@ def _pressures(outcome: Outcome, settings: Settings) -> list[Findings]:
     highest, allowed = outcome.highest - model.node("axis"), settings.supply.max_pressure_m
     own = np.arange(len(model.nodes)) < len(network.nodes)
     return [
-        at(rules.PRESSURE_NEGATIVE, negative, value=least, limit=0.0, depth=-least, scenario=lowest),
+        at(rules.PRESSURE_NEGATIVE, negative, value=least, limit=0.0, depth=-least, scenario=lowest, advice=advice),
         at(
             rules.PRESSURE_LOW,
             failing & ~negative,
             value=pressure,
             limit=pressure + short,
             scenario=outcome.names[outcome.worst],
+            advice=advice,
         ),
         at(DEFICIT, (short > HEAD_SLACK_M) & ~failing, value=short, limit=accepted),
         at(rules.PRESSURE_HIGH, (highest > allowed + HEAD_SLACK_M) & own & ~model.fixed, value=highest, limit=allowed),
@@ -157,7 +161,7 @@ def _velocities(network: Network, settings: Settings) -> list[Findings]:
     """The highest in any scenario, and the lowest at the peak hour."""
     pipe, peak = is_pipe(network), network.link("gh_velocity_ms")
     worst, fastest = network.link("gh_worst_velocity_ms"), network.link("gh_max_velocity_ms")
-    slow = pipe & (peak < settings.min_velocity_ms) & (network.links["status"] != "closed").to_numpy(bool)
+    slow = pipe & (peak < settings.min_velocity_ms) & is_open(network) & ~np.isnan(network.link("gh_head_up_m"))
     return [
         TOO_FAST.on_links(network, pipe & (worst > fastest + 1e-4), value=worst, limit=fastest),
         TOO_SLOW.on_links(network, slow, value=peak, limit=settings.min_velocity_ms),

@@ -9,8 +9,8 @@ PRESSURE_LOW = Rule(
     "",
     Text("Every node has its least pressure", "Κάθε κόμβος έχει την ελάχιστη πίεση"),
     Text(
-        "The pressure is {value:.2f} m in scenario {scenario}, where {limit:.2f} m is required.",
-        "Η πίεση είναι {value:.2f} m στο σενάριο {scenario}, ενώ απαιτούνται {limit:.2f} m.",
+        "The pressure is {value:.2f} m in scenario {scenario}, where {limit:.2f} m is required. {advice}",
+        "Η πίεση είναι {value:.2f} m στο σενάριο {scenario}, ενώ απαιτούνται {limit:.2f} m. {advice}",
     ),
     "m",
 )
@@ -21,9 +21,9 @@ PRESSURE_NEGATIVE = Rule(
     Text("No pressure is below zero", "Καμία πίεση δεν είναι αρνητική"),
     Text(
         "The head falls {depth:.2f} m below the pipe in scenario {scenario}, so the network cannot work as computed. "
-        "This negative pressure is left out of the results.",
+        "This negative pressure is left out of the results. {advice}",
         "Η πιεζομετρική γραμμή πέφτει {depth:.2f} m κάτω από τον αγωγό στο σενάριο {scenario}, άρα το δίκτυο δεν "
-        "λειτουργεί όπως υπολογίστηκε. Η αρνητική πίεση δεν γράφεται στα αποτελέσματα.",
+        "λειτουργεί όπως υπολογίστηκε. Η αρνητική πίεση δεν γράφεται στα αποτελέσματα. {advice}",
     ),
     "m",
 )
@@ -195,4 +195,38 @@ NO_SETTING = Rule(
         "This {kind} has no setting, so it is taken as fully open. If it regulates, give {field}.",
         "Η βαλβίδα ({kind}) δεν έχει ρύθμιση και λαμβάνεται πλήρως ανοικτή. Αν ρυθμίζει, δώστε {field}.",
     ),
+)
+CLOSED_CAUSE = Rule(
+    "closed_link_starves",
+    "warning",
+    "",
+    Text("Nothing closed leaves a node short of pressure", "Κανένα κλειστό στοιχείο δεν στερεί πίεση από κόμβο"),
+    Text(
+        "{name} is closed, with {value:.2f} m of head across it. Open it.",
+        "Το στοιχείο {name} είναι κλειστό, με διαφορά φορτίου {value:.2f} m στα άκρα του. Ανοίξτε το.",
+    ),
+    "m",
+)
+THROTTLED = Rule(
+    "valve_throttles",
+    "warning",
+    "",
+    Text("No valve's loss leaves a node short of pressure", "Οι απώλειες καμίας δικλίδας δεν στερούν πίεση από κόμβο"),
+    Text(
+        "Valve {name} takes {value:.2f} m of head. Check its setting, or open it fully.",
+        "Η δικλίδα {name} καταναλώνει {value:.2f} m φορτίου. Ελέγξτε τη ρύθμισή της ή ανοίξτε την πλήρως.",
+    ),
+    "m",
+)
+SETTING_LOW = Rule(
+    "prv_setting_low",
+    "warning",
+    "",
+    Text("Each reducing valve keeps enough pressure", "Κάθε μειωτής διατηρεί επαρκή πίεση"),
+    Text(
+        "The reducing valve {name} is set too low, at {value:.1f} m. Raise its set_pressure_m to {limit:.1f} m.",
+        "Ο μειωτής πίεσης {name} είναι ρυθμισμένος χαμηλά, στα {value:.1f} m. Αυξήστε το set_pressure_m σε "
+        "{limit:.1f} m.",
+    ),
+    "m",
 )

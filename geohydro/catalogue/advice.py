@@ -1,0 +1,97 @@
+"""Why a node is short of head, and what would mend it. Irrigation and town supply advise in the same words."""
+
+import numpy as np
+import pandas as pd
+
+from geohydro.catalogue import Catalogue, describe
+from geohydro.catalogue.enlarging import MOST_PIPES, Solve, enlargements
+from geohydro.catalogue.rules import SOURCE_UNDERGROUND, TOO_SMALL
+from geohydro.findings import Findings
+from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
+from geohydro.network.model import Network
+from geohydro.words import Text
+
+_MOST_NAMED = 3
+_MORE = Text("Further causes, each with a finding: {}.", "Άλλες αιτίες, καθεμία με το εύρημά της: {}.")
+_STILL = Text("Even then {} m would be lacking.", "Ακόμη και τότε θα έλειπαν {} m.")
+_UNDERGROUND = Text(
+    "The level of source {} is under the ground: correct its head_m, which this node needs {} m higher.",
+    "Η στάθμη της πηγής {} είναι κάτω από το έδαφος: διορθώστε το head_m. Ο κόμβος τη χρειάζεται {} m ψηλότερα.",
+)
+_ABOVE = Text(
+    "The node needs more than the level of source {}, {} m, so no size of pipe can serve it.",
+    "Ο κόμβος χρειάζεται περισσότερο από τη στάθμη της πηγής {}, {} m, άρα καμία διάμετρος δεν επαρκεί.",
+)
+_BOOSTER = Text("A booster of {} m before it would mend it.", "Ένα ενισχυτικό {} m ανάντη του θα επαρκούσε.")
+_ACCEPT = Text("Or accept the shortfall in accepted_deficit_m.", "Ή αποδεχθείτε το έλλειμμα στο accepted_deficit_m.")
+
+
+def _filled(words: Text, *values: str | float) -> Text:
+    english = [f"{value:.2f}" if isinstance(value, float) else value for value in values]
+    greek = [f"{value:.2f}".replace(".", ",") if isinstance(value, float) else value for value in values]
+    return Text(words.en.format(*english), words.el.format(*greek))
+
+
+def underground_sources(network: Network, pipes: Flags) -> tuple[Flags, Findings]:
+    """The sources and pumps whose given level lies under both the ground and one of the `pipes` that leave them."""
+    head, ground = network.node("head_m"), network.node("gh_ground_m")
+    piped = np.isin(np.arange(len(head)), [network.start[pipes], network.end[pipes]])
+    under = network.is_kind("source", "pump") & piped & (head < np.fmin(ground, network.node("gh_axis_m")) - 0.01)
+    return under, SOURCE_UNDERGROUND.at_nodes(network, under, value=head, limit=ground, level=ground + head)
+
+
+class Advice:
+    """The causes of the nodes' shortfalls, gathered one after another. Each remedy counts on those before it."""
+
+    def __init__(self, network: Network, shortfall: Floats) -> None:
+        self.network, self.shortfall = network, shortfall
+        self.findings: list[Findings] = [TOO_SMALL.at(None, [], np.empty((0, 2)))]
+        self._causes: dict[int, list[Text]] = {node: [] for node in np.flatnonzero(self.failing).tolist()}
+
+    @property
+    def failing(self) -> Flags:
+        """The nodes that the remedies so far do not mend."""
+        return self.shortfall > HEAD_SLACK_M
+
+    def add(self, cause: Findings, helps: Flags) -> None:
+        """A cause with one finding. Its message is repeated at the failing nodes that its remedy `helps`."""
+        self.findings.append(cause)
+        words = Text(cause.messages("en")[0], cause.messages("el")[0])
+        for node in np.flatnonzero(helps & self.failing).tolist():
+            self._causes.setdefault(node, []).append(words)
+
+    def enlarge(
+        self, catalogue: Catalogue, fastest_ms: Floats, loss_m: Floats, solve: Solve, most: int = MOST_PIPES
+    ) -> pd.DataFrame:
+        """Name the given pipes that are too small, and give their new sizes as `solve` takes them."""
+        network = self.network
+        pipes, sizes = enlargements(network, catalogue, fastest_ms, solve, most)
+        for pipe in pipes:
+            size, link = catalogue.pipes.iloc[pipe.size], pipe.links[:1]
+            about = {"pipe": network.links["pipe"], "bore": network.link("gh_inner_mm")}
+            name = describe(size["material"], size["dn_mm"], size["pn_bar"])
+            self.add(TOO_SMALL.on_links(network, link, value=loss_m[pipe.links].sum(), size=name, **about), pipe.helps)
+        if pipes:
+            self.shortfall = solve(sizes).shortfall
+        return sizes
+
+    def sentences(self, source: Ints, underground: Flags, above: Flags, acceptable: Flags) -> np.ndarray:
+        """For each node that was short of head, its causes and what remains to be done.
+
+        `source` is the row of each node's source. `underground` marks such sources, `above` the nodes that need more
+        than the level of theirs, and `acceptable` those whose shortfall the designer may accept.
+        """
+        ids, level = self.network.nodes["id"].to_numpy(object), self.network.node("head_m")
+        advice = np.full(len(self.shortfall), "", object)
+        for node, causes in self._causes.items():
+            said, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
+            if len(causes) > len(said):
+                said.append(_filled(_MORE, str(len(causes) - len(said))))
+            if lacking > HEAD_SLACK_M and underground[root]:
+                said.append(_filled(_UNDERGROUND, ids[root], lacking))
+            elif lacking > HEAD_SLACK_M:
+                said += [_filled(_STILL, lacking)] * bool(causes)
+                said += [_filled(_ABOVE, ids[root], float(level[root]))] * bool(above[node])
+                said += [_filled(_BOOSTER, lacking), *[_ACCEPT] * bool(acceptable[node])]
+            advice[node] = Text(*(" ".join(words.say(language) for words in said) for language in ("en", "el")))
+        return advice

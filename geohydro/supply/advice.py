@@ -1,0 +1,193 @@
+"""The causes of a shortfall of pressure in a town supply. Each remedy is tried in EPANET before it is given."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geohydro.catalogue.advice import Advice, underground_sources
+from geohydro.catalogue.enlarging import MOST_PIPES, Trial
+from geohydro.findings import Findings, Rule
+from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
+from geohydro.hydraulics.friction import velocity
+from geohydro.network.connection import is_open
+from geohydro.network.model import Network
+from geohydro.results import Basis
+from geohydro.supply import rules
+from geohydro.supply.devices import valve_kinds
+from geohydro.supply.model import Model, is_pipe
+from geohydro.supply.outcome import Outcome
+from geohydro.supply.pipes import USUAL_C, by_c
+from geohydro.supply.scenarios import accepted_deficits
+from geohydro.supply.solver import Solver, Steady
+from geohydro.supply.toolkit import State
+
+_MOST_TRIED = 5
+"""Of the closed links, of the throttling valves, and of the reducing valves."""
+_NOTABLE_M = 1.0
+_EFFORT = 200_000
+"""This, divided by the links and by the failing scenarios, limits the pipes that are tried in a large network."""
+
+
+def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray, list[Findings]]:
+    """For each node of the model, what would mend its shortfall; and a finding at each cause.
+
+    `network` has the results of `outcome`.
+    """
+    model = outcome.model
+    underground, found = underground_sources(network, is_pipe(network) & is_open(network))
+    diagnosis = _Diagnosis(network, outcome, basis)
+    advice = diagnosis.advice
+    if not advice.failing.any():
+        return np.full(len(model.nodes), ""), [found, *advice.findings]
+    diagnosis.open_links()
+    diagnosis.raise_settings(only_impossible=True)
+    diagnosis.enlarge_pipes()
+    diagnosis.raise_settings(only_impossible=False)
+
+    # A node's source is one of its part that is underground, or else the highest.
+    part, owner = model.parts(model.link("closed") == 0), model.nodes["owner"].to_numpy()
+    rank = np.where(underground[owner], np.inf, np.nan_to_num(model.node("head"), nan=-np.inf))
+    source = pd.Series(rank).groupby(part).idxmax().to_numpy()[part]
+    pumped = np.isin(part, part[model.end[model.is_kind("pump")]])
+    above = (diagnosis.needed.max(axis=0) > model.node("head")[source]) & ~pumped
+    acceptable = ~outcome.negative.any(axis=0)
+    return advice.sentences(owner[source], underground, above, acceptable), [found, *advice.findings]
+
+
+class _Diagnosis:
+    """A model to which the remedies are applied in turn, solved in the scenarios in which some node fails."""
+
+    def __init__(self, network: Network, outcome: Outcome, basis: Basis) -> None:
+        self.network, self.outcome, self.basis, self.model = network, outcome, basis, outcome.model
+        required = np.array([scenario.required for scenario in outcome.scenarios])
+        needed = np.maximum(required - accepted_deficits(network, self.model), self.model.node("axis"))
+        failing = np.flatnonzero((needed - outcome.head > HEAD_SLACK_M).any(axis=1))
+        self.needed, self.demands = np.nan_to_num(needed[failing], nan=-np.inf), outcome.demand[failing]
+        self.states = [outcome.states[row] for row in failing]
+        self.advice = Advice(network, self._shortfalls(self.states).max(axis=0, initial=-np.inf))
+
+    def _shortfalls(self, states: list[Steady | None]) -> Floats:
+        """Scenario by node. A scenario with no solution serves no node."""
+        short = np.full(self.needed.shape, np.inf)
+        for row, state in enumerate(states):
+            if state is not None and not state.starved.any():
+                short[row] = np.nan_to_num(self.needed[row] - state.head, nan=-np.inf, neginf=-np.inf)
+        return short
+
+    def _solved(self, model: Model) -> list[Steady | None]:
+        with Solver(model, self.basis.settings.hydraulics) as solver:
+            return [solver.solve(demand) for demand in self.demands]
+
+    def _changed(self, link: int, **values: Any) -> Model:
+        links = self.model.links.copy()
+        for name, value in values.items():
+            links.loc[link, name] = value
+        return replace(self.model, links=links)
+
+    def _try(self, model: Model, rule: Rule, link: int, must_mend: bool = True, **values: Any) -> None:
+        """Keep a change of one link if it mends a node (or, unless it `must_mend`, helps one) and fails no other."""
+        advice, states = self.advice, self._solved(model)
+        after = self._shortfalls(states).max(axis=0)
+        helps, served = after < advice.shortfall - HEAD_SLACK_M, after <= HEAD_SLACK_M
+        if not np.any(advice.failing & (served if must_mend else helps)) or np.any(~advice.failing & ~served):
+            return
+        network = self.network
+        if link < len(network.links):
+            advice.add(rule.on_links(network, [link], name=network.links["pipe"], **values), helps)
+        else:
+            advice.add(rule.at_nodes(network, [model.end[link]], name=network.nodes["id"], **values), helps)
+        self.model, self.states, advice.shortfall = model, states, after
+
+    def _drops(self) -> Floats:
+        """The greatest difference of head across each link."""
+        heads = np.array([state.head for state in self.states if state is not None])
+        return np.nan_to_num(np.fmax.reduce(np.abs(heads[:, self.model.start] - heads[:, self.model.end])))
+
+    def open_links(self) -> None:
+        """Closed pipes, valves and pumps, and then valves that throttle.
+
+        One that keeps too high a pressure out of a zone stays shut.
+        """
+        model, at_rest = self.model, self.outcome.head[-1]
+        closed, drop = model.link("closed") == 1, self._drops()
+        zone, ends = model.parts(~closed & ~model.is_kind("prv", "pump")), np.array([model.start, model.end])
+        lowest = pd.Series(model.node("axis")).groupby(zone).transform("min").to_numpy()
+        bearable = np.fmax(at_rest + _NOTABLE_M, lowest + self.basis.settings.supply.max_pressure_m)
+        plain = model.is_kind("pipe", "check_valve", "tcv") & (at_rest[ends].max(axis=0) <= bearable[ends].min(axis=0))
+        # Any closed device on a node is a shut valve in the model, so only a line valve can be opened there.
+        line_valve = model.padded(self.network.is_kind("valve") & (valve_kinds(self.network) == ""))[model.end]
+        drawn = np.arange(len(closed)) < len(self.network.links)
+        openable = closed & (plain | model.is_kind("pump", "prv")) & (drawn | line_valve)
+        for link in _largest(drop, openable):
+            if self.advice.failing.any():
+                self._try(self._changed(link, closed=False), rules.CLOSED_CAUSE, link, value=drop[link])
+        drop = self._drops()
+        for link in _largest(drop, ~closed & model.is_kind("tcv", "gpv", "pbv", "psv", "fcv")):
+            if self.advice.failing.any():
+                self._try(self._changed(link, kind="tcv", zeta=0.0), rules.THROTTLED, link, value=drop[link])
+
+    def raise_settings(self, only_impossible: bool) -> None:
+        """Reducing valves. With `only_impossible`, those that keep less head than a node behind them needs."""
+        for link in _largest(self._drops(), self.model.is_kind("prv") & (self.model.link("closed") == 0)):
+            model, advice = self.model, self.advice
+            outlet, setting = model.end[link], model.link("setting")[link]
+            zone = model.parts((model.link("closed") == 0) & ~model.is_kind("prv", "pump"))
+            behind = (zone == zone[outlet]) & advice.failing
+            impossible = behind & (self.needed.max(axis=0) > model.node("axis")[outlet] + setting)
+            if (impossible if only_impossible else behind).any():
+                raised = np.ceil(10 * (setting + min(advice.shortfall[behind].max(), self._drops()[link]))) / 10
+                changed = self._changed(link, setting=raised)
+                self._try(changed, rules.SETTING_LOW, link, not only_impossible, value=setting, limit=raised)
+
+    def enlarge_pipes(self) -> None:
+        if not self.advice.failing.any():
+            return
+        network, own, uses_c = self.network, len(self.network.links), by_c(self.basis.settings)
+
+        def resized(sizes: pd.DataFrame) -> tuple[Floats, Floats]:
+            """A pipe's own roughness is kept where it is the worse, so that the advice holds with it or without."""
+            rows, bore, roughness = sizes.index.to_numpy(), self.model.link("bore"), self.model.link("roughness")
+            bore[rows] = sizes["inner_mm"]
+            if uses_c:
+                roughness[rows] = np.fmin(
+                    network.link("hazen_williams_c")[rows], sizes["hazen_williams_c"].fillna(USUAL_C)
+                )
+            else:
+                roughness[rows] = np.fmax(network.link("roughness_mm")[rows], sizes["roughness_mm"])
+            return bore, roughness
+
+        flow = np.max([np.abs(state.flow[:own]) for state in self.states if state is not None], axis=0)
+        speed = np.where(is_pipe(network), velocity(flow / 1000, network.link("gh_inner_mm") / 1000), np.nan)
+        most = int(np.clip(_EFFORT // (own * len(self.demands)), 2, MOST_PIPES))
+        pipes = np.flatnonzero(is_pipe(network))
+        with Solver(self.model, self.basis.settings.hydraulics) as solver:
+
+            def solve(sizes: pd.DataFrame) -> Trial:
+                solver.resize(pipes, *(values[pipes] for values in resized(sizes)))
+                states = [solver.solve(demand) for demand in self.demands]
+                short = self._shortfalls(states)
+                return Trial(short.max(axis=0), lambda node: self._losses_before(node, states[short[:, node].argmax()]))
+
+            sizes = self.advice.enlarge(self.basis.catalogue, speed, self._drops(), solve, most)
+        if len(sizes):
+            bore, roughness = resized(sizes)
+            self.model = self.model.with_links(bore=bore, roughness=roughness)
+            self.states = self._solved(self.model)
+
+    def _losses_before(self, node: int, state: Steady | None) -> Floats:
+        """In the network's links, from a node back to its sources or to the reducing valves that set its head."""
+        model, own = self.model, slice(len(self.network.links))
+        if state is None:
+            return np.zeros(len(self.network.links))
+        forward = state.flow > 0
+        upper, lower = np.where(forward, model.start, model.end), np.where(forward, model.end, model.start)
+        passes = (state.flow != 0) & ~(model.is_kind("prv") & (state.state == State.ACTIVE)) & ~model.fixed[lower]
+        before = model.with_links(start=lower, end=upper).fed(passes, True, np.arange(len(model.nodes)) == node)
+        return np.where(passes & before[lower], state.head[upper] - state.head[lower], 0.0)[own]
+
+
+def _largest(drop: Floats, among: Flags) -> Ints:
+    rows = np.flatnonzero(among & (drop > _NOTABLE_M))
+    return rows[np.argsort(-drop[rows], kind="stable")][:_MOST_TRIED]
