@@ -5,7 +5,7 @@ import pandas as pd
 
 from geohydro.cost.bill_rates import BLOCK_ITEMS, look_up
 from geohydro.fields import table
-from geohydro.hydraulics import METRES_PER_BAR, Floats
+from geohydro.hydraulics import Floats
 from geohydro.network.model import Network
 from geohydro.results import Basis, Results
 from geohydro.works import rules
@@ -16,8 +16,8 @@ from geohydro.works.profile import Profile, outer_m
 from geohydro.works.runs import Runs
 
 
-def fittings(network: Network, profile: Profile, runs: Runs, steady_m: Floats, basis: Basis) -> Results:
-    """`gh_fittings` and `gh_block_types`. `steady_m` is each link's highest pressure without surge."""
+def fittings(network: Network, profile: Profile, runs: Runs, tested: Floats, basis: Basis) -> Results:
+    """`gh_fittings` and `gh_block_types`. `tested` is the pressure for which each link's thrusts are taken, in m."""
     settings, legs = basis.settings, Legs.of(network)
     parts = [
         *from_plan(network, legs, settings),
@@ -29,8 +29,7 @@ def fittings(network: Network, profile: Profile, runs: Runs, steady_m: Floats, b
     rows = _located(rows.iloc[np.lexsort((rows["share"], rows["link"]))].reset_index(drop=True), network, profile)
 
     link, other = rows["link"].to_numpy(), rows["other"].fillna(rows["link"]).to_numpy(np.int64)
-    kind, rated = rows["kind"].to_numpy(object), network.link("gh_pn_bar") * METRES_PER_BAR
-    tested = settings.works.test_factor * np.where(np.isnan(rated), np.maximum(steady_m, 0), rated)
+    kind = rows["kind"].to_numpy(object)
     pressure = np.where(kind == "tee", tested[link], np.fmax(tested[link], tested[other]))
     thrust = thrust_t(pressure, *rows[["inner_mm", "inner2_mm", "angle_deg"]].to_numpy(float).T)
     welded = basis.catalogue.material(network.links["gh_material"], "welded") == 1
