@@ -18,7 +18,7 @@ _ACCEPTED_ERROR_M = 1e-3
 _OPTIONS = {"ACCURACY": 1e-4, "HEADERROR": 1e-4, "UNBALANCED": "STOP"}
 _WITH_CONSTANT_POWER = {"ACCURACY": 1e-5, "HEADERROR": 0, "FLOWCHANGE": 0.003}
 """Such a pump stalls against a shut valve, and its own head error then never falls."""
-_STALLED_LPS, _OVERRUN_LPS = 1e-4, 1e-3
+_STALLED_LPS, _OVERRUN_LPS = 5e-3, 1e-3
 _CORRECTIONS = 20
 _CORRECTED_TO_M = 2e-5
 
