@@ -26,6 +26,7 @@ from geohydro.words import Text
 _UNNAMED = Text("an unnamed material", "υλικού χωρίς όνομα")
 _REASONS = {
     "zones": Text("away from the sources", "με φορά από τις πηγές προς το δίκτυο"),
+    "levels": Text("as the levels of the sources suggest", "όπως δείχνουν οι στάθμες των πηγών"),
     "drawing": Text("the way in which its pipes run", "κατά τη φορά των αγωγών της"),
 }
 _TRICKLE_LPS = 0.01

@@ -13,6 +13,8 @@ from geohydro.network.tree import Tree
 
 SETTING_FIELDS = {"prv": "set_pressure_m", "psv": "set_pressure_m", "pbv": "set_pressure_m", "fcv": "valve_flow_lps"}
 """The field of a node that holds the setting of each kind of control valve."""
+ToldBy = Literal["data", "zones", "levels", "drawing", "nothing", "wrong outlet"]
+"""How a direction was found. `data` leaves no doubt, the next three are assumptions, and the last two are faults."""
 _EITHER_WAY = ("tcv", "gpv")
 
 
@@ -72,8 +74,7 @@ class Direction:
 
     inlets: Ints
     outlets: Ints
-    told_by: Literal["data", "zones", "drawing", "nothing", "wrong outlet"]
-    """`data` leaves no doubt. `zones` and `drawing` are assumptions. With the last two the direction is not known."""
+    told_by: ToldBy
 
 
 def directions(network: Network) -> dict[int, Direction]:
@@ -104,9 +105,9 @@ class _DirectionFinder:
         inlet, told_by = self._inlets(node, links, far)
         if self.closed[node] and len(links) > 1:  # the node stays with the side that has water
             inlet = ~inlet
-        return Direction(links[inlet], links[~inlet], told_by)  # type: ignore[arg-type]
+        return Direction(links[inlet], links[~inlet], told_by)
 
-    def _inlets(self, node: int, links: Ints, far: Ints) -> tuple[Flags, str]:
+    def _inlets(self, node: int, links: Ints, far: Ints) -> tuple[Flags, ToldBy]:
         every, outlet_pipe = np.ones(len(links), bool), self.network.nodes["outlet_pipe"].iloc[node]
         either_way = self.kinds[node] in _EITHER_WAY
         if either_way and len(links) == 2:
@@ -121,8 +122,8 @@ class _DirectionFinder:
             return every, "nothing" if self.network.nodes["inflow_lps"].iloc[node] > 0 and not either_way else "data"
         return (every, "nothing") if either_way else self._inferred(node, links, far)
 
-    def _inferred(self, node: int, links: Ints, far: Ints) -> tuple[Flags, str]:
-        """From the side on which the sources lie; failing that, from the way in which its two pipes run."""
+    def _inferred(self, node: int, links: Ints, far: Ints) -> tuple[Flags, ToldBy]:
+        """From the side on which the sources lie; failing that, from their levels or the way its two pipes run."""
         network, usable = self.network, self.passable.copy()
         usable[links] = False
         part = components(network, usable)
@@ -139,6 +140,13 @@ class _DirectionFinder:
                 return fed, "zones"
         arriving = self.end[links] == node
         stated = network.links[["from_node", "to_node"]].iloc[links].notna().all(axis=None)
-        if len(links) == 2 and arriving.sum() == 1 and (stated or part[far[0]] != part[far[1]]):
-            return arriving, "drawing"
-        return arriving, "nothing"
+        if len(links) != 2 or not (stated or part[far[0]] != part[far[1]]):
+            return arriving, "nothing"
+        if not (stated and arriving.sum() == 1) and self.kinds[node] != "check_valve":
+            head = np.where(self.feeding, network.node("head_m"), np.nan)
+            levels = np.array([np.fmax.reduce(head[part == side]) for side in part[far]])
+            # A pump lifts toward the higher sources, and a valve leads away from them.
+            inlet = levels == (levels.min() if self.kinds[node] == "pump" else levels.max())
+            if inlet.sum() == 1:
+                return (inlet, "levels") if arriving.sum() != 1 or all(inlet == arriving) else (inlet, "nothing")
+        return arriving, "drawing" if arriving.sum() == 1 else "nothing"

@@ -74,16 +74,19 @@ def test_a_point_acts_as_its_link_does_in_epanet_and_is_exported(tmp_path, name)
     assert epanet_heads(tmp_path / "out.inp")["A"] == pytest.approx(expected, abs=0.01)
 
 
-def test_a_direction_taken_from_the_drawing_is_said(tmp_path):
-    design = between_tanks(tmp_path, DEVICES["fcv"][0])
-    assert by_id(design.pipes)["gh_flow_lps"]["b"] == pytest.approx(4, abs=0.01)
-    assert "from a to b" in design.findings.set_index("rule")["message"]["direction_assumed"]
+@pytest.mark.parametrize(
+    ("name", "turned", "words"),
+    [("check valve", False, "a to b, the way"), ("fcv", True, "a to b, as the"), ("curve", True, "b to a, as the")],
+)
+def test_a_direction_taken_from_the_drawing_or_the_levels_is_said(tmp_path, name, turned, words):
+    design = between_tanks(tmp_path, DEVICES[name][0], turned)
+    assert words in design.findings.set_index("rule")["message"]["direction_assumed"]
 
 
 @pytest.mark.parametrize(
     ("device", "words"),
     [
-        (DEVICES["fcv"][0], "direction is not known"),
+        (DEVICES["check valve"][0], "direction is not known"),
         ({"valve_kind": "check_valve", "outlet_pipe": "c"}, "No pipe with that id meets"),
         ({"valve_kind": "gpv"}, "no such curve"),
         ({"kind": "booster", "head_m": 5, "water_power_kw": 2, "outlet_pipe": "b"}, "more than one"),
