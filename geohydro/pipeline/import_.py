@@ -44,6 +44,8 @@ class Request:
     encoding: str | None = None
     picks: Sequence[str] = ()
     """Each a layer's name, or `NAME=ROLE`."""
+    hour: str | None = None
+    """The design hour of an EPANET file."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,8 @@ def run(request: Request, path: Path, dry_run: bool = False, progress: Progress 
     crs = None if request.crs is None else parse_crs(request.crs)
     progress("read", 0.0)
     is_model = any(source.suffix.casefold() == ".inp" for source in request.sources)
+    if request.hour is not None and not is_model:
+        raise refusal("Only an EPANET file has hours to choose from.", "Leave out --hour.")
     outcome = (_from_model if is_model else _from_layers)(request, crs, path, dry_run, progress)
     if not dry_run:
         progress("check", 0.8)
@@ -96,7 +100,7 @@ def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, pr
         message = "An EPANET file is a whole supply network, and says what its values mean."
         raise refusal(message, "Import it alone, with no mapping, --layer or other --system.")
     limits.file_within("MB in a table", request.sources[0])
-    model = read_inp(request.sources[0], crs, _encoding(request))
+    model = read_inp(request.sources[0], crs, _encoding(request), request.hour)
     setup = read_setup(None, path, overlay(model.settings, request.given))
     sheets = {name: rows for name, rows in model.sheets.items() if not request.given.get(name)}
     if not dry_run:

@@ -13,6 +13,7 @@ _SYSTEM = "irrigation, supply or sewer. Default: told from the data."
 _CRS = "The CRS that the sources were drawn in, where they state none or a wrong one; `local` for a plan in metres."
 _LAYER = "Take this layer of a file that has several; ROLE is pipes, nodes, areas or a kind of node."
 _ENCODING = "The code page of the sources' text, such as cp1253. Default: told from the text."
+_HOUR = "Of an EPANET file: the design hour, such as 0 or 18:30 from its start. Default: that of the greatest demand."
 
 
 def command(
@@ -22,6 +23,7 @@ def command(
     crs: Annotated[str | None, typer.Option("--crs", metavar="CRS", help=_CRS)] = None,
     layers: Annotated[list[str] | None, typer.Option("--layer", metavar="NAME[=ROLE]", help=_LAYER)] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help=_ENCODING)] = None,
+    hour: Annotated[str | None, typer.Option(metavar="H[:MM]", help=_HOUR)] = None,
     dem: options.Dem = None,
     config: options.Config = None,
     assignments: options.Set = None,
@@ -34,5 +36,5 @@ def command(
 
     with speaking(as_json) as output:
         given = options.given(dem, config, assignments) | ({"system": system} if system else {})
-        outcome = run(Request(sources, given, crs, encoding, layers or ()), file, dry_run, output.progress)
+        outcome = run(Request(sources, given, crs, encoding, layers or (), hour), file, dry_run, output.progress)
         output.result(*imported.as_text(outcome), **imported.as_values(outcome))
