@@ -7,13 +7,14 @@ from typing import Any
 from rich import box
 from rich.table import Column, Table
 
+from geohydro.cli.problems import grouped
 from geohydro.cli.summary import number
 from geohydro.fields.results import SEVERITIES
 from geohydro.pipeline.batch import Outcome, Task
 
 _SIDE_BY_SIDE = 4
 _MOST_FIGURES = 40
-_MOST_PROBLEMS = 5
+_MOST_KINDS = 5
 
 
 def as_values(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> dict[str, Any]:
@@ -52,12 +53,7 @@ def problems_text(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> list[st
     for task, outcome in zip(tasks, outcomes, strict=True):
         if outcome.problems:
             name = ", ".join(f"{key}={value}" for key, value in task.variant.items()) or task.file
-            lines += [
-                f"{outcome.status.capitalize()}: {name}",
-                *(f"- {one}" for one in outcome.problems[:_MOST_PROBLEMS]),
-            ]
-        if len(outcome.problems) > _MOST_PROBLEMS:
-            lines.append(f"... and {len(outcome.problems) - _MOST_PROBLEMS} more; `geohydro check` lists them.")
+            lines += [f"{outcome.status.capitalize()}: {name}", *grouped(outcome.problems, _MOST_KINDS)]
     return lines
 
 

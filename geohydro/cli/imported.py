@@ -1,17 +1,16 @@
 """An import in one screen."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from rich import box
 from rich.table import Table
 
-from geohydro.errors import Problem
-from geohydro.network.connection import listed
+from geohydro.cli.problems import grouped
 from geohydro.pipeline.import_ import Outcome
 from geohydro.pipeline.survey import Survey
 
-_MOST_PROBLEMS = 10
+_MOST_KINDS = 10
 
 
 def as_values(outcome: Outcome) -> dict[str, Any]:
@@ -28,6 +27,7 @@ def as_values(outcome: Outcome) -> dict[str, Any]:
         "layers": outcome.layers,
         "counts": outcome.counts,
         "notes": outcome.notes,
+        "warnings": outcome.warnings,
         **({"gaps": [], "problems": []} if survey is None else asdict(survey)),
     }
 
@@ -41,19 +41,31 @@ def as_text(outcome: Outcome) -> list[Any]:
     ]
     if outcome.layers:
         lines.append(_mapping_table(outcome.layers))
-    lines += [
-        f"{name}: {own} = {ours or 'empty'}"
-        for name, meanings in outcome.mapping.get("values", {}).items()
-        for own, ours in meanings.items()
-    ]
+    for name, meanings in outcome.mapping.get("values", {}).items():
+        words: dict[str, list[str]] = {}
+        for own, ours in meanings.items():
+            words.setdefault(_meaning(ours), []).append(own)
+        lines += [f"{name}: {', '.join(own)} = {ours}" for ours, own in words.items()]
     if left := [layer["name"] for layer in outcome.layers if not layer["role"]]:
-        lines.append(f"Left out (take one with --layer): {listed(left)}.")
-    lines += [f"Note: {note}" for note in outcome.notes]
+        lines.append(f"Left out (take one with --layer): {', '.join(left)}.")
+    lines += [
+        f"Not read from {layer['name']}: {', '.join(layer['unread'])}."
+        for layer in outcome.layers
+        if layer["role"] and layer["unread"]
+    ]
+    lines += [f"Note: {note}" for note in outcome.notes if note not in outcome.warnings]
+    lines += [f"Warning: {warning}" for warning in outcome.warnings]
     if outcome.survey is None:
         return [*lines, *([f"\n{outcome.mapping_text}"] if outcome.mapping else [])]
     if outcome.mapping_file:
         lines.append(f"The mapping is saved in {outcome.mapping_file}.")
-    return lines + _survey_text(outcome.survey)
+    return lines + _survey_text(outcome.survey, len(outcome.warnings))
+
+
+def _meaning(ours: Any) -> str:
+    if isinstance(ours, dict):
+        return ", ".join(f"{name} {_meaning(value)}" for name, value in ours.items())
+    return "empty" if ours == "" else str(ours).lower() if isinstance(ours, bool) else str(ours)
 
 
 def _mapping_table(layers: list[dict[str, Any]]) -> Table:
@@ -67,18 +79,16 @@ def _mapping_table(layers: list[dict[str, Any]]) -> Table:
     return table
 
 
-def _survey_text(survey: Survey) -> list[str]:
+def _survey_text(survey: Survey, warnings: int) -> list[str]:
     parts = "one connected network" if survey.parts == 1 else f"{survey.parts} separate parts"
     joints = f", joined at {survey.joints:,} places along pipes" if survey.joints else ""
     lines = [f"{survey.length_m:,.0f} m of pipes in {parts}{joints}."]
     if survey.gaps:
-        lines += [f"Gaps: {len(survey.gaps)}.", *map(_line, survey.gaps)]
-    if not survey.problems:
-        return [*lines, "It is ready for `geohydro design`."]
-    lines.append(f"To mend before a design: {len(survey.problems)} (`geohydro check` lists them all).")
-    kinds = {problem.remedy: problem for problem in reversed(survey.problems)}
-    return lines + [_line(problem) for problem in survey.problems if kinds[problem.remedy] is problem][:_MOST_PROBLEMS]
-
-
-def _line(problem: Problem) -> str:
-    return f"- {str(problem).removeprefix(f'{problem.file}, ').strip()}"
+        lines += [f"Gaps: {len(survey.gaps)}.", *grouped([replace(gap, file=None) for gap in survey.gaps])]
+    if survey.problems:
+        lines.append(f"To mend before a design: {len(survey.problems)} (`geohydro check --json` lists them all).")
+        return lines + grouped([replace(problem, file=None) for problem in survey.problems], _MOST_KINDS)
+    if warnings:
+        which = "the warning" if warnings == 1 else f"the {warnings} warnings"
+        return [*lines, f"Nothing stops `geohydro design`, but look into {which} above first."]
+    return [*lines, "It is ready for `geohydro design`."]

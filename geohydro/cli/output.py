@@ -12,10 +12,10 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
+from geohydro.cli.problems import grouped
 from geohydro.errors import InputError
 
 ERRORS_FOUND, REFUSED = 1, 2
-_MOST_PROBLEMS = 200
 
 
 def _plain(value: Any) -> Any:
@@ -68,10 +68,7 @@ class Output:
         if self.as_json:
             self._event("refused", problems=[asdict(problem) for problem in error.problems])
         print(f"Refused, and nothing was written: {count} problem{'s' * (count != 1)}.", file=sys.stderr)
-        for problem in error.problems[:_MOST_PROBLEMS]:
-            print(f"- {problem}", file=sys.stderr)
-        if count > _MOST_PROBLEMS:
-            print(f"... and {count - _MOST_PROBLEMS} more; --json lists them all.", file=sys.stderr)
+        print(*grouped(error.problems), sep="\n", file=sys.stderr)
 
 
 @contextmanager

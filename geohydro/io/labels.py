@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -29,7 +29,11 @@ _SIZES = (
     re.compile(rf"{_SIGN}(?P<dn_mm>{_NUMBER}){_WALL}", re.I),
 )
 _BARE_SIZE = re.compile(rf"(?<![\w.,])(?P<dn_mm>{_NUMBER}){_WALL}(?!\w)", re.I)
-_GRADE = re.compile(r"(?:HD)?PE[ -]?(?:80|100)(?![0-9])", re.I)
+_GRADE = re.compile(r"(?:HD)?PE(?:[HA]D)?[ -]?(?:80|100)(?![0-9])", re.I)
+_GLUED_SIZE = re.compile(rf"(?<=[^\W\d_]{{2}})(?P<dn_mm>(?!0){_NUMBER}){_WALL}(?![^\W_])", re.I)
+"""As in `PVC110`. A leading zero shows a code in another unit."""
+_SHAPE_CODES = {"CC", "RC", "EG", "OV"}
+"""Catalogues of sewers use these letters for shapes, with sizes in centimetres: `RC200` is a box of 2 m."""
 _MARKS = " ,;/-_()"
 
 
@@ -73,21 +77,25 @@ def family(material: str, known: Mapping[str, str] | None = None) -> str:
     return folded((built_in_materials() if known is None else known).get(folded(material), material))
 
 
-def read_label(text: str, *, is_size: bool = False) -> Label | None:
+def read_label(text: str, *, is_size: bool = False, materials: Collection[str] = ()) -> Label | None:
     """What a label says; None if the text is no label, or has a part that is not understood.
 
-    A number that nothing marks as a diameter is one only in a column that `is_size`, beside a known material.
+    A number that nothing marks as a diameter is one only in a column that `is_size`, beside a known material, or
+    between any name and a class (`FC110-PN10`). `materials` are folded names that are known beside the built-in ones.
     """
     if len(text) > 100:
         return None
     for sign, fraction in _FRACTIONS.items():
         text = text.replace(sign, fraction)
     rest, values, spans = text, dict[str, Any](), {}
-    is_bare = False
+    is_bare = is_glued = False
     for patterns in (_CLASSES, _SIZES):
         found = next(filter(None, (pattern.search(rest) for pattern in patterns)), None)
         if not found and patterns is _SIZES and is_size:
-            found, is_bare = _BARE_SIZE.search(_GRADE.sub(lambda grade: "_" * len(grade[0]), rest)), True
+            gradeless = _GRADE.sub(lambda grade: "_" * len(grade[0]), rest)
+            found, is_bare = _BARE_SIZE.search(gradeless), True
+            if not found and (found := _GLUED_SIZE.search(gradeless)):
+                is_bare, is_glued = "pn_bar" not in values, True
         if found:
             for name, digits in found.groupdict().items():
                 if digits and name == "inches":
@@ -98,7 +106,8 @@ def read_label(text: str, *, is_size: bool = False) -> Label | None:
     if not values:
         return None
     if material := rest.strip(_MARKS + "\0"):
-        is_known = folded(material) in built_in_materials()
+        is_shape = is_glued and folded(material) in _SHAPE_CODES
+        is_known = folded(material) in materials or (folded(material) in built_in_materials() and not is_shape)
         is_name = not is_bare and re.fullmatch(r"[^\W\d_]+(?:[ ./-][^\W\d_]+)*\.?", material)
         if "\0" in material or not (is_known or is_name):
             return None

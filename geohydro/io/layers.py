@@ -21,6 +21,7 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Field
 from geohydro.hydraulics import Flags
 from geohydro.io import limits
+from geohydro.io.derived import PIPE_DEPTHS, with_inverts
 from geohydro.io.geopackage import Layer, feature_layers, find_layer, quoted, read_columns
 from geohydro.io.labels import built_in_materials, family, material_names
 from geohydro.io.mapping import (
@@ -30,9 +31,10 @@ from geohydro.io.mapping import (
     find_columns,
     ids_apart,
     is_retired,
+    layer_kinds,
     mapping_problems,
-    node_kinds,
-    read_fields,
+    read_features,
+    readable,
     twins,
 )
 from geohydro.network.drawing import Drawing
@@ -76,7 +78,7 @@ def find_sources(db: sqlite3.Connection, settings: Settings) -> dict[str, Source
     parts: dict[str, list[Source]] = {}
     for (role, layer, kind), heading in zip(found, headings, strict=True):
         check_size(db, layer)
-        read = (*fields.table(role, settings.system).names, RETIRED)
+        read = (*readable(role, settings.system), RETIRED)
         columns = {field: column for field, column in find_columns(heading, settings).items() if field in read}
         parts.setdefault(role, []).append(Source(layer, columns, kind))
     return {role: replace(parts[role][0], others=tuple(parts[role][1:])) for role in ROLES if role in parts}
@@ -84,7 +86,7 @@ def find_sources(db: sqlite3.Connection, settings: Settings) -> dict[str, Source
 
 def _find_layers(db: sqlite3.Connection, settings: Settings) -> tuple[list[tuple[str, Layer, str]], list[Problem]]:
     """Each layer with its role and the kind of its nodes."""
-    found, problems, kinds = {}, [], ["nodes", *node_kinds(settings.system)]
+    found, problems, kinds = {}, [], ["nodes", *layer_kinds("nodes", settings.system)]
     others = {name: kind for name, kind in settings.layers.others.items() if kind}
     wanted = [(role, getattr(settings.layers, role), "", f"layers.{role}") for role in ROLES]
     for role, name, kind, key in [*wanted, *(("nodes", *other, "layers.others") for other in others.items())]:
@@ -153,7 +155,9 @@ def read_drawing(
     layers = {}
     for role in ROLES:
         parts = sources[role].parts if role in sources else ()
-        rows, faults = read_rows(db, parts, role, settings)
+        has_depths = role == "pipes" and PIPE_DEPTHS.keys() & parts[0].columns.keys()
+        nodes = read_rows(db, sources["nodes"].parts, "nodes", settings)[0] if has_depths else None
+        rows, faults = read_rows(db, parts, role, settings, nodes)
         fids = rows["fid"].to_numpy()
         drawn = np.full(len(rows), None)
         for rank, series in enumerate(shapes.get(role, ())):
@@ -169,10 +173,14 @@ Fault = tuple[int, str | None, str, str]
 
 
 def read_rows(
-    db: sqlite3.Connection, parts: Sequence[Source], role: str, settings: Settings
+    db: sqlite3.Connection, parts: Sequence[Source], role: str, settings: Settings, nodes: pd.DataFrame | None = None
 ) -> tuple[pd.DataFrame, list[Fault]]:
-    """The values of the features in service, each with its `fid`, and their faults. Ids that are empty stay so."""
-    declared, faults, tables = fields.table(role, settings.system).fields, list[Fault](), list[pd.DataFrame]()
+    """The values of the features in service, each with its `fid`, and their faults. Ids that are empty stay so.
+
+    The depths of sewers are measured from the ground of the `nodes`.
+    """
+    ours = fields.table(role, settings.system).names
+    faults, tables = list[Fault](), list[pd.DataFrame]()
 
     def complain(row: int, field: Field, message: str, remedy: str) -> None:
         faults.append((row + sum(map(len, tables)), field.name, message, remedy))
@@ -180,12 +188,12 @@ def read_rows(
     for rank, part in enumerate(parts):
         cells = read_columns(db, part.layer, list(part.columns.values())).set_axis(list(part.columns), axis=1)
         cells = cells[~is_retired(cells, settings)]
-        rows = read_fields(cells, part.columns, declared, settings, complain)
-        if part.kind:
-            rows["kind"] = rows["kind"].where(rows["kind"].notna(), part.kind)
-        tables.append(rows.assign(fid=cells.index.to_numpy(np.int64) + rank * LAYER_STEP))
+        rows = read_features(cells, part.columns, (role, part.kind), settings, complain)
+        rows = rows if nodes is None else with_inverts(rows, nodes, lambda *_: None)
+        tables.append(rows[ours].assign(fid=cells.index.to_numpy(np.int64) + rank * LAYER_STEP))
     if not tables:
-        return read_fields(pd.DataFrame(), {}, declared, settings, complain).assign(fid=np.empty(0, np.int64)), []
+        rows = read_features(pd.DataFrame(), {}, (role, ""), settings, complain)
+        return rows[ours].assign(fid=np.empty(0, np.int64)), []
     ids = ids_apart([rows["id"] for rows in tables], [(part.layer.name, part.kind) for part in parts])
     return pd.concat([rows.assign(id=own) for rows, own in zip(tables, ids, strict=True)], ignore_index=True), faults
 

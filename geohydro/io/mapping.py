@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from geohydro.fields import Field, System
 from geohydro.fields.declare import real
 from geohydro.hydraulics import Flags
 from geohydro.io import units
+from geohydro.io.derived import Unused, derive, kind_words, source_fields
 from geohydro.io.values import Complain, Habits, as_text, parse_fields, truth_of, value_key
 from geohydro.settings import Settings
 from geohydro.spelling import difference, look
@@ -41,15 +42,26 @@ class Headings(NamedTuple):
     columns: Sequence[str]
 
 
-def node_kinds(system: System) -> list[str]:
-    return list(fields.table("nodes", system)["kind"].choices)
+def layer_kinds(role: str, system: System) -> list[str]:
+    """The kinds that a whole layer can be given."""
+    table = fields.table(role, system)
+    return [*dict.fromkeys([*table["kind"].choices, *kind_words(role, system)])] if "kind" in table.names else []
 
 
 def mappable(role: str, system: System) -> list[str]:
-    """The names that `[fields]` takes: input fields, those of an asset's life, and results."""
+    """The names that `[fields]` takes beside the source fields: input fields, those of a life, and results."""
     results = {"pipes": "gh_segments", "nodes": "gh_junctions"}.get(role)
     carried = [field.name for field in fields.table(results, system).fields if field.gather] if results else []
     return [*fields.table(role, system).names, *LIFE, *carried, *(["x", "y"] if role == "nodes" else [])]
+
+
+def readable(role: str, system: System) -> dict[str, Field]:
+    """The fields that a layer's columns can be read as: ours, and the source fields from which ours are worked out."""
+    return {field.name: field for field in (*fields.table(role, system).fields, *source_fields(role, system))}
+
+
+def _nameable(role: str, system: System) -> list[str]:
+    return [*mappable(role, system), *(field.name for field in source_fields(role, system))]
 
 
 def _plain(column: str) -> str:
@@ -59,13 +71,14 @@ def _plain(column: str) -> str:
 def find_columns(layer: Headings, settings: Settings) -> dict[str, str]:
     """The layer's own column for each field that it has."""
     own = {_plain(column): column for column in reversed(layer.columns)}
-    names, mapped = mappable(layer.role, settings.system), dict[str, str]()
+    names, mapped = _nameable(layer.role, settings.system), dict[str, str]()
     by_layer = next((m for name, m in settings.fields.layers.items() if name.casefold() == layer.name.casefold()), {})
     for level in (settings.fields.all, getattr(settings.fields, layer.role), by_layer):
         for field, column in level.items():
             if field in names and (not column or _plain(column) in own):
                 mapped[field] = column if column in layer.columns else own.get(_plain(column), "")
-    unmapped = {field: own.get(LIFE.get(field, field), "") for field in names if field not in mapped}
+    by_name = (field for field in mappable(layer.role, settings.system) if field not in mapped)
+    unmapped = {field: own.get(LIFE.get(field, field), "") for field in by_name}
     found = {field: column for field, column in unmapped.items() if column not in mapped.values()} | mapped
     return {field: found[field] for field in names if found.get(field)}
 
@@ -80,9 +93,9 @@ def mapping_problems(layers: Sequence[Headings], settings: Settings) -> list[Pro
         groups.append((f"fields.layers.{name}", mapped, [x for x in layers if x.name.casefold() == name.casefold()]))
     problems = []
     for key, mapped, among in groups:
-        names = [name for role in {x.role for x in among} or ROLES for name in mappable(role, settings.system)]
+        names = [name for role in {x.role for x in among} or ROLES for name in _nameable(role, settings.system)]
         for field, column in mapped.items():
-            having = (x for x in among if field in mappable(x.role, settings.system))
+            having = (x for x in among if field in _nameable(x.role, settings.system))
             if field not in names:
                 problems.append(_unknown(key, field, names))
             elif column and not any(_plain(column) == _plain(own) for x in having for own in x.columns):
@@ -90,7 +103,12 @@ def mapping_problems(layers: Sequence[Headings], settings: Settings) -> list[Pro
                 remedy = f"Mend the setting {key}.{field}; " + (f"there are: {there}." if among else "no layer fits.")
                 where = among[0].name if len(among) == 1 else None
                 problems.append(Problem("There is no such column.", remedy, layer=where, field=column))
-    inputs = {field.name: field for role in ROLES for field in fields.table(role, settings.system).fields}
+    inputs = {name: field for role in ROLES for name, field in readable(role, settings.system).items()}
+    for name, meanings in settings.values.items():
+        tables = {own: ours for own, ours in meanings.items() if isinstance(ours, Mapping)}
+        problems += [
+            _unknown(f"values.{name}.{own}", key, inputs) for own in tables for key in tables[own] if key not in inputs
+        ]
     problems += [_unknown("values", name, inputs) for name in settings.values if name not in inputs]
     return problems + _unit_problems(layers, settings, inputs)
 
@@ -147,12 +165,54 @@ def read_fields(
     return parse_fields(cells, declared, complain, Habits(stated, settings.values, decimal, can_map=True))
 
 
+def read_features(
+    cells: pd.DataFrame,
+    columns: Mapping[str, str],
+    holds: tuple[str, str],
+    settings: Settings,
+    complain: Complain,
+    decimal: str = "",
+    unused: Unused = lambda *_: None,
+) -> pd.DataFrame:
+    """Our fields and the source fields of a layer. It `holds` a role, and a kind for the features that state none."""
+    (role, kind), declared = holds, readable(holds[0], settings.system)
+    lent = kind_words(role, settings.system)
+    said = {own: lent.get(str(ours), ours) for own, ours in settings.values.get("kind", {}).items()}
+    settings = settings.model_copy(update={"values": settings.values | {"kind": lent | said}})
+    place = [field for field in PLACE if field.name in cells]  # these show a table's decimal mark too
+
+    def blame(row: int, field: Field, message: str, remedy: str) -> None:
+        if field not in PLACE:
+            complain(row, field, message, remedy)
+
+    def reread(source: str, texts: pd.Series, name: str) -> pd.Series:
+        def blame_source(row: int, _: Field, message: str, remedy: str) -> None:
+            complain(int(texts.index[row]), declared[source], message, remedy)
+
+        stored = pd.Series(cells[source].to_numpy(object))[texts.index] if source in cells else texts
+        is_number = stored.map(lambda cell: isinstance(cell, float)) & (source not in settings.values)
+        own, heading = stored.where(is_number, texts).to_frame(name), {name: columns.get(source, "")}
+        return read_fields(own, heading, [declared[name]], settings, blame_source, decimal)[name].set_axis(texts.index)
+
+    rows = read_fields(cells, columns, [*declared.values(), *place], settings, blame, decimal)
+    if kind:
+        is_plain = rows["kind"].isna()
+        for name, value in lent.get(kind, {"kind": kind}).items():
+            rows[name] = rows[name].mask(is_plain & rows[name].isna(), value)
+    derive(rows, role, settings.system, reread, unused)
+    return rows[list(declared)]
+
+
 def is_retired(cells: pd.DataFrame, settings: Settings) -> Flags:
     """Which features have a date of retirement, or that status."""
-    statuses = {value_key(own): ours for own, ours in settings.values.get("status", {}).items()}
+
+    def has_status(name: str) -> Callable[[Any], bool]:
+        statuses = {value_key(own): ours for own, ours in settings.values.get(name, {}).items()}
+        return lambda cell: value_key(statuses.get(value_key(cell), cell)) == value_key(RETIRED)
+
     tests = {
         RETIRED: lambda cell: truth_of(cell) is not False and not _NO_DATE.fullmatch(as_text(cell)),
-        "status": lambda cell: value_key(statuses.get(value_key(cell), cell)) == value_key(RETIRED),
+        **{name: has_status(name) for name in ("status", "device_status")},
     }
     retired = np.zeros(len(cells), bool)
     for name in tests.keys() & set(cells):

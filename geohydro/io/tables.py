@@ -65,6 +65,11 @@ def read_sheet(path: Path, table: Table, tell: Callable[[Text], None] | None = N
             en, el = f"The column {heading!r} of {path.name}", f"Η στήλη {heading!r} του {path.name}"
             tell(Text(f"{en} is not known, and was not read.", f"{el} είναι άγνωστη και δεν διαβάστηκε."))
     cells = pd.DataFrame(columns, index=grid.cells.index)
+    is_guessed = grid.encoding and not grid.encoding.startswith("utf")
+    if tell and is_guessed and any(isinstance(cell, str) and not cell.isascii() for cell in cells.to_numpy().ravel()):
+        en = f"{path.name} was read as {grid.encoding}, which is a guess. If its names are garbled, save it as UTF-8."
+        el = f"Το {path.name} διαβάστηκε ως {grid.encoding}, κατ' εκτίμηση."
+        tell(Text(en, f"{el} Αν τα ονόματα είναι αλλοιωμένα, αποθηκεύστε το ως UTF-8."))
     for field in table.fields:
         if field.required and field.name not in columns and not (field.name == "material" and "dn_mm" in columns):
             blame(field.name, "There is no such column.", f"Add it; the header has: {', '.join(grid.cells.columns)}.")

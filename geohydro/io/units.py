@@ -14,6 +14,7 @@ _SIZES = {
         "km|χλμ": 1e3,
         "in|inch|inches|ίντσες": 0.0254,
         "ft|foot|feet": _FOOT,
+        "mft|millifeet": _FOOT / 1000,
     },
     "flow": {
         "L/s|lps|l/sec|lt/s|lt/sec|λ/δ|λ/δλ": 1.0,
@@ -24,12 +25,16 @@ _SIZES = {
         "m3/d|cmd|m3/day": 1e3 / 86400,
         "gpm": _GALLON_L / 60,
         "cfs": 1e3 * _FOOT**3,
+        "mld": 1e6 / 86400,
+        "mgd": 1e6 * _GALLON_L / 86400,
+        "imgd": 1e6 * 4.54609 / 86400,
+        "afd": 43560e3 * _FOOT**3 / 86400,
     },
     "pressure": {"bar|bars|atm|ατμ": 1.0, "kPa": 0.01, "MPa": 10.0, "psi": 0.0689476},  # a class of 10 atm is PN 10
     "area": {"ha|εκτάρια": 1.0, "stremma|stremmata|στρ|στρέμματα": 0.1, "m2|τμ": 1e-4, "km2": 100.0, "acre": 0.404686},
     "velocity": {"m/s|m/sec|μ/δ": 1.0, "ft/s|fps": _FOOT},
     "time": {"s|sec": 1.0, "min": 60.0},
-    "power": {"kW": 1.0, "W": 1e-3},
+    "power": {"kW": 1.0, "W": 1e-3, "hp": 0.7457},
     "price of a length": {"€/m|€/μ|€/μμ": 1.0},
     "price": {"€|euro|ευρώ": 1.0},
 }

@@ -61,7 +61,7 @@ def parse_fields(
         numeric = (name for name, field in by_name.items() if is_numeric(field) and name in cells)
         return numbers.marks(cell for name in numeric for cell in cells[name].unique())
 
-    labels = []
+    labels, codes_said = [], []
     for field in (field for field in fields if field.name in cells):
         raw = cells[field.name].to_numpy(object)
         if (clean := _clean_numbers(raw, field, habits)) is not None:
@@ -70,13 +70,17 @@ def parse_fields(
         codes, found = pd.factorize(raw)
         column = _Column(field, habits, found.tolist(), table_marks, by_name)
         columns[field.name] = np.array([*column.values, None], columns[field.name].dtype)[codes]
-        rows_of = pd.Series(codes).groupby(codes).indices if column.faults or column.labels else {}
+        rows_of = pd.Series(codes).groupby(codes).indices if column.faults or column.labels or column.tables else {}
         for code, fault in column.faults.items():
             blame(rows_of[code], field, *fault)
         labels += [(rows_of[code], *said) for code, said in column.labels.items()]
+        codes_said += [(rows_of[code], parts) for code, parts in column.tables.items()]
     for rows, text, parts in labels:
         for name, value in parts.items():
             _take_from_label(columns[name], rows, value, text, by_name[name], blame)
+    for rows, parts in codes_said:
+        for name, value in parts.items():
+            columns[name][rows] = value
     for field in (field for field in fields if field.required):
         missing = pd.isna(columns[field.name]) & ~faulty[field.name]
         blame(np.flatnonzero(missing), field, "The value is missing.", "Give it.")
@@ -143,7 +147,11 @@ def choice_of(text: str, field: Field) -> str | None:
 
 
 class _Column:
-    """The distinct cells of one column, parsed. `faults` and `labels` are by the position of a cell among them."""
+    """The distinct cells of one column, parsed.
+
+    `faults`, `labels` and `tables` are by the position of a cell among them. The last two hold values of other fields:
+    those that the cell's text states, and those that the mapping gives for it.
+    """
 
     def __init__(
         self,
@@ -163,13 +171,29 @@ class _Column:
         self.values: list[Any] = []
         self.faults: dict[int, tuple[str, str]] = {}
         self.labels: dict[int, tuple[str, dict[str, Any]]] = {}
+        self.tables: dict[int, dict[str, Any]] = {}
+        self._materials = {folded(own): ours for own, ours in habits.values.get("material", {}).items()}
         for cell in cells:
             try:
                 is_mapped = bool(meanings) and value_key(cell) in meanings
-                self.values.append(self._parse(meanings[value_key(cell)], 1.0) if is_mapped else self._parse(cell))
+                self.values.append(self._meant(meanings[value_key(cell)]) if is_mapped else self._parse(cell))
             except BadValueError as fault:
                 self.faults[len(self.values)] = fault.args
                 self.values.append(None)
+
+    def _meant(self, meaning: Any) -> Any:
+        """The value that the mapping gives for a cell. It is in the field's own unit."""
+        if not isinstance(meaning, Mapping):
+            return self._parse(meaning, 1.0)
+        others = {}
+        for name in meaning.keys() & self._fields.keys() - {self._field.name}:
+            other = _Column(self._fields[name], Habits(), [meaning[name]], set, {})
+            if other.faults:
+                message, remedy = other.faults[0]
+                raise BadValueError(f"In the setting values.{self._field.name}, {name}: {message}", remedy)
+            others[name] = other.values[0]
+        self.tables[len(self.values)] = others
+        return self._parse(meaning.get(self._field.name, ""), 1.0)
 
     def _parse(self, cell: Any, scale: float | None = None) -> Any:
         field = self._field
@@ -199,20 +223,37 @@ class _Column:
                 return checked(_scaled(value, size), field, self._or_map)
         if field.name in ("dn_mm", "pn_bar") and field.name in (parts := self._label(text)):
             return checked(parts[field.name], field, self._or_map)
+        if field.name == "dn_mm" and self._or_map and not digits and any(map(str.isdigit, text)):
+            raise BadValueError(
+                f"{text!r} is not a number, nor a label that states its size.",
+                'Say what it stands for in the setting values.dn_mm: a size in mm, a label such as "PVC DN110 PN16", '
+                "or a table of fields.",
+            )
         in_unit = f" in {self._unit or field.unit}" if field.unit else ""
         raise BadValueError(f"{text!r} is not a number.", f"Give a number{in_unit}, or leave it empty{self._or_map}.")
 
     def _label(self, text: str) -> dict[str, Any]:
         """The parts of a label. Those for other fields are noted, to be taken once all columns are read."""
-        label = read_label(text, is_size=self._field.name == "dn_mm")
-        parts = {name: value for name, value in (label.values if label else {}).items() if name in self._fields}
+        label = read_label(text, is_size=self._field.name == "dn_mm", materials=self._materials)
+        said = label.values if label else {}
+        if self._field.name != "material" and (meant := self._materials.get(folded(said.get("material", "")))):
+            said = _material_parts(meant) | {name: value for name, value in said.items() if name != "material"}
+        parts = {name: value for name, value in said.items() if name in self._fields}
         others = {name: value for name, value in parts.items() if name != self._field.name}
         for name, value in others.items():
             if is_numeric(self._fields[name]):
-                checked(value, self._fields[name])
+                others[name] = _Column(self._fields[name], Habits(), [], set, {})._parse(value)
         if others and (self._field.name in parts or self._field.name == "material"):
             self.labels[len(self.values)] = (text, others)
         return parts
+
+
+def _material_parts(meaning: Any) -> dict[str, Any]:
+    """What the mapping says of a material that a label names: a name, a label such as `PVC PN10`, or a table."""
+    if isinstance(meaning, Mapping):
+        return dict(meaning)
+    label = read_label(as_text(meaning))
+    return label.values if label else {"material": as_text(meaning)}
 
 
 def _scaled(value: float, scale: float) -> float:

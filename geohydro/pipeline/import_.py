@@ -9,26 +9,27 @@ from typing import Any
 import pandas as pd
 from pyproj import CRS
 
-from geohydro import fields
 from geohydro.errors import refusal
 from geohydro.io import geopackage as gpkg
 from geohydro.io import limits
 from geohydro.io.config import as_toml
 from geohydro.io.decoding import known_encoding
-from geohydro.io.foreign.convert import convert
-from geohydro.io.foreign.layer import Foreign
+from geohydro.io.foreign import review
+from geohydro.io.foreign.convert import Converted, convert
+from geohydro.io.foreign.curves import curve_columns, gather_curves
+from geohydro.io.foreign.layer import Caution, Foreign
 from geohydro.io.foreign.origin import write_origin
-from geohydro.io.foreign.propose import Proposal, propose
+from geohydro.io.foreign.propose import Proposal, propose, system_note
 from geohydro.io.foreign.sources import read_sources
-from geohydro.io.mapping import unit_of
+from geohydro.io.mapping import readable, unit_of
 from geohydro.io.project import drafted
 from geohydro.io.stored import read_setup
 from geohydro.io.template import create_project, parse_crs
-from geohydro.pipeline.survey import Survey, survey
+from geohydro.pipeline.survey import Survey, has_loops, survey
 from geohydro.progress import Progress, silent
 from geohydro.settings import Settings
 from geohydro.settings.mapping import MAPPING_KEYS
-from geohydro.settings.resolve import overlay
+from geohydro.settings.resolve import overlay, resolve
 
 _PREAMBLE = """\
 # Give this file to `geohydro import`, `design` or `update` with --config.
@@ -60,6 +61,11 @@ class Outcome:
     mapping_file: Path | None = None
     survey: Survey | None = None
     """None after a dry run."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the notes that the user must look into."""
+        return [note for note in self.notes if isinstance(note, Caution)]
 
     @property
     def mapping_text(self) -> str:
@@ -112,16 +118,26 @@ def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, pr
 def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> Outcome:
     found = read_sources(request.sources, _encoding(request), _texts(request.given.get("fields")))
     progress("map", 0.4)
-    proposal = propose(found, request.given, _picks(request.picks, found), crs)
-    notes, system = list(proposal.notes), proposal.settings.system
-    layers = convert(proposal, notes)
     own = {key: value for key, value in request.given.items() if key not in MAPPING_KEYS}
-    setup = read_setup(None, path, own | {"system": system})
-    rows = {role: layer.rows for role, layer in layers.items()}
-    notes += _billing(rows["pipes"], setup.settings)
-    outcome = Outcome(
-        path, system, proposal.frame.crs, _counts(rows), notes, _described(found, proposal), proposal.mapping
-    )
+    proposal, layers, notes = _converted(request, found, crs, request.given)
+    if proposal.settings.system == "irrigation" and not request.given.get("system"):
+        rows = {role: layer.rows for role, layer in layers.items()}
+        if has_loops(rows, proposal.frame, resolve({"network": own.get("network")}).network.snap_m):
+            proposal, layers, notes = _converted(request, found, crs, {**request.given, "system": "supply"})
+            notes.insert(0, system_note("supply", "its pipes form loops once their ends are joined"))
+    system, rows = proposal.settings.system, {role: layer.rows for role, layer in layers.items()}
+    needed = review.settings_for(proposal, rows["pipes"], own, notes)
+    setup = read_setup(None, path, overlay(own, needed) | {"system": system})
+    tables = [layer for layer in found if curve_columns(layer)] if system == "supply" else []
+    if system == "supply" and len(curves := gather_curves(rows, tables, proposal.settings)):
+        given = setup.sheets["curves"]
+        curves = pd.concat([given, curves[~curves["curve"].isin(given["curve"])]], ignore_index=True)
+        setup = replace(setup, sheets={**setup.sheets, "curves": curves})
+    described = _described(found, proposal, tables)
+    left_out = [layer for layer, about in zip(found, described, strict=True) if not about["role"]]
+    notes += [*_billing(rows["pipes"], setup.settings), *review.device_notes(rows)]
+    notes += review.unread_notes(proposal, left_out)
+    outcome = Outcome(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
     if dry_run:
         return outcome
     progress("write", 0.6)
@@ -130,6 +146,17 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
         with gpkg.transaction(draft) as db:
             write_origin(db, layers, proposal.mapping)
     return outcome
+
+
+def _converted(
+    request: Request, found: Sequence[Foreign], crs: CRS | None, given: Mapping[str, Any]
+) -> tuple[Proposal, dict[str, Converted], list[str]]:
+    drawn = [layer for layer in found if not curve_columns(layer)]
+    picks = _picks(request.picks, found)
+    picks = {name: use for name, use in picks.items() if name not in {x.name for x in found if x not in drawn}}
+    proposal = propose(drawn, given, picks, crs)
+    notes = list(proposal.notes)
+    return proposal, convert(proposal, bool(given.get("dem")), notes), notes
 
 
 def _billing(pipes: pd.DataFrame, settings: Settings) -> list[str]:
@@ -148,7 +175,9 @@ def _surveyed(outcome: Outcome, may_tighten: bool) -> Outcome:
             "a node that lies close beside another pipe is not joined to it."
         )
         outcome = replace(
-            outcome, notes=[*outcome.notes, note], mapping=outcome.mapping | {"network": {"snap_m": found.snap_m}}
+            outcome,
+            notes=[*outcome.notes, note],
+            mapping=overlay(outcome.mapping, {"network": {"snap_m": found.snap_m}}),
         )
     saved = _save(outcome.mapping_text, outcome.file) if outcome.mapping else None
     return replace(outcome, survey=found, mapping_file=saved)
@@ -170,21 +199,43 @@ def _counts(layers: Mapping[str, pd.DataFrame]) -> dict[str, int]:
     return {role: len(layers.get(role, ())) for role in ("pipes", "nodes", "areas")}
 
 
-def _described(found: Sequence[Foreign], proposal: Proposal) -> list[dict[str, Any]]:
-    """Each layer of the sources, with what became of it."""
-    taken, settings, described = {one.layer.name: one for one in proposal.taken}, proposal.settings, []
+def _described(found: Sequence[Foreign], proposal: Proposal, curves: Sequence[Foreign]) -> list[dict[str, Any]]:
+    """Each layer of the sources, with what became of it and of each of its columns."""
+    taken, described = {one.layer.name: one for one in proposal.taken}, []
     for layer in found:
-        about = {"name": layer.name, "file": str(layer.file), "features": len(layer.cells), "columns": layer.columns}
-        mapped = []
+        about: dict[str, Any] = {"role": "", "fields": [], "unread": layer.columns, "hydraulic": []}
         if one := taken.get(layer.name):
-            table = fields.table(one.role, settings.system)
-            for name, column in proposal.columns(one).items():
-                own = table[name].unit if name in table.names else ""
-                unit = own and (unit_of(column, table[name], settings) or f"{own} (assumed)")
-                if name not in ("x", "y") or layer.shapes is None:
-                    mapped.append({"field": name, "column": column, "unit": unit})
-        described.append({**about, "role": (one.kind or one.role) if one else "", "fields": mapped})
+            columns = proposal.columns(one)
+            about = {
+                "role": one.kind or one.role,
+                "fields": [
+                    {"field": name, "column": column, "unit": _unit(one.role, name, column, proposal.settings)}
+                    for name, column in columns.items()
+                    if name not in ("x", "y") or layer.shapes is None
+                ],
+                "unread": review.unread_columns(one, proposal),
+                "hydraulic": review.hydraulic_columns(one, proposal),
+            }
+        elif layer in curves:
+            columns = curve_columns(layer)
+            about["fields"] = [{"field": name, "column": column, "unit": ""} for name, column in columns.items()]
+            about |= {
+                "role": "curves",
+                "unread": [column for column in layer.columns if column not in columns.values()],
+            }
+        described.append(
+            {"name": layer.name, "file": str(layer.file), "features": len(layer.cells), "columns": layer.columns}
+            | about
+        )
     return described
+
+
+def _unit(role: str, name: str, column: str, settings: Settings) -> str:
+    """The unit in which a column is read. A column of settings has one for pressures and one for flows."""
+    declared, flow = readable(role, settings.system), "valve_flow_lps" if role == "nodes" else "set_flow_lps"
+    held = {"setting": ["set_pressure_m", flow], "pressure_setting": ["set_pressure_m"], "flow_setting": [flow]}
+    measured = [declared[own] for own in held.get(name, [name]) if own in declared and declared[own].unit]
+    return "; ".join(unit_of(column, own, settings) or f"{own.unit} (assumed)" for own in measured)
 
 
 def _save(text: str, project: Path) -> Path:

@@ -1,15 +1,20 @@
 """How the network of a newly imported project hangs together, and what is left to mend."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from geohydro.errors import InputError, Problem
+from geohydro.io.layers import filled_ids
 from geohydro.io.project import read_project
 from geohydro.network.build import build_network
-from geohydro.network.connection import components, degree, loose_ends, unreached
+from geohydro.network.connection import components, degree, is_open, loose_ends, unreached
 from geohydro.network.drawing import Drawing
+from geohydro.network.frame import Frame
 from geohydro.network.model import Network
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.pipeline.api import check
@@ -45,6 +50,26 @@ def survey(path: Path, may_tighten: bool) -> Survey:
         project_settings(path, {"network": {"snap_m": snap_m}})
     length = float(network.link("gh_length_m").sum())
     return Survey(check(path), length, _parts(network), _joints(network), _gaps(network, settings.gap_m), snap_m)
+
+
+def has_loops(layers: Mapping[str, pd.DataFrame], frame: Frame, snap_m: float) -> bool:
+    """Whether the open pipes of some converted layers form a loop, once they are joined as a design joins them."""
+    drawn = {}
+    for role, dimension in (("nodes", 0), ("pipes", 1)):
+        rows = layers.get(role, pd.DataFrame({"id": [], "kind": [], "geometry": []}, dtype=object))
+        rows = rows[shapely.get_dimensions(rows["geometry"].to_numpy()) == dimension].reset_index(drop=True)
+        if role == "nodes":
+            rows = rows[shapely.get_num_coordinates(rows["geometry"].to_numpy()) == 1].reset_index(drop=True)
+        fids = np.arange(1, len(rows) + 1)
+        ids = pd.Series(filled_ids(rows["id"], fids, role[0].upper()), dtype=object)
+        drawn[role] = rows.assign(id=ids, fid=fids, geometry=frame.shapes_to_metres(rows["geometry"].to_numpy()))
+    if drawn["pipes"].empty:
+        return False
+    drawing = Drawing(drawn["nodes"], drawn["pipes"], pd.DataFrame(), frame)
+    network = build_network(drawing, snap_m).network
+    network = _as_drawn(drawing, network) or network
+    usable = is_open(network) & (network.start != network.end)
+    return bool(usable.sum() > len(network.nodes) - len(np.unique(components(network, usable))))
 
 
 def _parts(network: Network) -> int:

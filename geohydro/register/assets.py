@@ -21,7 +21,7 @@ from geohydro.io.foreign.placing import transformed
 from geohydro.io.foreign.propose import propose
 from geohydro.io.foreign.roles import Taken, choose
 from geohydro.io.layers import check_size, read_shapes
-from geohydro.io.mapping import ids_apart, is_retired, read_fields
+from geohydro.io.mapping import ids_apart, is_retired, read_features
 from geohydro.io.stored import stored_settings
 from geohydro.register.designed import Designed, Values, records
 from geohydro.settings import Settings
@@ -94,7 +94,7 @@ def read_register(db: sqlite3.Connection, path: Path, design: Designed, given: M
     loaded = {one.layer.name: _loaded(db, one.layer, layers[one.layer.name]) for one in taken}
     asked = overlay(_fitting(known, taken), asked)
     asked["fields"]["areas"] = {}
-    proposal = propose(list(loaded.values()), asked, dict.fromkeys(loaded, ""))
+    proposal = propose(list(loaded.values()), asked, dict.fromkeys(loaded, ""), in_place=True)
 
     holdings, assets = [], {}
     for one in proposal.taken:
@@ -192,10 +192,6 @@ def _assets(holdings: Sequence[Holding], shapes: Sequence[Any], settings: Settin
 def _read(holding: Holding, settings: Settings) -> tuple[pd.DataFrame, Any, dict[int, list[str]]]:
     """The values of a layer, which features are retired, and by row the fields that cannot be read."""
     cells = holding.cells[list(holding.columns.values())].set_axis(list(holding.columns), axis=1)
-    declared, faults = fields.table(holding.role, settings.system).fields, defaultdict(list)
-    rows = read_fields(
-        cells, holding.columns, declared, settings, lambda row, field, *_: faults[row].append(field.name)
-    )
-    if holding.kind:
-        rows["kind"] = rows["kind"].where(rows["kind"].notna(), holding.kind)
-    return rows, is_retired(cells, settings), faults
+    faults, holds = defaultdict(list), (holding.role, holding.kind)
+    rows = read_features(cells, holding.columns, holds, settings, lambda row, field, *_: faults[row].append(field.name))
+    return rows[fields.table(holding.role, settings.system).names], is_retired(cells, settings), faults

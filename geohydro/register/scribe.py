@@ -116,7 +116,7 @@ class Scribe:
         read = Counter(asset.values["material"] for asset in self._assets if asset.values["material"])
         own = {family(name, self._materials): name for name, _ in reversed(read.most_common())}
         said = self._settings.values.get("material", {})
-        return own | {family(str(ours), self._materials): name for name, ours in said.items()}
+        return own | {family(ours, self._materials): name for name, ours in said.items() if isinstance(ours, str)}
 
     def _material(self, name: str) -> str:
         return self._spellings.get(family(name, self._materials), name)

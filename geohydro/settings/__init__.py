@@ -33,8 +33,11 @@ class Settings(Section):
     blocks: str = setting("", "Standard blocks", "Τυπικά σώματα αγκύρωσης", help=_SHEET)
     curves: str = setting("", "Pump curves", "Καμπύλες αντλιών", help="A CSV or XLSX file.")
     units: dict[str, str] = setting({}, "Units", "Μονάδες", help="For a field, the unit that its column is in.")
-    values: dict[str, dict[str, str | bool | float]] = setting(
-        {}, "Values", "Τιμές", help="For a field, what each of the column's own values stands for."
+    values: dict[str, dict[str, str | bool | float | dict[str, str | bool | float]]] = setting(
+        {},
+        "Values",
+        "Τιμές",
+        help="For a field, what each of the column's own values stands for: a value, or a table of several fields.",
     )
 
     network: NetworkSettings = NetworkSettings()

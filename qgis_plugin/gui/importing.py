@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable, Mapping
 
+from qgis.core import QgsApplication
 from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtGui import QFontDatabase
 from qgis.PyQt.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit, QTabWidget, QTreeWidgetItem, QWidget
@@ -113,10 +114,16 @@ class ImportDialog(RunDialog):
             item = QTreeWidgetItem(self.proposal, [name, layer["role"] or say("left out", "παραλείπεται")])
             for field in layer["fields"]:
                 QTreeWidgetItem(item, [field["column"], field["field"], field["unit"] or ""])
+            for column in layer.get("unread", ()) if layer["role"] else ():
+                is_hydraulic = column in layer["hydraulic"]
+                fate = say("not read, and looks hydraulic", "δεν διαβάζεται, και μοιάζει υδραυλικό μέγεθος")
+                row = QTreeWidgetItem(item, [column, fate if is_hydraulic else say("not read", "δεν διαβάζεται")])
+                if is_hydraulic:
+                    row.setIcon(1, QgsApplication.getThemeIcon("/mIconWarning.svg"))
         for field, values in (result["mapping"].get("values") or {}).items():
             item = QTreeWidgetItem(self.proposal, [say("Values of {}", "Τιμές του {}").format(field), ""])
             for theirs, ours in values.items():
-                QTreeWidgetItem(item, [theirs, str(ours)])
+                QTreeWidgetItem(item, [theirs, _meaning(ours)])
         self.proposal.expandAll()
         for column in range(2):
             self.proposal.resizeColumnToContents(column)
@@ -125,7 +132,8 @@ class ImportDialog(RunDialog):
             self.mapping.setPlainText(self._proposed)
         self._shown = self._request()
         about = f"{systems().get(result['system'], result['system'])}, {result['crs']}. {_counts(result)}"
-        self.notice.tell("\n".join([about, *result["notes"]]), "warning" if result["notes"] else "good")
+        notes = dict.fromkeys([*result.get("warnings", ()), *result["notes"]])
+        self.notice.tell("\n".join([about, *notes]), "warning" if notes else "good")
         self.update_state()
 
     def _import(self) -> None:
@@ -139,6 +147,11 @@ class ImportDialog(RunDialog):
         left = [*result["problems"], *({**gap, "remedy": remedy} for gap in result["gaps"])]
         if left:
             self.session.left_to_mend.emit(left)
+
+
+def _meaning(ours: Any) -> str:
+    """A value of the mapping, or the table of fields that a code stands for."""
+    return ", ".join(f"{name} = {value}" for name, value in ours.items()) if isinstance(ours, dict) else str(ours)
 
 
 def _counts(result: Mapping[str, Any]) -> str:

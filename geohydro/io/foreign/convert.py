@@ -13,13 +13,18 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem
 from geohydro.fields import Field, Table
 from geohydro.fields.declare import real
+from geohydro.io.derived import PIPE_DEPTHS, Unused, source_fields, with_inverts
 from geohydro.io.foreign.coincident import merge_coincident
 from geohydro.io.foreign.columns import numbers_in
+from geohydro.io.foreign.devices import direct
+from geohydro.io.foreign.layer import Caution, Foreign
 from geohydro.io.foreign.propose import Proposal
 from geohydro.io.foreign.roles import Taken
 from geohydro.io.foreign.sources import distinct
-from geohydro.io.mapping import PLACE, ROLES, ids_apart, is_retired, read_fields, twins
+from geohydro.io.layers import filled_ids
+from geohydro.io.mapping import ROLES, ids_apart, is_retired, read_features, twins
 from geohydro.io.values import as_text
+from geohydro.network.connection import listed
 from geohydro.spelling import Lookalikes
 
 _SQL_TYPES = {
@@ -32,6 +37,7 @@ _SQL_TYPES = {
 }
 _RESERVED = ("fid", "geom", "geometry")
 _ENDS = ("from_node", "to_node")
+_AT_NODE_M = 0.5
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class _Part:
     rows: pd.DataFrame
 
 
-def convert(proposal: Proposal, notes: list[str]) -> dict[str, Converted]:
+def convert(proposal: Proposal, has_dem: bool, notes: list[str]) -> dict[str, Converted]:
     """The layers by role. A value that cannot be read is refused; faults of the network are left for `check`."""
     problems: list[Problem] = []
     parts = {
@@ -80,6 +86,7 @@ def convert(proposal: Proposal, notes: list[str]) -> dict[str, Converted]:
         problems.append(Problem("Every pipe is retired.", "Check the settings fields.pipes.retired and values.status."))
     if problems:
         raise InputError(problems)
+    _complete(parts, proposal, has_dem, notes)
     layers = {role: _joined(own, fields.table(role, proposal.settings.system)) for role, own in parts.items() if own}
     if nodes := layers.get("nodes"):
         rows, merged = merge_coincident(
@@ -97,6 +104,81 @@ def convert(proposal: Proposal, notes: list[str]) -> dict[str, Converted]:
     return layers
 
 
+def _complete(parts: dict[str, list[_Part]], proposal: Proposal, has_dem: bool, notes: list[str]) -> None:
+    """Work out what takes both the nodes and the pipes, and then drop the source fields."""
+    system = proposal.settings.system
+    if parts["nodes"] and system == "sewer":
+        nodes = pd.concat([part.rows for part in parts["nodes"]])
+        for part in parts["pipes"]:
+            ends = {end: _drawn_end(part, end, nodes, proposal) for end in _ENDS if part.rows[end].isna().any()}
+            unused = _unused(part.taken.layer, part.columns, notes)
+            inverts = [invert for _, invert in PIPE_DEPTHS.values()]
+            part.rows[inverts] = with_inverts(part.rows.assign(**ends), nodes, unused)[inverts]
+    if system == "supply":
+        pipes = pd.concat([part.rows for part in parts["pipes"]])
+        is_directed = all(part.columns.get("from_node", "").casefold() == "node1" for part in parts["pipes"])
+        for part in parts["nodes"]:
+            direct(part.rows, pipes, is_directed, notes)
+        for part in parts["pipes"]:
+            is_point = part.rows["kind"].notna() & (shapely.length(part.rows["geometry"].to_numpy()) == 0)
+            part.rows.loc[is_point & bool(part.taken.kind) & part.rows["length_m"].isna(), "length_m"] = 1.0
+    for role, own in parts.items():
+        for part in own:
+            for field in source_fields(role, system):
+                del part.rows[field.name]
+            if role == "nodes" and system != "sewer" and not has_dem:
+                _level_reservoirs(part, own, notes)
+        _make_up_ids(own, role)
+
+
+def _drawn_end(part: _Part, end: str, nodes: pd.DataFrame, proposal: Proposal) -> pd.Series:
+    """The stated end of each pipe, else the node at which its line starts or ends."""
+    if not PIPE_DEPTHS.keys() & part.columns.keys():
+        return part.rows[end]
+    lines = shapely.line_merge(proposal.frame.shapes_to_metres(part.rows["geometry"].to_numpy()), directed=True)
+    index = shapely.STRtree(proposal.frame.shapes_to_metres(nodes["geometry"].to_numpy()))
+    tips = shapely.get_point(lines, 0 if end == "from_node" else -1)
+    pipe, node = index.query_nearest(tips, max_distance=_AT_NODE_M, all_matches=False)
+    return part.rows[end].where(part.rows[end].notna(), pd.Series(nodes["id"].to_numpy()[node], pipe))
+
+
+def _level_reservoirs(part: _Part, parts: list[_Part], notes: list[str]) -> None:
+    """A model's reservoir has a head and no elevation. Where the junctions need no DEM, it lies at its head."""
+
+    def lacks_level(rows: pd.DataFrame) -> pd.Series:
+        return rows["ground_m"].isna() & rows["axis_m"].isna()
+
+    bare = lacks_level(part.rows) & (part.rows["kind"] == "source") & part.rows["head_m"].notna()
+    junctions = pd.concat([lacks_level(x.rows)[x.rows["kind"].fillna("junction") == "junction"] for x in parts])
+    if bare.any() and len(junctions) and not junctions.any():
+        part.rows.loc[bare, "axis_m"] = part.rows["head_m"]
+        notes.append(
+            f"Sources of {part.taken.layer.name} have no ground level, so the pipe is taken to leave each at its head, "
+            "as in EPANET. If it lies lower, give its level in axis_m."
+        )
+
+
+def _make_up_ids(parts: list[_Part], role: str) -> None:
+    """Number the features of a layer whose column `id` was not taken, as a design would name them."""
+    if not any("id" not in part.columns and "id" in map(str.casefold, part.taken.layer.columns) for part in parts):
+        return
+    ids = pd.concat([part.rows["id"] for part in parts], ignore_index=True)
+    filled = iter(filled_ids(ids, np.arange(1, len(ids) + 1), role[0].upper()))
+    for part in parts:
+        part.rows["id"] = pd.Series([next(filled) for _ in range(len(part.rows))], dtype=object)
+
+
+def _unused(layer: Foreign, columns: dict[str, str], notes: list[str]) -> Unused:
+    def warn(field: str, rows: Any, reason: str) -> None:
+        if rows.any():
+            ids = layer.cells[columns["id"]][rows.to_numpy()].dropna().map(as_text) if "id" in columns else ()
+            which = f"{rows.sum()} of its features" + (f" ({listed(ids)})" if len(ids) else "")
+            column = columns.get(field, field)
+            notes.append(Caution(f"The column {column} of {layer.name} was not used for {which}: {reason}."))
+
+    return warn
+
+
 def _problem(part: _Part, row: int, field: str, message: str, remedy: str) -> Problem:
     return Problem(message, remedy, **part.taken.layer.place(row), field=part.columns.get(field, field))
 
@@ -110,13 +192,10 @@ def _read(one: Taken, proposal: Proposal, problems: list[Problem], notes: list[s
     layer = one.layer.only(~retired)
 
     def complain(row: int, field: Field, message: str, remedy: str) -> None:
-        if field not in PLACE:
-            problems.append(Problem(message, remedy, **layer.place(row), field=columns[field.name]))
+        problems.append(Problem(message, remedy, **layer.place(row), field=columns.get(field.name, field.name)))
 
-    declared = [*fields.table(one.role, settings.system).fields, *PLACE]  # these show a table's decimal mark too
-    rows = read_fields(cells[~retired], columns, declared, settings, complain, layer.decimal).drop(columns=["x", "y"])
-    if one.kind:
-        rows["kind"] = rows["kind"].where(rows["kind"].notna(), one.kind)
+    holds, unused = (one.role, one.kind or ""), _unused(layer, columns, notes)
+    rows = read_features(cells[~retired], columns, holds, settings, complain, layer.decimal, unused)
     shapes = np.full(len(rows), None) if layer.shapes is None else layer.shapes
     return _Part(Taken(layer, one.role, one.kind), columns, rows.assign(geometry=pd.Series(shapes, dtype=object)))
 

@@ -25,8 +25,9 @@ from shapely.geometry import shape
 
 from geohydro.errors import refusal
 from geohydro.io import limits
-from geohydro.io.decoding import decode, encoding_of, known_encoding, read_bytes
+from geohydro.io.decoding import decode, encoding_of, guess_notes, known_encoding, read_bytes
 from geohydro.io.foreign.layer import Foreign, objects
+from geohydro.io.foreign.views import as_layer, views_of
 from geohydro.io.layers import CHORDS
 from geohydro.io.numbers import is_ambiguous
 
@@ -36,6 +37,8 @@ DRIVERS = {
     ".json": "GeoJSON",
     ".gpkg": "GPKG",
     ".fgb": "FlatGeobuf",
+    ".sqlite": "SQLite",
+    ".db": "SQLite",
 }
 _BYTES = "ISO-8859-1"
 """Under this encoding a Shapefile's text comes byte for byte, to be decoded once its code page is known."""
@@ -93,16 +96,21 @@ def read_gis(path: Path, encoding: str = "") -> list[Foreign]:
             return [_shapefile(path, encoding)]
         if driver == "GeoJSON":
             return [_geojson(path, encoding)]
-        layers = []
-        for name in fiona.listlayers(path.resolve()):
+        layers, views = [], {} if driver == "FlatGeobuf" else views_of(path)
+        for name in dict.fromkeys([*fiona.listlayers(path.resolve()), *views]):
             if not name.startswith("gh_") and name not in ("layer_styles", "qgis_projects"):
                 with fiona.open(path.resolve(), layer=name, driver=driver) as source:
-                    layers.append(_with_key(_collected(source, path, name)))
+                    layer = _with_key(_collected(source, path, name))
+                layers.append(as_layer(layer, views[name]) if name in views else layer)
         return layers
 
 
 def _geojson(path: Path, encoding: str) -> Foreign:
-    text, _ = decode(read_bytes(path, "MB in a layer's file"), path, encoding)
+    text, used = decode(read_bytes(path, "MB in a layer's file"), path, encoding)
+    return replace(_from_json(text, path), notes=(*guess_notes(path, used, encoding),))
+
+
+def _from_json(text: str, path: Path) -> Foreign:
     # fiona prints a traceback when GDAL quotes a damaged line and cuts a Greek letter in two
     text = re.sub(r"[^\0-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], text)
     with fiona.MemoryFile(text.encode(), ext="geojson") as file, file.open(driver="GeoJSON") as source:
@@ -127,7 +135,7 @@ def _as_typed(value: Any) -> str:
 def _with_key(layer: Foreign) -> Foreign:
     """With the feature ids as a column, where the layer gives them a name of its own, such as `asset_id`."""
     key = pyogrio.read_info(layer.file.resolve(), layer=layer.name)["fid_column"]
-    if key.casefold() in ("", "fid"):
+    if key.casefold() in ("", "fid", "ogc_fid", *map(str.casefold, layer.columns)):  # a view lists its key already
         return layer
     cells = layer.cells.assign(**{key: objects(layer.cells.index.tolist())})
     return replace(layer, cells=cells, types=layer.types | {key: "int"})
@@ -203,11 +211,12 @@ def _shapefile(path: Path, encoding: str) -> Foreign:
     for column in texts:
         cells[column] = pd.Series([plain.get(text, text) for text in cells[column]], cells.index, object)
     says = f"its .cpg file says {stated}" if stated else "it has no .cpg file to say so"
+    guess = f"The text of {path.name} was read as {used}; {says}. If its letters are garbled, give --encoding."
     return replace(
         layer,
         cells=cells.rename(columns=plain),
         types={plain.get(column, column): kind for column, kind in layer.types.items()},
-        notes=() if used in (stated, encoding) else (f"The text of {path.name} was read as {used}; {says}.",),
+        notes=() if used in (stated, encoding) else (guess,),
     )
 
 

@@ -13,6 +13,10 @@ from pyproj import CRS
 SHAPE_NAMES = ("points", "lines", "polygons")
 
 
+class Caution(str):
+    """A note of an import that is a warning: the design may be wrong unless the user looks into it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Foreign:
     """`cells` holds the values as the source has them, indexed by feature id, or in a table by the row's number."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import shapely
 
 from geohydro.errors import InputError, Problem, refusal
+from geohydro.io.decoding import guess_notes
 from geohydro.io.foreign import names
 from geohydro.io.foreign.dxf import read_dxf
 from geohydro.io.foreign.gis import DRIVERS, read_gis, read_kml
@@ -50,7 +51,9 @@ def _read(path: Path, encoding: str, knows: Knows) -> list[Foreign]:
         raise refusal("This kind of file cannot be imported.", f"Save it as one of {kinds}; or give one .inp.", path)
     return [
         _with_wkt(
-            Foreign(path, grid.name, grid.cells, decimal=grid.decimal, notes=_page_note(path, grid.encoding, encoding))
+            Foreign(
+                path, grid.name, grid.cells, decimal=grid.decimal, notes=(*guess_notes(path, grid.encoding, encoding),)
+            )
         )
         for grid in read_grids(path, knows, encoding)
     ]
@@ -62,10 +65,6 @@ def _with_wkt(table: Foreign) -> Foreign:
         return table
     texts = objects([cell if isinstance(cell, str) else None for cell in table.cells["WKT"]])
     return replace(table, cells=table.cells.drop(columns="WKT"), shapes=shapely.from_wkt(texts, on_invalid="ignore"))
-
-
-def _page_note(path: Path, used: str, given: str) -> tuple[str, ...]:
-    return (f"The text of {path.name} was read as {used}.",) if used.startswith("cp") and not given else ()
 
 
 def distinct(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
