@@ -32,11 +32,26 @@ class Route:
         return f"{self.nodes[0]} – {self.nodes[-1]}"
 
 
+def flows_by_gravity(segments: pd.DataFrame) -> Flags:
+    """The segments of a sewer network that are neither closed nor pumped."""
+    return (segments["gh_kind"].notna() & segments["gh_kind"].ne("rising_main")).to_numpy(bool)
+
+
+def _apart_at_splits(segments: pd.DataFrame, start: Ints, ids: np.ndarray, gravity: Flags) -> tuple[Ints, np.ndarray]:
+    """With each lesser outlet of a node starting at a copy of it, so that a line follows the greatest flow."""
+    greatest_first = np.argsort(-np.nan_to_num(segments["gh_flow_lps"].to_numpy(float)), kind="stable")
+    lesser = greatest_first[pd.Series(start[greatest_first]).duplicated().to_numpy()]
+    lesser, apart = lesser[gravity[lesser]], start.copy()
+    apart[lesser] = len(ids) + np.arange(len(lesser))
+    return apart, np.concatenate([ids, ids[start[lesser]]])
+
+
 def routes(segments: pd.DataFrame, nodes: pd.DataFrame, system: System) -> list[Route]:
     """Lines that hold each segment once. Pressure pipes run from the source, and sewers toward the outfall."""
     codes, ids = pd.factorize(np.concatenate([segments["from_node"].to_numpy(object), segments["to_node"]]))
     start, end = codes.reshape(2, -1)
-    gravity = (segments["gh_kind"] == "gravity").to_numpy() if system == "sewer" else np.zeros(len(start), bool)
+    gravity = flows_by_gravity(segments) if system == "sewer" else np.zeros(len(start), bool)
+    start, ids = _apart_at_splits(segments, start, ids, gravity)
     kinds = nodes["kind"].reindex(ids).to_numpy()
     sources = np.flatnonzero(np.isin(kinds, ["source", "pump", "pump_station"]))
     outlets = np.setdiff1d(end[gravity], start[gravity])

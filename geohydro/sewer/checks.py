@@ -7,54 +7,74 @@ from geohydro.errors import Problem
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import Basis, Results
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
-from geohydro.sewer import layout, rules
+from geohydro.sewer import layout, network_rules, rules
+from geohydro.sewer.existing import of_new_design, once
 from geohydro.sewer.flows import loads_of
-from geohydro.sewer.gravity import by_size, is_large, is_steep, size_problems
-from geohydro.sewer.inverts import given_inverts, invert_problems
+from geohydro.sewer.gravity import by_size, height_m, is_large, is_steep, size_problems
+from geohydro.sewer.inverts import given_inverts, invert_problems, is_fixed
+from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_structure
 from geohydro.sewer.mains import mains_of
-from geohydro.sewer.reaches import Joints
+from geohydro.sewer.reaches import Joints, siphon_runs
+from geohydro.sewer.sections import is_circular, nominal_mm, section_problems, with_sections
+from geohydro.sewer.splits import split_problems, uses_its_share
 from geohydro.sewer.stations import Stations, station_problems
+from geohydro.sewer.structures import divides_at, lowest_at, structure_problems, with_pumps, with_sills
 from geohydro.surge.rules import RIGID, TRIP_LOW
 from geohydro.words import Text
+from geohydro.works.checks import ring_checks
 
 _RISE = 0.005
 """Ground that climbs more than this with the flow is a hill, at whose foot a station belongs."""
 _SLACK_M = 1e-4
 _JOINT_SLACK_M = 2e-3
 """Given levels are rounded to the millimetre."""
+_RECORD_SLACK_M = 0.015
+"""The levels of a register are rounded to the centimetre."""
 _SLACK = 2e-3
 """A share of a hydraulic limit, since a drawn length is not quite the true one."""
 
 
 def check(network: Network, basis: Basis) -> list[Problem]:
     """Every reason why the network cannot be designed; those that rest on the way of the flow once that is clear."""
-    network = layout.apart_from_sewers(network)
-    problems = layout.connection_problems(network)
+    network = with_sections(layout.apart_from_sewers(network))
+    shapes, problems = section_problems(network), layout.connection_problems(network)
     if not problems:
-        network = layout.with_the_flow(network)
+        network = with_sills(with_pumps(layout.with_the_flow(network)))
         problems = layout.main_problems(network)
     rising = layout.is_rising(network)
     mains = [] if problems else mains_of(network, basis.settings)
-    flowing = [] if problems else invert_problems(network) + loads_of(network, basis.settings)[1]
+    flowing = [] if problems else _flowing_problems(network, basis)
     problems += size_problems(network.only(~rising), basis) if not rising.all() else []
-    return problems + flowing + station_problems(network, network.only(rising), mains, basis)
+    return shapes + problems + flowing + station_problems(network, network.only(rising), mains, basis)
+
+
+def _flowing_problems(network: Network, basis: Basis) -> list[Problem]:
+    levels = invert_problems(network) + structure_problems(network)
+    return levels + split_problems(network) + loads_of(network, basis.settings)[1]
 
 
 def sewer_findings(sewers: Network, settings: Sewer) -> list[Findings]:
-    """Of the gravity links, with their hydraulics and manholes."""
-    return [*_of_flow(sewers, settings), *_of_levels(sewers, settings), _stations_needed(sewers, settings)]
+    """Of the gravity links, with their hydraulics and manholes. There are none unless some pipe can be judged."""
+    if not (is_gravity(sewers) & ~np.isnan(sewers.link("gh_slope") + sewers.link("gh_inner_mm"))).any():
+        return []
+    needed = [] if is_fixed(sewers).all() else [_stations_needed(sewers, settings)]
+    return [*_of_flow(sewers, settings), *_of_levels(sewers, settings), *needed]
 
 
 def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
     flow, capacity, slope = sewers.link("gh_flow_lps"), sewers.link("gh_full_flow_lps"), sewers.link("gh_slope")
     fill, allowed, cleansing = sewers.link("gh_fill"), sewers.link("gh_max_fill"), sewers.link("gh_cleansing_ms")
     speed, fastest = sewers.link("gh_velocity_ms"), sewers.link("gh_max_velocity_ms")
-    slow, slowest = sewers.link("gh_min_velocity_ms"), by_size(settings.min_velocity_ms, sewers.link("gh_dn_mm"))
+    slow, slowest = (
+        sewers.link("gh_min_velocity_ms"),
+        by_size(settings.min_velocity_ms, nominal_mm(sewers.links, settings)),
+    )
+    gravity, rise = is_gravity(sewers), -slope * sewers.link("gh_length_m")
     falls, surcharged, large = (
-        slope > 0,
+        gravity & (slope > 0),
         flow > capacity * (1 + 1e-9),
         is_large(sewers.link("gh_min_flow_lps"), settings),
     )
@@ -64,10 +84,10 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
 
     least, scouring = settings.min_slope, settings.cleansing_velocity_ms
     return [
-        rules.BACKFALL.on_links(sewers, ~falls, value=slope, limit=0),
+        rules.BACKFALL.on_links(sewers, gravity & (slope <= 0), value=slope, limit=0, lie=pd.Series(rise).map(_rise)),
         rules.SURCHARGE.on_links(sewers, falls & surcharged, value=flow, limit=capacity),
         rules.FILL.on_links(sewers, ~surcharged & below(allowed, fill), value=fill, limit=allowed),
-        rules.SLOPE.on_links(sewers, ~large & below(slope, least), value=slope, limit=least),
+        *of_new_design(rules.SLOPE, sewers, ~large & below(slope, least), is_existing(sewers), 0.5, slope, least),
         rules.CLEANSING.on_links(sewers, below(cleansing, scouring), value=cleansing, limit=scouring),
         rules.TOO_FAST.on_links(sewers, below(fastest, speed), value=speed, limit=fastest),
         *(
@@ -78,24 +98,41 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
     ]
 
 
+def _rise(metres: float) -> Text:
+    if not metres > 0:
+        return Text("lies flat", "είναι οριζόντιος")
+    shown = f"{metres:.2f}" if metres >= 0.01 else f"{metres:.3f}"
+    return Text(f"has a backfall of {shown} m", f"έχει αντίστροφη κλίση και ανέρχεται {shown.replace('.', ',')} m")
+
+
 def _of_levels(sewers: Network, settings: Sewer) -> list[Findings]:
+    gravity, joints, down = is_gravity(sewers), Joints.of(sewers), sewers.link("gh_invert_down_m")
     cover, depth, length = sewers.link("gh_min_cover_m"), sewers.link("gh_max_depth_m"), sewers.link("gh_length_m")
-    joints, down, dn = Joints.of(sewers), sewers.link("gh_invert_down_m"), sewers.link("gh_dn_mm")
-    above = np.zeros(len(dn) + 1)
-    np.maximum.at(above, joints.following, dn)
-    stepped, invert, fixed = joints.step < -_JOINT_SLACK_M, sewers.node("gh_invert_m"), sewers.node("invert_m")
+    divides = (divides_at(sewers) | sewers.is_kind("pump_station"))[sewers.start]
+    size = np.where(gravity, nominal_mm(sewers.links, settings).round(), np.nan)
+    above = -lowest_at(sewers, sewers.end, -size)[sewers.start]
+    narrows = (size < above) & ~divides
+    old = is_existing(sewers)
+    old_joint, new_at = old & old[joints.following], count_at(sewers, np.r_[sewers.start[~old], sewers.end[~old]]) > 0
+    # The water is meant to rise after a siphon or a weir, and in the chamber of an overflow.
+    stepped = joints.step < -np.where(old_joint, _RECORD_SLACK_M, _JOINT_SLACK_M)
+    stepped &= gravity | (is_link(sewers, "virtual") & ~divides)
+    invert, fixed = sewers.node("gh_invert_m"), sewers.node("invert_m")
+    missed = invert < fixed - np.where(new_at, _JOINT_SLACK_M, _RECORD_SLACK_M)
     least, most, spacing = settings.min_cover_m, settings.max_depth_m, settings.manhole_spacing_m
+    shallowest = sewers.link("gh_shallowest_at")
+    covers = of_new_design(rules.COVER, sewers, cover < least - _SLACK_M, old & (cover > 0), shallowest, cover, least)
+    enlarged = rules.ENLARGED.on_links(sewers, sewers.links["gh_enlarged"].to_numpy(bool), 0.1, value=size)
+    crowns = ~stepped & (joints.drop < -_JOINT_SLACK_M)
     return [
-        rules.COVER.on_links(
-            sewers, cover < least - _SLACK_M, sewers.link("gh_shallowest_at"), value=cover, limit=least
-        ),
-        rules.DEPTH.on_links(sewers, depth > most + _SLACK_M, sewers.link("gh_deepest_at"), value=depth, limit=most),
-        rules.NARROWS.on_links(sewers, dn < above[:-1], 0.1, value=dn, limit=above[:-1]),
-        rules.ENLARGED.on_links(sewers, sewers.links["gh_enlarged"].to_numpy(bool), 0.1, value=dn),
+        *([] if np.isnan(cover).all() else covers),
+        *of_new_design(rules.DEPTH, sewers, depth > most + _SLACK_M, old, sewers.link("gh_deepest_at"), depth, most),
+        *of_new_design(rules.NARROWS, sewers, narrows, old, 0.1, size, above),
+        *([] if is_fixed(sewers).all() else [enlarged]),
         rules.STEP_UP.on_links(sewers, stepped, 0.9, value=down, limit=down - joints.step),
-        rules.CROWNS.on_links(sewers, ~stepped & (joints.drop < -_JOINT_SLACK_M), 0.9, value=-joints.drop, limit=0),
-        rules.INVERT.at_nodes(sewers, invert < fixed - _JOINT_SLACK_M, value=invert, limit=fixed),
-        rules.SPACING.on_links(sewers, length > spacing * (1 + _SLACK), value=length, limit=spacing),
+        *of_new_design(rules.CROWNS, sewers, crowns, old_joint, 0.9, -joints.drop, 0),
+        rules.INVERT.at_nodes(sewers, missed, value=invert, limit=fixed),
+        *of_new_design(rules.SPACING, sewers, gravity & (length > spacing * (1 + _SLACK)), old, 0.5, length, spacing),
     ]
 
 
@@ -130,12 +167,39 @@ def _stations_needed(sewers: Network, settings: Sewer) -> Findings:
             foot = feeder[foot]
         needed[start[foot]] = deepest[link], excess[deepest[link]]
     short = np.fmax(-joints.step, sewers.node("invert_m")[end] - sewers.link("gh_invert_down_m"))
-    for link in np.flatnonzero((short > _JOINT_SLACK_M) & np.isnan(fixed_down)).tolist():
+    for link in np.flatnonzero((short > _JOINT_SLACK_M) & np.isnan(fixed_down) & ~is_fixed(sewers)).tolist():
         needed[end[link]] = link, short[link]
 
     nodes, (links, values) = np.array(list(needed), int), np.array(list(needed.values())).reshape(-1, 2).T
     pipes = sewers.links["pipe"].to_numpy()[links.astype(int)]
     return rules.STATION_NEEDED.at("nodes", sewers.nodes["id"].iloc[nodes], sewers.xy[nodes], value=values, pipe=pipes)
+
+
+def siphons(sewers: Network, settings: Sewer) -> list[Findings]:
+    """Of the siphons whose size and levels are known: the head that each needs, and its velocity."""
+    siphon, last = is_link(sewers, "siphon"), siphon_runs(sewers)
+    loss, head = np.bincount(last, sewers.link("gh_headloss_m"), len(last)), sewers.link("gh_available_head_m")
+    speed, slowest = sewers.link("gh_velocity_ms"), by_size(settings.min_velocity_ms, sewers.link("gh_dn_mm"))
+    if not (siphon & ~np.isnan(loss[last] + head)).any():
+        return []
+    short = siphon & (last == np.arange(len(last))) & (loss > head + _JOINT_SLACK_M)
+    return [
+        network_rules.SIPHON_HEAD.on_links(sewers, short, value=loss, limit=head),
+        network_rules.SIPHON_SLOW.on_links(sewers, siphon & (speed < slowest), value=speed, limit=slowest),
+    ]
+
+
+def rings(sewers: Network, basis: Basis) -> Results:
+    """The ring deflection of the flexible gravity sewers, at their least and their greatest cover."""
+    cover = np.where(is_circular(sewers.links), sewers.link("gh_min_cover_m"), np.nan)
+    height = height_m(*(sewers.link(f"gh_{name}") for name in ("dn_mm", "inner_mm", "wall_mm")))
+    covers = np.array([cover, sewers.link("gh_max_depth_m") - height + 0 * cover])
+    places = np.array([sewers.link("gh_shallowest_at"), sewers.link("gh_deepest_at")])
+    pipes, material = ~is_structure(sewers), sewers.links["gh_material"]
+    checked = ring_checks(sewers.with_links(gh_material=material.where(pipes, None)), covers, places, basis)
+    unknown = pipes & np.isnan(basis.catalogue.material(material, "flexible"))
+    found = [once(network_rules.RING_MATERIAL, sewers, unknown)] if unknown.any() else []
+    return Results(checked.network.with_links(gh_material=material), [*checked.findings, *found])
 
 
 def drowned(sewers: Network, stations: pd.DataFrame) -> Findings:
@@ -204,7 +268,7 @@ def _of_mains(mains: Network, settings: Settings) -> list[Findings]:
     slow, least = mains.link("gh_min_flow_lps") / per_ms, limits.min_velocity_ms
     fastest = mains.link("gh_max_velocity_ms")
     too_fast, fast = speed > fastest, speed.round(2) > limits.high_velocity_ms
-    once = ~mains.links.duplicated(["fid", "gh_inner_mm"]).to_numpy()
+    once = ~mains.links.duplicated(["fid", "gh_inner_mm"]).to_numpy() & ~mains.links["gh_pump_link"].to_numpy(bool)
     return [
         rules.MAIN_TOO_FAST.on_links(mains, once & too_fast, value=speed, limit=fastest),
         rules.MAIN_FAST.on_links(mains, once & fast & ~too_fast, value=speed, limit=limits.high_velocity_ms),
@@ -247,10 +311,18 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
         **dict.fromkeys(("required_head_m", "min_pressure_m"), (main_ends, at_end)),
         "head_m": (main_ends | network.is_kind("outfall"), at_end),
     }
+    siphon, shaped = is_link(network, "siphon"), ~is_circular(network.links) | is_link(network, "virtual")
+    bore = network.links["inner_mm"].fillna(network.links["dn_mm"]).to_numpy(float)
+    in_a_shape = Text("with a section_shape that is not circular", "με section_shape διαφορετικό του circular")
     of_links = {
         "manning_n": (~rising & by_n, Text("in a sewer computed by Manning", "σε αγωγό βαρύτητας κατά Manning")),
         "roughness_mm": (rising | (not by_n), Text("with sewer.friction = colebrook", "με sewer.friction = colebrook")),
-        "loss_coefficient": (rising, Text("in a rising main", "σε καταθλιπτικό")),
+        "loss_coefficient": (rising | siphon, Text("in a rising main or a siphon", "σε καταθλιπτικό ή σίφωνα")),
+        "height_mm": (shaped | (network.link("height_mm") == bore), in_a_shape),
+        "width_mm": (shaped | (network.link("width_mm") == bore) | is_link(network, "weir"), in_a_shape),
+        "side_slope": (network.links["gh_shape"].eq("trapezoid").to_numpy(), Text("in a trapezoid", "σε τραπέζιο")),
+        "crest_m": (is_link(network, "weir", "orifice"), Text("on a weir or an orifice", "σε υπερχειλιστή ή οπή")),
+        "split_share": (uses_its_share(network), Text("where the flow divides", "όπου η ροή διαμοιράζεται")),
     }
     once = ~network.links["fid"].duplicated().to_numpy()
     ageless = bool(settings.growth_rate) and not any(case.years for case in settings.cases)

@@ -1,19 +1,24 @@
 """From people and areas to the flow in every sewer, at every station and at every outfall, in each case."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import coo_array, csr_array
 
 from geohydro.errors import Problem
-from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.hydraulics import Flags, Floats
 from geohydro.network.areas import area_problem, serving_nodes
 from geohydro.network.model import NOT_DRAWN, Network
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Case, Sewer
-from geohydro.sewer.layout import Drainage, count_at, is_rising
+from geohydro.sewer.kinds import count_at, is_gravity, is_rising, is_structure
+from geohydro.sewer.layout import Drainage
+from geohydro.sewer.splits import Split
 
 _SECONDS_A_DAY = 86_400
 _LOADS = ["residents", "visitors", "area_ha", "sewer_km", "fixed_lps"]
@@ -62,7 +67,7 @@ def _catchments(network: Network, loads: Floats, tolerance: float) -> tuple[Floa
     alone &= network.nodes["fid"].to_numpy()[inlets[found]] != NOT_DRAWN
     node[area[alone]] = inlets[found[alone]]
 
-    rest, sewers = np.flatnonzero(~named & (node < 0)), np.flatnonzero(~is_rising(network))
+    rest, sewers = np.flatnonzero(~named & (node < 0)), np.flatnonzero(is_gravity(network))
     lines = network.links["geometry"].to_numpy()[sewers]
     area, found = shapely.STRtree(lines).query(shapes[rest], "dwithin", tolerance)
     inside = shapely.length(shapely.intersection(shapely.buffer(shapes[rest], 1e-3)[area], lines[found]))
@@ -87,7 +92,7 @@ def loads_of(network: Network, settings: Settings) -> tuple[Loads, list[Problem]
         served, on_links, problems = _catchments(network, of_areas, settings.network.snap_m)
         at_nodes, by_density = at_nodes + served, by_density + more
 
-    km = network.link("gh_length_m") * ~is_rising(network) / 1000
+    km = network.link("gh_length_m") * ~(is_rising(network) | is_structure(network)) / 1000
     placed = at_nodes[:, 0].sum() + on_links[:, 0].sum()
     rest = 0.0 if sewer.residents is None else sewer.residents - placed
     if rest < -0.5 or (rest > 0.5 and not km.any()):
@@ -115,31 +120,43 @@ def peaked(loads: pd.DataFrame, case: Case, settings: Sewer) -> pd.DataFrame:
 
     With the factor `min(3, 1.5 + 2.5/√Q)` on the mean flow, 8,223 people give 15.23, 48.90 and in all 53.79 L/s.
     """
-    people = (loads["residents"] + case.visitors * loads["visitors"]) * growth_factor(case, settings)
+    return loads.assign(load_case=case.name, **_steps(loads, case, settings))
+
+
+def _population(loads: Any, case: Case, settings: Sewer) -> Any:
+    return (loads["residents"] + case.visitors * loads["visitors"]) * growth_factor(case, settings)
+
+
+def _steps(loads: Any, case: Case, settings: Sewer) -> dict[str, Any]:
+    """From a table of loads or a single row. The peak factor is that of its `factor_population`, where it has one."""
+    people = _population(loads, case, settings)
     water = people * settings.resident_lpd / _SECONDS_A_DAY
     mean = water * settings.return_fraction
     max_day = mean * settings.peak_day_factor
-    basis = np.maximum(mean if settings.peak_basis == "mean" else max_day, 1e-12)
+    more = np.fmax(loads.get("factor_population", np.nan) / np.maximum(people, 1e-300), 1)
+    basis = np.maximum(more * (mean if settings.peak_basis == "mean" else max_day), 1e-12)
     factor = np.minimum(1.5 + 2.5 / np.sqrt(basis), settings.max_peak_hour_factor)
     seepage = loads["area_ha"] * settings.infiltration_lps_ha + loads["sewer_km"] * settings.infiltration_lps_km
     infiltration = seepage + factor * max_day * settings.infiltration_share
-    return loads.assign(
-        load_case=case.name,
-        population=people,
-        water_lps=water,
-        mean_lps=mean,
-        max_day_lps=max_day,
-        peak_factor=factor,
-        peak_lps=factor * max_day,
-        infiltration_lps=infiltration,
-        design_lps=factor * max_day + infiltration + loads["fixed_lps"],
-        yearly_lps=mean * (1 + settings.infiltration_share) + seepage + loads["fixed_lps"],
-    )
+    return {
+        "population": people,
+        "water_lps": water,
+        "mean_lps": mean,
+        "max_day_lps": max_day,
+        "peak_factor": factor,
+        "peak_lps": factor * max_day,
+        "infiltration_lps": infiltration,
+        "design_lps": factor * max_day + infiltration + loads["fixed_lps"],
+        "yearly_lps": mean * (1 + settings.infiltration_share) + seepage + loads["fixed_lps"],
+    }
 
 
 @dataclass(frozen=True)
 class Flows:
-    """For each case, rows of `gh_flows` for all the links, and for all the nodes: only stations and outfalls count."""
+    """For each case, rows of `gh_flows` for all the links and nodes: only stations, splits and outfalls count.
+
+    The links also have their `split_share`, and the nodes the `split_level_m` at which the flow divides.
+    """
 
     links: list[pd.DataFrame]
     nodes: list[pd.DataFrame]
@@ -152,39 +169,119 @@ class Flows:
         return np.array([case[column].to_numpy(float) for case in self.nodes])
 
 
-def _chain(drainage: Drainage) -> list[tuple[int, int]]:
-    """Each station, after those that feed it, with the next station or outfall that its flow reaches."""
-    network = drainage.network
-    stations: Ints = np.flatnonzero(network.is_kind("pump_station") & (drainage.leaving >= 0))
-    reaches = dict(
-        zip(stations.tolist(), network.end[drainage.tree.root[drainage.leaving[stations]]].tolist(), strict=True)
-    )
-    order = TopologicalSorter({station: [below] for station, below in reaches.items()}).static_order()
-    return [(station, reaches[station]) for station in reversed(list(order)) if station in reaches]
-
-
-def flows_of(drainage: Drainage, loads: Loads, pump_lps: Floats, settings: Sewer) -> Flows:
+def flows_of(network: Network, loads: Loads, splits: Mapping[int, Split], pump_lps: Floats, settings: Sewer) -> Flows:
     """People are peaked together where they drain together by gravity; what a station pumps is added as it is.
 
-    A station pumps its `pump_lps`, or its inflow where that is NaN.
+    A station pumps its `pump_lps`, or its inflow where that is NaN. Its overflows take what it leaves.
     """
-    network, tree, last = drainage.network, drainage.tree, drainage.last
-    start, stations = network.start, network.is_kind("pump_station")
-    share = ~stations[start] / count_at(network, start)[start]
-    on_links = (loads.on_links + loads.at_nodes.to_numpy()[start] * share[:, None]).apply(tree.from_leaves)
+    start, stops = network.start, network.is_kind("pump_station")
+    stops[list(splits)] = True
+    drainage = Drainage(network, stops)
+    share = ~stops[start] / count_at(network, start)[start]
+    on_links = (loads.on_links + loads.at_nodes.to_numpy()[start] * share[:, None]).apply(drainage.tree.from_leaves)
+    last = drainage.last
     arriving = on_links[last].groupby(network.end[last]).sum().reindex(loads.at_nodes.index, fill_value=0.0)
+    routing = _Routing(drainage, splits, on_links, loads.at_nodes + arriving, pump_lps, settings)
+    cases = [routing.in_case(case) for case in settings.cases]
+    return Flows([links for links, _ in cases], [nodes for _, nodes in cases])
 
-    flows, chain = Flows([], []), _chain(drainage)
-    for case in settings.cases:
-        links, nodes = peaked(on_links, case, settings), peaked(loads.at_nodes + arriving, case, settings)
-        own, yearly = nodes["design_lps"].to_numpy(), nodes["yearly_lps"].to_numpy(copy=True)
-        received, sent = np.zeros(len(nodes)), np.zeros(len(links))
-        for station, below in chain:
-            flow = own[station] + received[station] if np.isnan(pump_lps[station]) else pump_lps[station]
-            sent[drainage.leaving[station]] = flow
-            received[below] += flow
-            yearly[below] += yearly[station]
-        pumped = tree.from_leaves(sent)
-        flows.links.append(links.assign(pumped_lps=pumped, design_lps=links["design_lps"] + pumped))
-        flows.nodes.append(nodes.assign(pumped_lps=received, design_lps=own + received, yearly_lps=yearly))
-    return flows
+
+class _Routing:
+    """The loads from one station or split to the next.
+
+    `on_links` and `at_nodes` hold those that get there undivided. Each place below a split also takes some share w of
+    the undivided load p of every split above it. Its population is `Σ w p`, and its peak factor is that of the
+    population `(Σ w p)² / Σ w² p`. So the branches of a split keep the factor of the sewer that feeds them and their
+    flows add up to its flow, and where they join again everyone is counted once.
+    """
+
+    def __init__(
+        self,
+        drainage: Drainage,
+        splits: Mapping[int, Split],
+        on_links: pd.DataFrame,
+        at_nodes: pd.DataFrame,
+        pump_lps: Floats,
+        settings: Sewer,
+    ) -> None:
+        network, self.tree = drainage.network, drainage.tree
+        self.splits, self.on_links, self.at_nodes, self.settings = splits, on_links, at_nodes, settings
+        self.pump_lps, self.below = pump_lps, network.end[self.tree.root]
+        stations = np.flatnonzero(network.is_kind("pump_station") & (drainage.leaving >= 0))
+        self.pumps: dict[int, int] = dict(zip(stations.tolist(), drainage.leaving[stations].tolist(), strict=True))
+        order = TopologicalSorter[int]()
+        for link in np.flatnonzero(np.isin(network.start, [*self.pumps, *splits])).tolist():
+            order.add(int(self.below[link]), int(network.start[link]))
+        self.order = list(order.static_order())
+
+    def in_case(self, case: Case) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows of the links and of the nodes."""
+        settings, undivided = self.settings, self.at_nodes.to_numpy()
+        people = _population(self.at_nodes, case, settings).to_numpy()
+        yearly = _steps(self.at_nodes, case, settings)["yearly_lps"].to_numpy(copy=True)
+        received, level = np.zeros(len(people)), np.full(len(people), np.nan)
+        sent, shares = np.zeros(len(self.on_links)), np.full(len(self.on_links), np.nan)
+        of_nodes: dict[int, dict[int, float]] = {}
+        of_outlets: dict[int, dict[int, float]] = {}
+        for node in self.order:
+            above = {**of_nodes.get(node, {}), node: 1.0}
+            sources, weights = list(above), np.array(list(above.values()))
+            here = dict(zip(_LOADS, weights @ undivided[sources], strict=True))
+            here["factor_population"] = _factor_population(weights @ people[sources], weights**2 @ people[sources])
+            flow = _steps(here, case, settings)["design_lps"] + received[node]
+            to_divide, mean_to_divide = flow, yearly[node]
+            if node in self.pumps:
+                link, pump = self.pumps[node], self.pump_lps[node]
+                sent[link] = flow if np.isnan(pump) else pump
+                to_divide = max(flow - sent[link], 0)
+                mean_to_divide = np.fmax(yearly[node] - pump, 0) * (node in self.splits)
+                yearly[node] -= mean_to_divide
+                received[self.below[link]] += sent[link]
+                yearly[self.below[link]] += yearly[node]
+            if split := self.splits.get(node):
+                division, links = split.divide(to_divide), split.outlets
+                shares[links] = division.shares * (to_divide / max(flow, 1e-300) if node in self.pumps else 1)
+                sent[links], level[node] = shares[links] * received[node], division.level
+                np.add.at(received, self.below[links], sent[links])
+                np.add.at(yearly, self.below[links], split.divide(mean_to_divide).shares * mean_to_divide)
+                for link in links[shares[links] > 0].tolist():
+                    of_outlets[link] = {source: weight * shares[link] for source, weight in above.items()}
+                    below = of_nodes.setdefault(int(self.below[link]), {})
+                    for source, weight in of_outlets[link].items():
+                        below[source] = below.get(source, 0) + weight
+
+        on_links = self._along_the_sewers(list(of_outlets)) @ _sparse(of_outlets, (len(sent), len(people)))
+        rows = peaked(self._with_shares(self.on_links, on_links, case), case, settings)
+        nodes = peaked(self._with_shares(self.at_nodes, _sparse(of_nodes, (len(people),) * 2), case), case, settings)
+        pumped = self.tree.from_leaves(sent)
+        return rows.assign(pumped_lps=pumped, design_lps=rows["design_lps"] + pumped, split_share=shares), nodes.assign(
+            pumped_lps=received, design_lps=nodes["design_lps"] + received, yearly_lps=yearly, split_level_m=level
+        )
+
+    def _along_the_sewers(self, outlets: list[int]) -> csr_array:
+        """A square matrix over the links, with 1 where the row carries on what the outlet of the column took."""
+        passed: dict[int, dict[int, float]] = {}
+        for outlet in outlets:
+            link = outlet
+            while link >= 0:
+                passed.setdefault(link, {})[outlet] = 1.0
+                link = int(self.tree.parent[link])
+        return _sparse(passed, (len(self.on_links),) * 2)
+
+    def _with_shares(self, undivided: pd.DataFrame, weights: csr_array, case: Case) -> pd.DataFrame:
+        """The loads of links or nodes, with the `weights` of the load at each split added."""
+        loads = undivided + weights @ self.at_nodes.to_numpy()
+        own, at_splits, people = (
+            _population(rows, case, self.settings).to_numpy() for rows in (undivided, self.at_nodes, loads)
+        )
+        factor = _factor_population(people, own + weights.power(2) @ at_splits)
+        return loads.assign(factor_population=np.where(factor > people * (1 + 1e-9), factor, np.nan))
+
+
+def _factor_population(people: Any, by_squared_shares: Any) -> Any:
+    return people**2 / np.maximum(by_squared_shares, 1e-300)
+
+
+def _sparse(rows: dict[int, dict[int, float]], shape: tuple[int, ...]) -> csr_array:
+    cells = np.array([(row, *cell) for row, cells in rows.items() for cell in cells.items()]).reshape(-1, 3)
+    return coo_array((cells[:, 2], tuple(cells[:, :2].T.astype(int))), shape=shape).tocsr()

@@ -6,37 +6,29 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from geohydro.catalogue.sizes import GivenSizes, given_sizes, has_size, with_sizes
+from geohydro.catalogue.sizes import has_size, with_sizes
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.hydraulics.partfull import Law, area
+from geohydro.hydraulics.partfull import Law
 from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import prices
-from geohydro.sewer.inverts import given_inverts
+from geohydro.sewer.inverts import given_inverts, is_fixed, is_verified
+from geohydro.sewer.kinds import is_existing, is_gravity, is_structure
 from geohydro.sewer.layout import Drainage
 from geohydro.sewer.limits import highest_velocity
 from geohydro.sewer.search import DEPTH_STEP_M, Limits, Options, Reaches, Sizes, least_cost
+from geohydro.sewer.sections import SECTION, laws, nominal_mm, roughness_of, sizes_given
 
 CLEANSING_SHARE = 0.1
 """Of the full capacity, at which the self-cleansing velocity is asked for."""
 _STEEPEST = 1.0
 _TABLE_DEPTH_M = 8.0
 _SHORTEST_REACH_M = 5.0
+_STAND_IN_MM = 100.0
 
 CostTables = Callable[[pd.DataFrame, Floats, Basis], tuple[Floats, Floats]]
-
-
-def law_of(settings: Sewer) -> Law:
-    return Law(settings.friction, settings.varying_n, settings.viscosity_m2s)
-
-
-def roughness_of(sewers: Network, settings: Sewer) -> Floats:
-    """As the law takes it: each link's own, else the setting."""
-    if settings.friction == "manning":
-        return np.nan_to_num(sewers.link("manning_n"), nan=settings.manning_n)
-    return np.nan_to_num(sewers.link("roughness_mm"), nan=settings.roughness_mm) / 1000
 
 
 def by_size(pairs: tuple[tuple[float, float], ...], dn_mm: Floats) -> Floats:
@@ -53,11 +45,6 @@ def is_large(min_flow_lps: Floats, settings: Sewer) -> Flags:
 def height_m(dn_mm: Floats, inner_mm: Floats, wall_mm: Floats) -> Floats:
     """From the invert to the top of the pipe, and no less than its DN."""
     return np.maximum(dn_mm, inner_mm + np.nan_to_num(wall_mm)) / 1000
-
-
-def _given(sewers: Network, basis: Basis) -> GivenSizes:
-    rough = sewers.links["roughness_mm"].fillna(basis.settings.sewer.roughness_mm)
-    return given_sizes(sewers.with_links(roughness_mm=rough), basis.catalogue, gravity=True)
 
 
 def _on_offer(basis: Basis, material: str | None) -> Flags:
@@ -78,13 +65,12 @@ def _offers(sewers: Network, basis: Basis) -> Flags:
 
 
 def size_problems(sewers: Network, basis: Basis) -> list[Problem]:
-    lacking = (
-        ~_offers(sewers, basis).any(axis=1) & ~has_size(sewers) & ~sewers.links["material"].duplicated().to_numpy()
-    )
+    lacking = ~_offers(sewers, basis).any(axis=1) & ~has_size(sewers) & is_gravity(sewers) & ~is_existing(sewers)
+    lacking &= ~sewers.links["material"].where(lacking, "").duplicated().to_numpy()
     message = "The catalogue offers no priced pipe for this sewer, nor for others of its material."
     remedy = "Add pipes to it, or change `material`, sewer.materials or sewer.min_dn_mm."
     problems = [sewers.link_problem(row, message, remedy, "material") for row in np.flatnonzero(lacking).tolist()]
-    return _given(sewers, basis).problems + problems
+    return sizes_given(sewers, basis).problems + problems
 
 
 @dataclass(frozen=True)
@@ -98,19 +84,23 @@ class Choices:
 
 
 def _choices(sewers: Network, basis: Basis) -> Choices:
-    offers, given = _offers(sewers, basis), _given(sewers, basis)
+    offers, given = _offers(sewers, basis), sizes_given(sewers, basis)
     used = offers.any(axis=0)
     kind = given.sizes.groupby(
-        ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm"], dropna=False, sort=False
+        ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", *SECTION], dropna=False, sort=False
     ).ngroup()
     parts = (basis.catalogue.pipes[used], given.sizes[~kind.duplicated()])
     sizes = pd.concat([part for part in parts if len(part)], ignore_index=True).astype(
         {"dn_mm": float, "pn_bar": float}
     )
+    sizes = sizes.reindex(columns=sizes.columns.union(SECTION, sort=False))
     sizes = sizes.assign(
+        gh_dn_mm=sizes["dn_mm"],
+        gh_inner_mm=sizes["inner_mm"].astype(float),
         max_velocity_ms=highest_velocity(sizes, basis.settings.sewer.max_velocity_ms, basis),
         roughness_mm=basis.settings.sewer.roughness_mm,
     )
+    sizes = sizes.assign(nominal_mm=nominal_mm(sizes, basis.settings.sewer))
     link, size = np.nonzero(offers[:, used])
     link, size = np.r_[link, kind.index].astype(np.int64), np.r_[size, used.sum() + kind].astype(np.int64)
     order = np.lexsort((sizes["dn_mm"].to_numpy()[size], link))
@@ -119,16 +109,25 @@ def _choices(sewers: Network, basis: Basis) -> Choices:
 
 def _slopes(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats, Floats]:
     """For each choice: the least slope that keeps it clean, the least that keeps its fill, and the greatest."""
-    link, law = choices.link, law_of(settings)
+    slopes = np.empty((3, len(choices.link)))
+    for sizes, law in laws(choices.sizes, settings):
+        rows = np.isin(choices.size, sizes)
+        some = replace(choices, link=choices.link[rows], size=choices.size[rows])
+        slopes[:, rows] = _slopes_by(law, sewers, some, settings)
+    return slopes[0], slopes[1], slopes[2]
+
+
+def _slopes_by(law: Law, sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats, Floats]:
+    link = choices.link
     dn, bore, fastest = (
-        choices.sizes[name].to_numpy(float)[choices.size] for name in ("dn_mm", "inner_mm", "max_velocity_ms")
+        choices.sizes[name].to_numpy(float)[choices.size] for name in ("nominal_mm", "inner_mm", "max_velocity_ms")
     )
     bore, rough = bore / 1000, roughness_of(sewers, settings)[link]
     flow, low = sewers.link("gh_flow_lps")[link] / 1000, sewers.link("gh_min_flow_lps")[link] / 1000
     moving = law.slope_for_velocity(low, by_size(settings.min_velocity_ms, dn), bore, rough)
     cleansing = law.slope_for(settings.cleansing_velocity_ms / law.at_ratio(CLEANSING_SHARE)[1] + 0 * bore, bore, rough)
     clean = np.maximum(cleansing, np.where(is_large(low * 1000, settings), moving, settings.min_slope))
-    roomy = law.slope_for(flow / law.flow_ratio(by_size(settings.max_fill, dn)) / area(bore), bore, rough)
+    roomy = law.slope_for(flow / law.flow_ratio(by_size(settings.max_fill, dn)) / law.area(bore), bore, rough)
     return clean, roomy, np.minimum(law.slope_for_velocity(flow, fastest, bore, rough), _STEEPEST)
 
 
@@ -177,8 +176,9 @@ def steps_needed(sewers: Network, basis: Basis) -> Ints:
     Each then drops by at most half the depth that is to spare.
     """
     settings, steps = basis.settings.sewer, np.ones(len(sewers.links), np.int64)
-    if not len(steps) or not is_steep(sewers).any():
+    if not len(steps) or not (is_steep(sewers) & ~is_fixed(sewers)).any():
         return steps
+    sewers = _with_stand_ins(sewers)
     most, shallowest = _smallest(sewers, _choices(sewers, basis), settings)
     ground, spare = sewers.node("gh_ground_m"), settings.max_depth_m - shallowest
     drop = ground[sewers.start] - ground[sewers.end] - most
@@ -257,31 +257,63 @@ def _enlarged(sewers: Network, choices: Choices, reaches: Reaches, dn: Floats, f
     return np.isin(np.arange(len(dn)), link[(roomy <= slope) & (slope < clean * (1 - 1e-6))])
 
 
+def _with_stand_ins(sewers: Network) -> Network:
+    """With a size and two inverts for each fixed link that lacks some, so that the search can pass through it.
+
+    No new sewer meets an invert that is made up here, since such a network is refused.
+    """
+    odd = is_fixed(sewers) & (~is_verified(sewers) | is_structure(sewers))
+    if not odd.any():
+        return sewers
+    (up, down), links = given_inverts(sewers), sewers.links
+    up = np.where(is_structure(sewers), sewers.link("gh_sill_m"), up)
+    known = np.where(np.isnan(up) & np.isnan(down), sewers.node("gh_ground_m")[sewers.start], np.fmax(up, down))
+    unsized = odd & ~has_size(sewers)
+    return sewers.with_links(
+        fid=np.where(odd, -1 - np.arange(len(links)), links["fid"]),
+        invert_up_m=np.where(odd, np.where(np.isnan(up), known, up), links["invert_up_m"]),
+        invert_down_m=np.where(odd, np.where(np.isnan(down), known, down), links["invert_down_m"]),
+        inner_mm=np.where(unsized, _STAND_IN_MM, links["inner_mm"]),
+        gh_shape=links["gh_shape"].mask(unsized, None),
+    )
+
+
 def laid(sewers: Network, basis: Basis, cost_tables: CostTables = prices.cost_tables) -> Network:
     """Gravity links that have their largest and smallest flow, with sizes, inverts, mean depth and cost.
 
     `gh_assumed` marks the given sizes that name no one pipe, `gh_fixed` the links with a level that is the user's,
-    and `gh_enlarged` those that are larger than their flow needs.
+    and `gh_enlarged` those that are larger than their flow needs. What a fixed link lacks stays NaN.
     """
+    fixed, (given_up, given_down) = is_fixed(sewers), given_inverts(sewers)
+    drawn, sewers, unsized = sewers, _with_stand_ins(sewers), fixed & ~has_size(sewers)
     settings, choices = basis.settings.sewer, _choices(sewers, basis)
     dn, bore, wall = (choices.sizes[name].to_numpy(float) for name in ("dn_mm", "inner_mm", "wall_mm"))
     depths = np.arange(0, max(settings.max_depth_m, _TABLE_DEPTH_M) + 2 * DEPTH_STEP_M, DEPTH_STEP_M)
-    sizes = Sizes(dn, bore / 1000, height_m(dn, bore, wall), *cost_tables(choices.sizes, depths, basis))
+    nominal = choices.sizes["nominal_mm"].to_numpy(float)
+    sizes = Sizes(nominal, bore / 1000, height_m(dn, bore, wall), *cost_tables(choices.sizes, depths, basis))
 
     up, down = _fixed(sewers, choices, settings)
     options = _options(sewers, choices, up - down, settings)
     reaches = _reaches(sewers, up, down, _enough_dn(options, sizes, np.isnan(up) & np.isnan(down)))
     limits = Limits(float(settings.min_cover_m), float(settings.max_depth_m), float(settings.level_step_m))
-    size, up, down = least_cost(reaches, options, sizes, limits)
+    size, up, down = (choices.size, up, down) if fixed.all() else least_cost(reaches, options, sizes, limits)
 
-    chosen, depth = choices.sizes.iloc[size], reaches.mean_ground - (up + down) / 2
-    sewers = with_sizes(sewers, chosen.assign(installed_eur_m=prices.installed_eur_m(chosen, depth, basis)))
+    enlarged = _enlarged(sewers, choices, reaches, nominal[size], up - down, settings) & ~fixed
+    up, down = np.where(fixed, given_up, up), np.where(fixed, given_down, down)
+    chosen, depth = choices.sizes.iloc[size].reset_index(drop=True), reaches.mean_ground - (up + down) / 2
+    chosen.loc[unsized, ["dn_mm", "inner_mm", "wall_mm", "pn_bar"]] = np.nan
+    dug = chosen.assign(dn_mm=np.fmax(chosen["dn_mm"], chosen["gh_width_mm"].astype(float)))
+    sewers = with_sizes(drawn, chosen.assign(installed_eur_m=prices.installed_eur_m(chosen, depth, basis)))
+    free_of_cost = is_existing(sewers) | is_structure(sewers)
     return sewers.with_links(
+        **{name: np.where(free_of_cost, 0.0, sewers.link(name)) for name in ("gh_unit_eur_m", "gh_cost_eur")},
+        gh_existing=is_existing(sewers),
+        gh_sized=~fixed & ~has_size(sewers),
         gh_invert_up_m=np.round(up, 9),
         gh_invert_down_m=np.round(down, 9),
         gh_mean_depth_m=depth,
-        gh_trench_width_m=prices.trench_width(chosen, basis),
+        gh_trench_width_m=prices.trench_width(dug, basis),
         gh_assumed=choices.assumed,
-        gh_enlarged=_enlarged(sewers, choices, reaches, dn[size], up - down, settings),
+        gh_enlarged=enlarged,
         gh_fixed=~np.isnan(reaches.up) | ~np.isnan(reaches.down) | (np.abs(down - reaches.aim) < 1e-6),
     )

@@ -7,7 +7,7 @@ from geohydro.catalogue.sizes import has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
-from geohydro.sewer.layout import is_rising
+from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_rising, is_structure
 
 
 def given_inverts(network: Network, straight: bool = False) -> tuple[Floats, Floats]:
@@ -40,19 +40,36 @@ def is_verified(network: Network) -> Flags:
     return has_size(network) & ~np.isnan(up + down) & ~is_rising(network)
 
 
+def is_fixed(network: Network) -> Flags:
+    """The links, other than rising mains, whose size and levels no design may choose, whether or not they are known."""
+    return (is_verified(network) | is_existing(network) | ~is_gravity(network)) & ~is_rising(network)
+
+
 def invert_problems(network: Network) -> list[Problem]:
-    fid, gravity = network.links["fid"], ~is_rising(network)
+    """An existing sewer may lack its size or an invert, unless all of them do, or a new sewer depends on that level."""
+    fid, rising, sized = network.links["fid"], is_rising(network), has_size(network)
     forward = network.links["along_end"] > network.links["along_start"]
     parted = (forward.groupby(fid).transform("nunique") > 1).to_numpy()
     own = ~np.isnan(network.link("invert_up_m")) | ~np.isnan(network.link("invert_down_m"))
-    existing = network.links["existing"].eq(True).to_numpy()
+    (up, down), start, end = given_inverts(network), network.start, network.end
+    old, fixed = is_existing(network) & ~rising & ~is_structure(network), is_fixed(network)
+    designed, by_gravity = ~fixed & ~rising, ~network.is_kind("pump_station")
+    joined = np.isnan(up) & ((count_at(network, end[designed]) > 0) & by_gravity)[start]
+    continued = np.isnan(down) & ((count_at(network, start[designed & np.isnan(up)]) > 0) & by_gravity)[end]
+    levels = "Give `invert_up_m` and `invert_down_m`, or `invert_m` on its manholes."
     faults = (
         (parted & own, "The pipe has inverts, but drains two ways.", "Draw it as two pipes.", "invert_up_m"),
-        (existing & ~has_size(network), "The existing pipe has no size.", "Give it.", "dn_mm"),
         (
-            existing & gravity & has_size(network) & ~is_verified(network),
-            "The existing sewer lacks an invert.",
-            "Give `invert_up_m` and `invert_down_m`, or `invert_m` on its manholes.",
+            ~sized & ((is_existing(network) & rising) | (old & ~sized[old].any())),
+            "The existing pipe has no size.",
+            "Give it; for a section that is not circular, give `height_mm` and `width_mm`.",
+            "dn_mm",
+        ),
+        (old & sized & np.isnan(up + down)[old].all(), "The existing sewer lacks an invert.", levels, "invert_up_m"),
+        (
+            fixed & (old | is_link(network, "virtual")) & (joined | continued),
+            "A new sewer meets this link where its invert is not known.",
+            levels,
             "invert_up_m",
         ),
     )

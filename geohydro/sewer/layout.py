@@ -9,49 +9,42 @@ import shapely
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.network.connection import components, degree, is_open, listed, loops, unreached
+from geohydro.network.connection import degree, is_open, unreached
 from geohydro.network.ground import Ground
 from geohydro.network.lines import Lines, between_cuts, spread
 from geohydro.network.model import NOT_DRAWN, Network, fresh_ids, name_pieces
 from geohydro.network.tree import Tree
 from geohydro.settings.sewer import Sewer
+from geohydro.sewer.direction import Directions, with_recorded_inverts
+from geohydro.sewer.kinds import count_at, is_head, is_rising
 
-_BREAK = "Set `head_manhole` on a node between them, from which the sewers drain both ways; or close or delete a pipe."
-
-
-def is_rising(network: Network) -> Flags:
-    return (network.links["kind"] == "rising_main").to_numpy(bool, copy=True)
-
-
-def is_head(network: Network) -> Flags:
-    return network.nodes["head_manhole"].eq(True).to_numpy(bool, copy=True)
-
-
-def count_at(network: Network, nodes: Ints) -> Ints:
-    """How often each node of the network is among `nodes`."""
-    return np.bincount(nodes, minlength=len(network.nodes))
+__all__ = ["count_at", "is_rising"]
 
 
 @dataclass(frozen=True)
 class Drainage:
     """Links that run with the flow, as a forest whose members are the links: a link's parent is the next one down.
 
-    It ends at each station, which takes what arrives and starts its own link afresh.
+    It ends at each station, which takes what arrives and starts its own link afresh, and at the nodes marked in
+    `stops`. At any other node that several links leave, it goes on along the one that is `leaving`.
     """
 
     network: Network
+    stops: Flags | bool = False
 
     @cached_property
     def leaving(self) -> Ints:
-        """For each node, the link that leaves it (one of them at a head manhole), or -1."""
-        leaving = np.full(len(self.network.nodes), -1)
-        leaving[self.network.start] = np.arange(len(self.network.links))
+        """For each node, the link that leaves it, or -1. Of several, it is the rising main, else the lowest."""
+        network, leaving = self.network, np.full(len(self.network.nodes), -1)
+        sill = network.link("gh_sill_m") if "gh_sill_m" in network.links else np.zeros(len(network.links))
+        highest_first = np.lexsort((-np.nan_to_num(sill, nan=np.inf), is_rising(network)))
+        leaving[network.start[highest_first]] = highest_first
         return leaving
 
     @cached_property
     def tree(self) -> Tree:
         end = self.network.end
-        following = np.where(self.network.is_kind("pump_station")[end], -1, self.leaving[end])
+        following = np.where((self.network.is_kind("pump_station") | self.stops)[end], -1, self.leaving[end])
         goes_on = np.flatnonzero(following >= 0)
         return Tree.grow(len(end), goes_on, following[goes_on], np.flatnonzero(following < 0))
 
@@ -107,7 +100,7 @@ def _opened_at_heads(network: Network) -> Network:
 
 
 def connection_problems(network: Network) -> list[Problem]:
-    """Why the way of the sewage is not one and clear: islands, loops, and parts with several outfalls."""
+    """Why the way of the sewage is not one and clear: islands, and new pipes that could drain either way."""
     heads = is_head(network)
     rising = is_rising(network)
     on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
@@ -120,22 +113,19 @@ def connection_problems(network: Network) -> list[Problem]:
     idle = (degree(opened.only(flowing)) == 0) & (degree(opened) > 0)
     if not flowing.any():
         return [Problem("Every pipe is closed.", "Open one.", layer="pipes", field="status")]
-    problems = unreached(opened, ends | idle, "outfall", flowing) + loops(opened, _BREAK, flowing)
-    part, ids = components(opened, flowing), opened.nodes["id"]
-    for row in np.flatnonzero(ends & (np.bincount(part, ends)[part] > 1)).tolist():
-        message = f"One network joins the outfalls {listed(ids[ends & (part == part[row])])}."
-        problems.append(opened.node_problem(row, message, _BREAK, "kind"))
-    return problems
+    return unreached(opened, ends | idle, "outfall", flowing) + Directions(opened.only(flowing), ends).problems()
 
 
 def with_the_flow(network: Network) -> Network:
-    """The open links alone, each running toward its outfall, with the pieces of a drawn pipe in that order."""
+    """The open links alone, each running toward an outfall, with the pieces of a drawn pipe in that order.
+
+    The columns that `with_recorded_inverts` adds tell which of them now run against their record.
+    """
     network = network.only(is_open(network))
     opened = _opened_at_heads(network)
-    tree = Tree.grow(len(opened.nodes), opened.start, opened.end, np.flatnonzero(_ends(opened)))
-    steps = tree.from_root(np.ones(len(opened.nodes)))
-    network = network.turned(steps[opened.start] < steps[opened.end])
-    rows = np.lexsort((-np.maximum(steps[opened.start], steps[opened.end]), network.links["fid"].to_numpy()))
+    directions = Directions(opened, _ends(opened))
+    network = with_recorded_inverts(network, directions.turn).turned(directions.turn)
+    rows = np.lexsort((directions.rank, network.links["fid"].to_numpy()))
     ground = network.ground.pieces(rows, np.zeros(len(rows)), np.ones(len(rows)))
     return replace(network, links=name_pieces(network.links.iloc[rows].reset_index(drop=True)), ground=ground)
 
@@ -145,6 +135,8 @@ def main_problems(network: Network) -> list[Problem]:
     rising, start, end = is_rising(network), network.start, network.end
     under_pressure = (count_at(network, start[rising]) > 0) & ~network.is_kind("pump_station")
     mains, sewers = count_at(network, end[rising]), count_at(network, end[~rising])
+    twins = (count_at(network, start[rising]) > 1) | (under_pressure & (count_at(network, start) > 1))
+    divides = ("The flow of a rising main divides here.", "Close all but one of the pipes that leave.", "kind")
     faults = [
         (mains == 0, "A rising main starts here, but at no pump station.", "Make this node a pump_station.", "kind"),
         (mains > 1, "Rising mains join here under pressure.", "End each at a manhole or a station.", "kind"),
@@ -154,7 +146,7 @@ def main_problems(network: Network) -> list[Problem]:
             for field in ("residents", "visitors", "area_ha", "demand_lps")
         ),
     ]
-    return [
+    return [network.node_problem(row, *divides) for row in np.flatnonzero(twins).tolist()] + [
         network.node_problem(row, *fault)
         for where, *fault in faults
         for row in np.flatnonzero(where & under_pressure).tolist()

@@ -6,10 +6,11 @@ import pandas as pd
 from geohydro.network.model import Network
 from geohydro.results import Figure, Results
 from geohydro.settings.sewer import Sewer
-from geohydro.sewer import rules
+from geohydro.sewer import network_rules, rules
 from geohydro.sewer.flows import Flows, Loads, growth_factor, peaked
-from geohydro.sewer.layout import count_at, is_rising
+from geohydro.sewer.kinds import count_at, is_link, is_rising
 from geohydro.sewer.reaches import uniform_flow
+from geohydro.sewer.splits import Split
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
 
@@ -68,13 +69,50 @@ def flow_results(network: Network, sewers: Network, loads: Loads, flows: Flows, 
     return Results(network, findings, tables, summary)
 
 
+def of_splits(network: Network, sewers: Network, splits: dict[int, Split], flows: Flows) -> Results:
+    """The `sewers` with the division of each split in its largest case, and the findings that state it."""
+    share, sill, level = np.full((3, len(network.links)), np.nan)
+    inflow, shares, levels = flows.at_nodes(), flows.on_links("split_share"), flows.at_nodes("split_level_m")
+    station, pipes, told = network.is_kind("pump_station"), network.links["pipe"].to_numpy(), {}
+    for node, split in splits.items():
+        case, links = np.argmax(inflow[:, node]), split.outlets
+        share[links], sill[links], level[links] = shares[case, links], split.levels[:, 0], levels[case, node]
+        parts = [(pipes[link], f"{100 * share[link]:.1f}") for link in links]
+        told[node] = Text(
+            ", ".join(f"{pipe} takes {percent} %" for pipe, percent in parts),
+            ", ".join(f"ο {pipe} λαμβάνει {percent.replace('.', ',')} %" for pipe, percent in parts),
+        )
+    gravity = ~is_rising(network)
+    sewers = sewers.with_links(gh_split_share=share[gravity], gh_split_level_m=level[gravity])
+    findings, flow = [], inflow.max(axis=0)
+    how = pd.Series({node: _how(split, station[node]) for node, split in splits.items()}, dtype=object)
+    values = {"shares": pd.Series(told, dtype=object), "how": how}
+    values = {name: words.reindex(network.nodes.index) for name, words in values.items()}
+    for rule, assumed in ((network_rules.SPLIT, False), (network_rules.SPLIT_ASSUMED, True)):
+        if nodes := sorted(node for node, split in splits.items() if split.is_assumed == assumed):
+            findings.append(rule.at_nodes(network, nodes, value=flow, **values))
+    overflow = ~np.isnan(share) & (is_link(network, "weir") | station[network.start])
+    if overflow.any():
+        spilt = np.nan_to_num(shares * inflow[:, network.start]).max(axis=0)
+        findings.append(network_rules.OVERFLOW.on_links(network, overflow & (spilt >= 0.005), value=spilt))
+    return Results(sewers.with_links(gh_split_sill_m=sill[gravity]), findings)
+
+
+def _how(split: Split, at_station: bool) -> Text:
+    if at_station:
+        return network_rules.BY_THE_PUMP
+    if np.isnan(split.stated).sum() < 2:
+        return network_rules.AS_STATED
+    return network_rules.BY_LEVEL if np.isnan(split.stated).all() else network_rules.AS_STATED_THEN_BY_LEVEL
+
+
 def of_sewers(sewers: Network) -> list[Figure]:
     manholes = sewers.nodes["gh_manhole"]
     return [
         Figure("manholes", Text("Manholes", "Φρεάτια"), manholes.notna().sum()),
         Figure("drop_manholes", Text("Of them, drop manholes", "Από αυτά, πτώσης"), (manholes == "drop").sum()),
         Figure(
-            "max_depth_m", Text("Deepest sewer", "Μέγιστο βάθος αγωγού"), sewers.link("gh_max_depth_m").max(), "m", 2
+            "max_depth_m", Text("Deepest sewer", "Μέγιστο βάθος αγωγού"), sewers.links["gh_max_depth_m"].max(), "m", 2
         ),
     ]
 
@@ -98,8 +136,9 @@ def with_node_results(sewers: Network, stations: Stations | None, loads: Loads, 
     axis, head = sewers.node("gh_axis_m"), np.array(nodes.get("gh_head_m", own * np.nan), float)
     if len(sewers.links):
         radius = sewers.link("gh_inner_mm") / 2000
-        axis[sewers.end] = sewers.link("gh_invert_down_m") + radius
-        axis[sewers.start] = sewers.link("gh_invert_up_m") + radius
+        for ends, column in ((sewers.end, "gh_invert_down_m"), (sewers.start, "gh_invert_up_m")):
+            known = ~np.isnan(level := sewers.link(column) + radius)
+            axis[ends[known]] = level[known]
     if stations is None:
         return sewers.with_nodes(gh_demand_lps=own, gh_axis_m=axis)
 

@@ -6,19 +6,28 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats, Ints
-from geohydro.hydraulics.partfull import area
+from geohydro.hydraulics.sections import OPEN
 from geohydro.network.model import Network
 from geohydro.settings.sewer import Sewer
-from geohydro.sewer.gravity import CLEANSING_SHARE, by_size, height_m, law_of, roughness_of
-from geohydro.sewer.layout import Drainage, count_at
+from geohydro.sewer.gravity import CLEANSING_SHARE, by_size, height_m
+from geohydro.sewer.kinds import count_at, is_gravity, is_link, is_structure
+from geohydro.sewer.layout import Drainage
+from geohydro.sewer.sections import full_area_m2, is_circular, laws, nominal_mm, roughness_of
+from geohydro.sewer.structures import lowest_at, siphon_loss, siphon_zeta
 
 _DRAWN_WITHIN_M = 0.1
 
 
 def uniform_flow(sewers: Network, flow_lps: Floats, settings: Sewer) -> tuple[Floats, Floats]:
-    """The fill and velocity of a flow in each link."""
-    bore, slope = sewers.link("gh_inner_mm") / 1000, sewers.link("gh_slope")
-    return law_of(settings).uniform(flow_lps / 1000, bore, slope, roughness_of(sewers, settings))
+    """The fill and velocity of a flow in each link. A siphon runs full; a structure, or an unknown pipe, has NaN."""
+    bore, slope, rough = sewers.link("gh_inner_mm") / 1000, sewers.link("gh_slope"), roughness_of(sewers, settings)
+    flow, siphon = flow_lps / 1000, is_link(sewers, "siphon")
+    fill, speed = np.empty((2, len(bore)))
+    for rows, law in laws(sewers.links, settings):
+        fill[rows], speed[rows] = law.uniform(flow[rows], bore[rows], slope[rows], rough[rows])
+        speed[rows] = np.where(siphon[rows], flow[rows] / law.area(bore[rows]), speed[rows])
+    unknown = np.isnan(bore + slope) | is_structure(sewers)
+    return np.where(unknown, np.nan, np.where(siphon, 1.0, fill)), np.where(unknown, np.nan, speed)
 
 
 def _inverts(sewers: Network) -> Floats:
@@ -34,34 +43,74 @@ def _extreme(sewers: Network, values: Floats) -> Ints:
 
 def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
     """With all the results of a gravity link, and the shares `gh_shallowest_at` and `gh_deepest_at`."""
-    law, rough, bore = law_of(settings), roughness_of(sewers, settings), sewers.link("gh_inner_mm") / 1000
     up, down, dn = sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m"), sewers.link("gh_dn_mm")
-    slope = (up - down) / sewers.link("gh_length_m")
+    length, gravity, siphon = sewers.link("gh_length_m"), is_gravity(sewers), is_link(sewers, "siphon")
+    slope = np.where(is_structure(sewers), np.nan, (up - down) / length)
     sewers = sewers.with_links(gh_slope=slope)
-    fill, speed = uniform_flow(sewers, sewers.link("gh_flow_lps"), settings)
-    full, sloped = law.full_velocity(bore, slope, rough), np.maximum(slope, 1e-4)
-    loss, pressed = np.maximum(up - down, 0), fill >= 1
-    loss[pressed] = law.slope_for(speed[pressed], bore[pressed], rough[pressed]) * sewers.link("gh_length_m")[pressed]
+    rough, bore, flow = roughness_of(sewers, settings), sewers.link("gh_inner_mm") / 1000, sewers.link("gh_flow_lps")
+    fill, speed = uniform_flow(sewers, flow, settings)
+    full, friction, manning, cleansing = np.empty((4, len(flow)))
+    zeta, sloped = siphon_zeta(sewers) * siphon, np.fmax(slope, 1e-4)
+    for rows, law in laws(sewers.links, settings):
+        height, k = bore[rows], rough[rows]
+        full[rows] = law.full_velocity(height, slope[rows], k)
+        cleansing[rows] = law.at_ratio(CLEANSING_SHARE)[1]
+        known = np.nan_to_num(height, nan=1)
+        friction[rows] = siphon_loss(law, flow[rows] / 1000, known, k, length[rows], zeta[rows])
+        radius = law.section.diameter * height / 4
+        manning[rows] = radius ** (2 / 3) * np.sqrt(sloped[rows]) / law.full_velocity(height, sloped[rows], k)
+    full, area = np.where(gravity, full, np.nan), full_area_m2(sewers.links, settings)
+    loss = np.select([fill >= 1, fill < 1], [friction, np.maximum(up - down, 0)], np.nan)
     depth = sewers.ground.level - _inverts(sewers)
     shallowest, deepest = _extreme(sewers, depth), _extreme(sewers, -depth)
+    roofed = gravity & ~sewers.links["gh_shape"].isin(OPEN).to_numpy()
+    cover = depth[shallowest] - height_m(dn, bore * 1000, sewers.link("gh_wall_mm"))
+    round_ = is_circular(sewers.links) & ~is_link(sewers, "weir")
     return sewers.with_links(
+        gh_height_mm=bore * 1000,
+        gh_width_mm=np.where(round_, bore * 1000, sewers.link("gh_width_mm")),
+        gh_full_area_m2=area,
         gh_fill=fill,
         gh_velocity_ms=speed,
         gh_min_velocity_ms=uniform_flow(sewers, sewers.link("gh_min_flow_lps"), settings)[1],
         gh_headloss_m=loss,
         gh_head_up_m=up + fill * bore,
         gh_head_down_m=down + fill * bore,
-        gh_roughness_mm=rough * 1000 if settings.friction == "colebrook" else np.nan,
-        gh_manning_n=(bore / 4) ** (2 / 3) * np.sqrt(sloped) / law.full_velocity(bore, sloped, rough),
-        gh_full_flow_lps=1000 * full * area(bore),
+        gh_available_head_m=np.where(siphon, _available_head(sewers), np.nan),
+        gh_roughness_mm=np.where(is_structure(sewers) | (settings.friction != "colebrook"), np.nan, rough * 1000),
+        gh_manning_n=np.where(is_structure(sewers), np.nan, manning),
+        gh_full_flow_lps=1000 * full * area,
         gh_full_velocity_ms=full,
-        gh_cleansing_ms=full * law.at_ratio(CLEANSING_SHARE)[1],
-        gh_max_fill=by_size(settings.max_fill, dn),
-        gh_min_cover_m=depth[shallowest] - height_m(dn, bore * 1000, sewers.link("gh_wall_mm")),
-        gh_max_depth_m=depth[deepest],
+        gh_cleansing_ms=full * cleansing,
+        gh_max_fill=np.where(
+            gravity & (bore > 0), by_size(settings.max_fill, nominal_mm(sewers.links, settings)), np.nan
+        ),
+        gh_min_cover_m=np.where(roofed, cover, np.nan),
+        gh_max_depth_m=np.where(gravity, depth[deepest], np.nan),
         gh_shallowest_at=sewers.ground.share[shallowest],
         gh_deepest_at=sewers.ground.share[deepest],
     )
+
+
+def siphon_runs(sewers: Network) -> Ints:
+    """For each link, the last of the siphon links that follow one another from it: together they are one siphon."""
+    siphon, tree = is_link(sewers, "siphon"), Drainage(sewers).tree
+    is_last = ~siphon | ~np.append(siphon, False)[tree.parent]
+    return np.where(is_last, np.arange(len(siphon)), tree.nearest_above(is_last))
+
+
+def _available_head(sewers: Network) -> Floats:
+    """Of the siphon that each link is part of: from the invert of the sewer that feeds it to that of the next one."""
+    up, down, last = sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m"), siphon_runs(sewers)
+    feeding = ~is_link(sewers, "siphon")
+    inlet = np.full(len(up), np.nan)
+    np.fmax.at(inlet, last, np.fmax(up, lowest_at(sewers, sewers.end[feeding], down[feeding])[sewers.start]))
+    return (inlet - np.fmax(down, np.append(entry_levels(sewers), np.nan)[Drainage(sewers).tree.parent]))[last]
+
+
+def entry_levels(sewers: Network) -> Floats:
+    """The level from which each laid link takes water."""
+    return np.where(is_structure(sewers), sewers.link("gh_sill_m"), sewers.link("gh_invert_up_m"))
 
 
 class Joints(NamedTuple):
@@ -75,22 +124,25 @@ class Joints(NamedTuple):
     @classmethod
     def of(cls, sewers: Network) -> "Joints":
         following, bore = Drainage(sewers).tree.parent, sewers.link("gh_inner_mm") / 1000
-        step = sewers.link("gh_invert_down_m") - np.append(sewers.link("gh_invert_up_m"), np.nan)[following]
+        step = sewers.link("gh_invert_down_m") - np.append(entry_levels(sewers), np.nan)[following]
+        bore = np.where(is_gravity(sewers), bore, np.nan)
         return cls(following, step, step + bore - bore[following])
 
 
 def with_manhole_levels(sewers: Network, settings: Sewer) -> Network:
     """With the invert, depth and water level of each node on a sewer, and what kind of manhole stands there."""
     start, end = sewers.start, sewers.end
+    is_dry_branch = (count_at(sewers, start)[start] > 1) & (sewers.link("gh_flow_lps") == 0)
     invert, water, drop = np.full((3, len(sewers.nodes)), np.nan)
     np.fmin.at(invert, np.r_[start, end], np.r_[sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m")])
     np.fmax.at(drop, end, np.maximum(Joints.of(sewers).drop, 0))
     water[end] = sewers.link("gh_head_down_m")
-    water[start] = sewers.link("gh_head_up_m")
-    arriving = count_at(sewers, end)
+    leaving = -lowest_at(sewers, start, -np.where(is_dry_branch, np.nan, sewers.link("gh_head_up_m")))
+    water = np.where(np.isnan(leaving), water, leaving)
+    arriving, alone = count_at(sewers, end), count_at(sewers, np.r_[start, end]) == 0
     kind = np.select([drop > settings.drop_m, arriving > 1, arriving == 1], ["drop", "junction", "through"], "head")
     return sewers.with_nodes(
-        gh_manhole=pd.Series(kind, dtype=object).mask(np.isnan(invert) | sewers.is_kind("pump_station")),
+        gh_manhole=pd.Series(kind, dtype=object).mask(alone | sewers.is_kind("pump_station")),
         gh_invert_m=invert,
         gh_depth_m=sewers.node("gh_ground_m") - invert,
         gh_drop_m=drop,
@@ -107,6 +159,7 @@ def long_sections(sewers: Network) -> pd.DataFrame:
     keep = (np.maximum.reduceat(np.abs(bulge), first) > _DRAWN_WITHIN_M)[link]
     keep[np.r_[first, last, _extreme(sewers, level - invert), _extreme(sewers, invert - level)]] = True
     link, invert, bore = link[keep], invert[keep], sewers.link("gh_inner_mm")[link[keep]] / 1000
+    bore = np.where(is_structure(sewers)[link], np.nan, bore)
     return pd.DataFrame(
         {
             "segment": pd.Series(sewers.links["id"].to_numpy(object)[link], dtype=object),

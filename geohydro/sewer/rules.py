@@ -22,8 +22,8 @@ BACKFALL = Rule(
     "",
     Text("Every sewer falls toward its outfall", "Κάθε αγωγός έχει κλίση προς την εκβολή"),
     Text(
-        "The slope toward the outfall is {value:.5f}: the pipe lies flat or has a backfall.",
-        "Η κλίση προς την εκβολή είναι {value:.5f}: ο αγωγός είναι οριζόντιος ή έχει αντίστροφη κλίση.",
+        "The slope toward the outfall is {value:.5f}: the pipe {lie}.",
+        "Η κλίση προς την εκβολή είναι {value:.5f}: ο αγωγός {lie}.",
     ),
     "m/m",
 )
@@ -109,8 +109,8 @@ NARROWS = Rule(
     "",
     Text("No smaller size downstream", "Η διάμετρος δεν μειώνεται προς τα κατάντη"),
     Text(
-        "DN {limit:g} flows into this pipe of DN {value:g}.",
-        "Αγωγός DN {limit:g} εκβάλλει σε αυτόν τον αγωγό DN {value:g}.",
+        "A sewer of {limit:g} mm flows into this one of {value:g} mm, by DN or by the circle of the same area.",
+        "Αγωγός {limit:g} mm εκβάλλει σε αυτόν των {value:g} mm, κατά DN ή κατά τον κύκλο ίσου εμβαδού.",
     ),
     "mm",
 )
@@ -190,8 +190,10 @@ DROWNED = Rule(
     "",
     Text("Every sewer discharges freely", "Κάθε αγωγός εκβάλλει ελεύθερα"),
     Text(
-        "The pipe arrives at {value:.2f} m, below the water level of {limit:.2f} m. Backwater is not computed.",
-        "Ο αγωγός φθάνει στα {value:.2f} m, κάτω από τη στάθμη των {limit:.2f} m. Η υπερύψωση δεν υπολογίζεται.",
+        "The pipe arrives at {value:.2f} m, below the water level of {limit:.2f} m. Backwater is not computed, so "
+        "it may run fuller than its fill says.",
+        "Ο αγωγός φθάνει στα {value:.2f} m, κάτω από τη στάθμη των {limit:.2f} m. Η υπερύψωση δεν υπολογίζεται, "
+        "οπότε η πλήρωση μπορεί να είναι μεγαλύτερη από την αναγραφόμενη.",
     ),
     "m",
 )

@@ -66,30 +66,42 @@ def laying_checks(network: Network, profile: Profile, basis: Basis) -> Results:
     shallowest, deepest = profile.peak(-depth), profile.peak(depth)
     cover, trench = depth[shallowest] - outer / 2, depth[deepest] + outer / 2 + works.bed_m
 
-    material = network.links["gh_material"]
-    flexible = basis.catalogue.material(material, "flexible") == 1
-    ring = (outer, optional(network, "gh_wall_mm") / 1000, basis.catalogue.material(material, "modulus_gpa"), works)
-    by_traffic, by_soil = deflection_pct(cover, *ring), deflection_pct(depth[deepest] - outer / 2, *ring)
-    deflection = np.where(flexible, np.maximum(by_traffic, by_soil), np.nan)
-    squashed = np.where(by_traffic > by_soil, shallowest, deepest)
+    covers = np.array([cover, depth[deepest] - outer / 2])
+    rings = ring_checks(network, covers, profile.share[np.array([shallowest, deepest])], basis)
 
     def on(rule: Rule, where: Flags, point: Any, value: Floats, limit: float) -> Findings:
         return rule.on_links(network, where, profile.share[point], value=value, limit=limit)
 
-    findings = [
+    of_new = [
         on(rules.COVER, new & (cover < works.cover_m - _SLACK_M), shallowest, cover, works.cover_m),
         on(rules.DEPTH, new & (trench > works.max_depth_m + _SLACK_M), deepest, trench, works.max_depth_m),
         _flat_stretches(network, profile, basis.settings),
-        on(rules.DEFLECTION, deflection > works.max_deflection_pct, squashed, deflection, works.max_deflection_pct),
-        _once(rules.WALL_UNKNOWN, network, flexible & np.isnan(deflection), network.link("gh_dn_mm")),
     ]
     dug = profile.mean(np.maximum(depth + (outer / 2 + works.bed_m)[profile.link], 0))
-    network = network.with_links(
-        gh_trench_depth_m=np.where(new, dug, np.nan),
-        gh_deflection_pct=deflection,
-        gh_deflection_cover_m=np.where(np.isnan(deflection), np.nan, depth[squashed] - outer / 2),
-    )
-    return Results(network, findings)
+    network = rings.network.with_links(gh_trench_depth_m=np.where(new, dug, np.nan))
+    return Results(network, [*(of_new if new.any() else []), *rings.findings])
+
+
+def ring_checks(network: Network, covers: Floats, shares: Floats, basis: Basis) -> Results:
+    """The ring deflection of the flexible links, as their results and findings.
+
+    `covers` has two rows, the least and the greatest cover of each link, and `shares` their places along it. A rule is
+    recorded only if some link was checked against it.
+    """
+    works, material, links = basis.settings.works, network.links["gh_material"], np.arange(len(network.links))
+    flexible = basis.catalogue.material(material, "flexible") == 1
+    wall, modulus = optional(network, "gh_wall_mm") / 1000, basis.catalogue.material(material, "modulus_gpa")
+    both = deflection_pct(covers, outer_m(network), wall, modulus, works)
+    worst = np.where(both[0] > both[1], 0, 1), links
+    deflection, limit = np.where(flexible, both[worst], np.nan), works.max_deflection_pct
+    checked, findings = ~np.isnan(deflection), []
+    if checked.any():
+        too_much = deflection > limit
+        findings.append(rules.DEFLECTION.on_links(network, too_much, shares[worst], value=deflection, limit=limit))
+    if flexible.any():
+        findings.append(_once(rules.WALL_UNKNOWN, network, flexible & ~checked, network.link("gh_dn_mm")))
+    cover = np.where(checked, covers[worst], np.nan)
+    return Results(network.with_links(gh_deflection_pct=deflection, gh_deflection_cover_m=cover), findings)
 
 
 def deflection_pct(cover: Floats, outer: Floats, wall: Floats, modulus_gpa: Floats, works: Works) -> Floats:

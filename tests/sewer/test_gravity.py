@@ -45,7 +45,7 @@ def test_crowns_are_matched_where_the_size_grows(tmp_path):
 def test_a_flat_street_says_where_a_station_is_needed_and_one_there_mends_it(tmp_path):
     nodes, pipes = street(2000, 0)
     design = designed(tmp_path, nodes, pipes)
-    assert found(design) == {"sewer_depth", "pump_station_needed"}
+    assert found(design) == {"sewer_depth", "pump_station_needed", "ring_deflection"}
     (name,) = where(design, "pump_station_needed")
     place = design.junctions.set_index("id").loc[name]
     assert 5.8 < place.gh_depth_m <= 6
@@ -53,7 +53,7 @@ def test_a_flat_street_says_where_a_station_is_needed_and_one_there_mends_it(tmp
 
     station = {"id": "S", "kind": "pump_station", "ground_m": 20, "geometry": place.geometry}
     mended = designed(tmp_path, [*nodes, station], pipes)
-    assert found(mended) == {"station_without_main"}
+    assert found(mended) == {"station_without_main", "ring_deflection"}
     assert mended.tables["gh_stations"]["pump_head_m"].tolist() == pytest.approx([place.gh_depth_m + 0.7 - 1.2 + 1])
 
 
@@ -189,7 +189,7 @@ def test_no_pipe_is_enlarged_to_match_crowns_at_given_inverts(tmp_path):
 
 
 def test_a_deep_outfall_asks_for_no_station(tmp_path):
-    assert found(designed(tmp_path, *street(200, 0, end={"invert_m": 12}))) == {"sewer_depth"}
+    assert found(designed(tmp_path, *street(200, 0, end={"invert_m": 12}))) == {"sewer_depth", "ring_deflection"}
 
 
 def test_a_surcharged_pipe_loses_the_friction_of_its_flow(tmp_path):

@@ -115,7 +115,7 @@ def _points(study: Study, with_blocks: bool) -> pd.DataFrame:
         fittings[fittings["kind"].isin(_DEVICES) & ~on_own_node].assign(layer="DEVICES"),
     ]
     if study.system == "supply":  # pumps and control valves may be drawn as lines
-        lines = study.segments[study.segments["gh_kind"] != "pipe"]
+        lines = study.segments[~study.segments["gh_kind"].isin(["pipe", "placeholder"])]
         middles = shapely.line_interpolate_point(lines["geometry"].to_numpy(), 0.5, normalized=True)
         kinds = lines["gh_kind"].where(lines["gh_kind"] == "pump", "valve")
         parts.append(lines.assign(layer="DEVICES", kind=kinds, segment=lines["id"], geometry=middles))

@@ -1,0 +1,92 @@
+"""Findings on an existing network: what its record lacks or contradicts, told without drowning what matters."""
+
+import numpy as np
+import pandas as pd
+
+from geohydro.catalogue.rules import ASSUMED
+from geohydro.catalogue.sizes import assumed_sizes
+from geohydro.findings import Findings, Rule
+from geohydro.hydraulics import Flags, Floats
+from geohydro.network.model import Network
+from geohydro.settings.sewer import Sewer
+from geohydro.sewer import network_rules as rules
+from geohydro.sewer.kinds import is_existing, is_first, is_structure
+from geohydro.sewer.stations import Stations
+from geohydro.words import Text
+
+MOST_LISTED = 10
+"""Existing sewers that are listed one by one under a rule for new design."""
+_SIZE, _INVERT = Text("its size", "η διατομή"), Text("an invert", "ένα υψόμετρο ροής")
+_BOTH = Text("its size and an invert", "η διατομή και ένα υψόμετρο ροής")
+
+
+def once(rule: Rule, network: Network, where: Flags, **values: object) -> Findings:
+    """One finding, on the first of the marked links, whose value is the number of their pipes."""
+    return rule.on_links(network, np.flatnonzero(where)[:1], value=network.links["fid"][where].nunique(), **values)
+
+
+def _thinned(rule: Rule, network: Network, broken: Flags, old: Flags, excess: Floats) -> tuple[Flags, list[Findings]]:
+    """The links to list: of many `old` ones only that with the greatest `excess`, with a note that counts them."""
+    count = network.links["fid"][broken & old].nunique()
+    if count <= MOST_LISTED:
+        return broken, []
+    worst = np.arange(len(old)) == np.argmax(np.where(broken & old, excess, -np.inf))
+    note = rules.MANY_ALIKE.on_links(network, worst, value=count, title=rule.title, about=rule.id)
+    return (broken & ~old) | worst, [note]
+
+
+def of_new_design(
+    rule: Rule, sewers: Network, broken: Flags, old: Flags, share: Floats | float, value: Floats, limit: Floats | float
+) -> list[Findings]:
+    """The findings of a rule on how a new sewer is laid, which many an `old` one breaks and still works."""
+    listed, notes = _thinned(rule, sewers, broken, old, np.abs(value - limit))
+    return [rule.on_links(sewers, listed, share, value=value, limit=limit), *notes]
+
+
+def assumed(network: Network) -> list[Findings]:
+    """Of the links whose given size names no one pipe."""
+    marked = network.links["gh_assumed"].to_numpy(bool) & is_first(network)
+    listed, notes = _thinned(ASSUMED, network, marked, is_existing(network), network.link("gh_flow_lps"))
+    return [assumed_sizes(network, listed), *notes]
+
+
+def turned(network: Network) -> list[Findings]:
+    """Of all the links, which run with the flow: one finding for each pipe that runs against its record."""
+    findings, ids, fid = [], network.nodes["id"].to_numpy(object), network.links["fid"]
+    for rule, column in ((rules.TURNED, "gh_turned"), (rules.INVERTS_TURNED, "gh_turned_inverts")):
+        if (marked := network.links[column].to_numpy(bool)).any():
+            lower = pd.Series(ids[network.end]).where(marked).groupby(fid).transform("last")
+            first = marked & ~fid.where(marked).duplicated().to_numpy()
+            findings.append(rule.on_links(network, first, upper=ids[network.start], lower=lower))
+    return findings
+
+
+def gaps(sewers: Network, settings: Sewer) -> list[Findings]:
+    """Of the laid sewers: the sizes that were assumed, and what the existing ones lack."""
+    old = is_existing(sewers) & ~is_structure(sewers)
+    if not old.any():
+        return assumed(sewers)
+    unsized, unlevelled = np.isnan(sewers.link("gh_inner_mm")), np.isnan(sewers.link("gh_slope"))
+    what = pd.Series([_INVERT, _SIZE, _BOTH]).iloc[unsized * (1 + unlevelled)]
+    unknown = old & (unsized | unlevelled)
+    first = unknown & ~sewers.links["fid"].where(unknown).duplicated().to_numpy()
+    field = "manning_n" if settings.friction == "manning" else "roughness_mm"
+    usual = old & ~unknown & np.isnan(sewers.link(field))
+    return [
+        *assumed(sewers),
+        rules.NOT_VERIFIED.on_links(sewers, first, value=sewers.link("gh_flow_lps"), what=what),
+        once(rules.ROUGHNESS_ASSUMED, sewers, usual, field=field, limit=getattr(settings, field)),
+    ]
+
+
+def of_stations(stations: Stations) -> list[Findings]:
+    """The stations that were not drawn, and the existing ones whose pump is not known."""
+    network, rows = stations.rising, stations.rows
+    if not stations.existing.any():
+        return []
+    unknown = stations.existing & np.isnan(network.node("pump_flow_lps")) & network.nodes["curve"].isna().to_numpy()
+    flow = rows.set_index("node")["flow_lps"].reindex(network.nodes.index)
+    return [
+        rules.STATION_ASSUMED.at_nodes(network, network.nodes["gh_station_assumed"].eq(True).to_numpy()),
+        rules.PUMP_UNKNOWN.at_nodes(network, unknown, value=flow),
+    ]

@@ -1,0 +1,167 @@
+"""The sections and sizes that the user gave to sewers, and the friction law of each."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from geohydro.catalogue.sizes import GivenSizes, given_sizes, has_size
+from geohydro.errors import Problem
+from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.sections import Section
+from geohydro.network.model import Network
+from geohydro.results import Basis
+from geohydro.settings.sewer import Sewer
+from geohydro.sewer.inverts import is_verified
+from geohydro.sewer.kinds import is_existing, is_first, is_link, is_rising, is_structure
+
+SECTION = ["gh_shape", "gh_width_mm", "gh_side_slope"]
+"""With `gh_inner_mm`, which is the inner height, these columns describe a section."""
+_WIDTH_OVER_HEIGHT = {"egg": 2 / 3, "horseshoe": 1.0}
+_ASSUMED_SDR = 34
+"""The outer diameter of a plastic sewer over its wall, where the wall is not known."""
+_SMALLEST_MM = 20.0
+
+_law = lru_cache(256)(Law)
+
+
+def laws(rows: pd.DataFrame, settings: Sewer) -> Iterator[tuple[Ints, Law]]:
+    """The rows of each shape and proportion, with their law. A row without a `gh_shape` is circular."""
+    rows = rows.reindex(columns=[*SECTION, "gh_inner_mm"])
+    shape = rows["gh_shape"].astype(object).where(rows["gh_shape"].notna(), "circular")
+    width = (rows["gh_width_mm"] / rows["gh_inner_mm"]).where(shape != "circular").fillna(1.0)
+    keys = pd.DataFrame({"shape": shape, "width": width, "side": rows["gh_side_slope"].fillna(0.0)})
+    for key, members in keys.groupby(list(keys.columns)).indices.items():
+        section = Section(*key)  # type: ignore[misc]
+        yield np.asarray(members), _law(settings.friction, settings.varying_n, settings.viscosity_m2s, section)
+
+
+def full_area_m2(rows: pd.DataFrame, settings: Sewer) -> Floats:
+    area = rows["gh_inner_mm"].to_numpy(float) / 1000
+    for members, law in laws(rows, settings):
+        area[members] = law.area(area[members])
+    return area
+
+
+def is_circular(rows: pd.DataFrame) -> Flags:
+    shape = rows.reindex(columns=["gh_shape"])["gh_shape"]
+    return (shape.isna() | shape.eq("circular")).to_numpy(bool)
+
+
+def nominal_mm(rows: pd.DataFrame, settings: Sewer) -> Floats:
+    """The size by which sections are compared: the DN of a circle, else the diameter of a circle of the same area."""
+    return np.where(is_circular(rows), rows["gh_dn_mm"], 1000 * np.sqrt(4 * full_area_m2(rows, settings) / np.pi))
+
+
+def roughness_of(sewers: Network, settings: Sewer) -> Floats:
+    """As the law takes it: each link's own, else the setting."""
+    if settings.friction == "manning":
+        return np.nan_to_num(sewers.link("manning_n"), nan=settings.manning_n)
+    return np.nan_to_num(sewers.link("roughness_mm"), nan=settings.roughness_mm) / 1000
+
+
+def with_sections(network: Network) -> Network:
+    """With the columns of `SECTION`. A section that is not circular has its height as its `dn_mm` and `inner_mm`.
+
+    Both are empty if a measure that its shape needs is missing, and for a weir or a link with no pipe.
+    """
+    links, hollow = network.links, ~is_link(network, "weir", "virtual")
+    shape = links["section_shape"].astype(object).where(links["section_shape"].notna(), "circular")
+    dn, inner, height, width = (network.link(name) for name in ("dn_mm", "inner_mm", "height_mm", "width_mm"))
+    circular, usual = (shape == "circular").to_numpy(), shape.map(_WIDTH_OVER_HEIGHT).to_numpy(float)
+    bore = np.where(has_size(network), inner, np.fmax(height, width))
+    for fallback in (width / usual, inner, dn):
+        height = np.where(np.isnan(height), fallback, height)
+    width = np.where(np.isnan(width), height * usual, width)
+    side = np.where(shape == "trapezoid", network.link("side_slope"), 0.0)
+    height = np.where(np.isnan(width + side), np.nan, height)
+    return network.with_links(
+        dn_mm=np.where(hollow, np.where(circular, dn, height), np.nan),
+        inner_mm=np.where(hollow, np.where(circular, bore, height), np.nan),
+        gh_shape=shape.where(hollow & ~is_rising(network), None),
+        gh_width_mm=np.where(is_link(network, "weir"), links["width_mm"], np.where(hollow & ~circular, width, np.nan)),
+        gh_side_slope=np.where(hollow & (shape == "trapezoid"), side, np.nan),
+    )
+
+
+def section_problems(network: Network) -> list[Problem]:
+    """Of links that have their `SECTION`."""
+    shape, circular, sized = network.links["gh_shape"], is_circular(network.links), has_size(network)
+    height, width = network.link("inner_mm"), network.link("gh_width_mm")
+    shapeless = network.links["section_shape"].isna().to_numpy() & shape.notna().to_numpy()
+    faults = (
+        (
+            is_rising(network) & ~network.links["section_shape"].fillna("circular").eq("circular").to_numpy(),
+            "A rising main must be circular.",
+            "Empty the field.",
+            "section_shape",
+        ),
+        (
+            shapeless & (np.abs(network.link("height_mm") - network.link("width_mm")) > 1),
+            "The height and the width of the pipe differ, but it has no shape.",
+            "Give its shape, such as egg or box.",
+            "section_shape",
+        ),
+        (
+            ~circular & ~sized & ~is_existing(network),
+            "The section lacks a measure, and only circular pipes are sized.",
+            "Give `height_mm` and `width_mm`, and for a trapezoid `side_slope`.",
+            "height_mm",
+        ),
+        (
+            (~circular & (height < _SMALLEST_MM)) | (width < _SMALLEST_MM),
+            f"The section measures less than {_SMALLEST_MM:g} mm.",
+            "Give `height_mm` and `width_mm` in mm.",
+            "width_mm",
+        ),
+        (
+            shape.isin(["vaulted", "u_shaped"]).to_numpy() & (height < width / 2),
+            "The section is lower than its half circle, whose diameter is its width.",
+            "Correct the height or the width.",
+            "height_mm",
+        ),
+    )
+    first = is_first(network)
+    return [network.link_problem(row, *fault) for at, *fault in faults for row in np.flatnonzero(at & first).tolist()]
+
+
+def sizes_given(sewers: Network, basis: Basis) -> GivenSizes:
+    """The given sizes of links that are no rising mains, with their `SECTION`.
+
+    The catalogue completes a circular pipe. But it never lends its material to an existing one, and a pipe that is only
+    verified need not be in it.
+    """
+    links = sewers.links
+    sewers = sewers.with_links(roughness_mm=links["roughness_mm"].fillna(basis.settings.sewer.roughness_mm))
+    found, existing = given_sizes(sewers, basis.catalogue, gravity=True), is_existing(sewers)
+    unlisted = found.sizes["inner_mm"].reindex(links.index).isna().to_numpy() & (existing | is_verified(sewers))
+    apart = ~is_circular(links) | is_structure(sewers) | (existing & links["material"].isna().to_numpy())
+    own = has_size(sewers) & (unlisted | apart)
+
+    dn, inner, wall = sewers.link("dn_mm"), sewers.link("inner_mm"), sewers.link("wall_mm")
+    outer_dn = basis.catalogue.material(links["material"], "outer_dn")
+    bore_is_dn = (outer_dn == 0) & (found.sizes["inner_mm"].reindex(links.index) == dn).to_numpy()
+    guessed = np.isnan(inner) & ~is_structure(sewers) & np.where(outer_dn == 1, np.isnan(wall), outer_dn != 0)
+    walls = np.where(outer_dn == 1, 2 * np.where(np.isnan(wall), dn / _ASSUMED_SDR, wall), 0)
+    inner = np.where(np.isnan(inner), dn - walls, inner)
+    wall = np.where(np.isnan(wall) & (outer_dn == 1) & ~guessed & (inner < dn), (dn - inner) / 2, wall)
+    dn = np.where(np.isnan(dn), inner, dn)
+    stated = sewers.links[["material", "pn_bar", "roughness_mm"]].assign(
+        dn_mm=dn, inner_mm=inner, wall_mm=wall, built_up=True, estimate=False
+    )
+    listed = found.sizes[~own[found.sizes.index]]
+    sizes = pd.concat([part for part in (listed, stated[own]) if len(part)] or [listed]).sort_index()
+    sizes = sizes.reindex(columns=listed.columns).join(links.reindex(columns=SECTION))
+
+    unsuited = own & is_first(sewers) & ((inner < _SMALLEST_MM) | (inner < 0.5 * dn) | (inner > 1.5 * dn))
+    settled = set(links["fid"][own].tolist())
+    problems = [problem for problem in found.problems if problem.fid not in settled] + [
+        sewers.link_problem(
+            row, f"A bore of {inner[row]:g} mm does not suit the pipe.", "Give sizes in mm.", "inner_mm"
+        )
+        for row in np.flatnonzero(unsuited).tolist()
+    ]
+    known_bore = existing & bore_is_dn
+    return GivenSizes(sizes, np.where(own, guessed, found.assumed & ~known_bore), problems)
