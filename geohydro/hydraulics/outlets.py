@@ -11,6 +11,8 @@ from geohydro.hydraulics.partfull import Law
 WEIR_COEFFICIENT = 1.84
 """In `Q = C B h^1.5`, for a sharp crest, in SI units."""
 ORIFICE_COEFFICIENT = 0.65
+SIPHON_ZETA = 1.5
+"""The entry and the exit of a siphon whose local losses are not given."""
 
 
 def weir_levels(flow: Floats, width: float, crest: float, below: Floats) -> Floats:

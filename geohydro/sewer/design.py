@@ -35,6 +35,12 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     network = with_sills(with_pumps(layout.with_the_flow(with_sections(drawn))))
     network = layout.with_manholes(network, ~layout.is_rising(network) & ~is_fixed(network), settings.sewer)
 
+    if settings.transient.vessel_l is None:  # no vessel is proposed for a pump that is itself a guess
+        vessel = network.node("vessel_l")
+        network = network.with_nodes(
+            vessel_l=np.where(existing.has_unknown_pump(network) & np.isnan(vessel), 0, vessel)
+        )
+
     progress("sizes", 0.1)
     loads, splits = loads_of(network, settings)[0], splits_of(network, basis)
     flows, sewers, stations = _settled(network, loads, splits, basis)

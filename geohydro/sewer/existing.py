@@ -10,7 +10,7 @@ from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import network_rules as rules
-from geohydro.sewer.kinds import is_existing, is_first, is_structure
+from geohydro.sewer.kinds import count_at, is_existing, is_first, is_rising, is_structure
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
 
@@ -79,14 +79,21 @@ def gaps(sewers: Network, settings: Sewer) -> list[Findings]:
     ]
 
 
+def has_unknown_pump(network: Network) -> Flags:
+    """The stations that an existing rising main leaves, and that have neither a pump flow nor a curve."""
+    old = count_at(network, network.start[is_rising(network) & is_existing(network)]) > 0
+    return (
+        old & network.is_kind("pump_station") & network.nodes[["pump_flow_lps", "curve"]].isna().all(axis=1).to_numpy()
+    )
+
+
 def of_stations(stations: Stations) -> list[Findings]:
     """The stations that were not drawn, and the existing ones whose pump is not known."""
     network, rows = stations.rising, stations.rows
     if not stations.existing.any():
         return []
-    unknown = stations.existing & np.isnan(network.node("pump_flow_lps")) & network.nodes["curve"].isna().to_numpy()
     flow = rows.set_index("node")["flow_lps"].reindex(network.nodes.index)
     return [
         rules.STATION_ASSUMED.at_nodes(network, network.nodes["gh_station_assumed"].eq(True).to_numpy()),
-        rules.PUMP_UNKNOWN.at_nodes(network, unknown, value=flow),
+        rules.PUMP_UNKNOWN.at_nodes(network, stations.existing & has_unknown_pump(network), value=flow),
     ]

@@ -16,7 +16,7 @@ from geohydro.network.model import NOT_DRAWN, Network, fresh_ids, name_pieces
 from geohydro.network.tree import Tree
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer.direction import Directions, with_recorded_inverts
-from geohydro.sewer.kinds import count_at, is_head, is_rising
+from geohydro.sewer.kinds import count_at, is_head, is_rising, is_structure
 
 __all__ = ["count_at", "is_rising"]
 
@@ -165,7 +165,10 @@ def _bends(network: Network, links: Ints, offset: float) -> tuple[Ints, Floats]:
 
 
 def with_manholes(network: Network, free: Flags, settings: Sewer) -> Network:
-    """With manholes on the `free` links, at their bends and evenly between, and wherever a sewer meets a junction."""
+    """With manholes on the `free` links, at their bends and evenly between, and wherever a sewer meets a junction.
+
+    A junction at the end of a weir, an orifice or a link with no pipe is only a point within a chamber.
+    """
     count, length = len(network.links), network.link("gh_length_m")
     bent, bend = _bends(network, np.flatnonzero(free), settings.bend_offset_m)
     link, low, high, _, _ = between_cuts(count, bent, bend)
@@ -176,6 +179,8 @@ def with_manholes(network: Network, free: Flags, settings: Sewer) -> Network:
     network, _ = network.cut(np.r_[bent, link[straight]], np.r_[bend, between], "manhole", "M")
     sewers = ~is_rising(network)
     on_sewer = count_at(network, np.r_[network.start[sewers], network.end[sewers]]) > 0
+    pipeless = is_structure(network)
+    on_sewer &= count_at(network, np.r_[network.start[pipeless], network.end[pipeless]]) == 0
     return network.with_nodes(kind=network.nodes["kind"].mask(on_sewer & network.is_kind("junction"), "manhole"))
 
 

@@ -142,7 +142,7 @@ def with_manhole_levels(sewers: Network, settings: Sewer) -> Network:
     arriving, alone = count_at(sewers, end), count_at(sewers, np.r_[start, end]) == 0
     kind = np.select([drop > settings.drop_m, arriving > 1, arriving == 1], ["drop", "junction", "through"], "head")
     return sewers.with_nodes(
-        gh_manhole=pd.Series(kind, dtype=object).mask(alone | sewers.is_kind("pump_station")),
+        gh_manhole=pd.Series(kind, dtype=object).mask(alone | sewers.is_kind("pump_station", "junction")),
         gh_invert_m=invert,
         gh_depth_m=sewers.node("gh_ground_m") - invert,
         gh_drop_m=drop,

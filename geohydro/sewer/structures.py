@@ -5,13 +5,12 @@ import numpy as np
 from geohydro.catalogue.sizes import has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import GRAVITY, Flags, Floats, Ints
+from geohydro.hydraulics.outlets import SIPHON_ZETA
 from geohydro.hydraulics.partfull import Law
 from geohydro.network.model import Network
 from geohydro.sewer.inverts import given_inverts, is_fixed
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_head, is_link, is_rising, is_structure
 
-SIPHON_ZETA = 1.5
-"""The entry and the exit of a siphon that has no `loss_coefficient`."""
 _OF_A_MAIN = ["kind", "material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm", "existing"]
 _LOADS = ["residents", "visitors", "area_ha", "demand_lps"]
 
@@ -58,7 +57,8 @@ def with_sills(network: Network) -> Network:
     """Of links that run with the flow: with `gh_sill_m`, the level from which each takes water, and `gh_crest_m`.
 
     A structure that lacks an invert takes that of its manhole or of the pipes that it meets. A new pipe that leaves a
-    node where the flow divides starts level with the lowest pipe there.
+    node where the flow divides starts level with the lowest pipe there. A link with no pipe exists if a pipe that it meets
+    does.
     """
     start, end, structure, pipe = network.start, network.end, is_structure(network), ~is_rising(network)
     up, down = given_inverts(network)
@@ -77,8 +77,14 @@ def with_sills(network: Network) -> Network:
     up = np.where(branches, lowest_at(network, start[pipe & ~structure], up[pipe & ~structure])[start], up)
     crest = np.where(is_link(network, "weir", "orifice") & np.isnan(crest), up, crest)
     sill = np.select([~np.isnan(crest), is_link(network, "virtual")], [crest, np.fmax(up, down)], up)
+    old = is_existing(network)
+    on_old = count_at(network, np.r_[start[old], end[old]]) > 0
+    joins_old = (
+        is_link(network, "virtual") & network.links["existing"].isna().to_numpy() & (on_old[start] | on_old[end])
+    )
     own_up, own_down = network.link("invert_up_m"), network.link("invert_down_m")
     return network.with_links(
+        existing=network.links["existing"].mask(joins_old, True),
         invert_up_m=np.where(structure | branches, up, own_up),
         invert_down_m=np.where(structure, down, own_down),
         gh_crest_m=crest,

@@ -1,10 +1,15 @@
 """Sewers: flows by case, and the branches with their levels and hydraulics."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from geohydro.fields.declare import real, text
-from geohydro.report.chapters import stations
+from geohydro.hydraulics.sections import Section
+from geohydro.report.chapters import sewer_structures, stations
 from geohydro.report.document import Block, Grid
+from geohydro.report.sizes import is_shaped
 from geohydro.report.study import Study, ordered
 
 _CLAUSE = "P.D. 696/1974"
@@ -15,7 +20,8 @@ def _gravity(study: Study) -> pd.DataFrame:
 
 
 def methods(study: Study) -> list[Block]:
-    return [*_flow_method(study), *(_gravity_method(study) if len(_gravity(study)) else []), *stations.methods(study)]
+    gravity = _gravity_method(study) if len(_gravity(study)) else []
+    return [*_flow_method(study), *gravity, *sewer_structures.methods(study), *stations.methods(study)]
 
 
 def _flow_method(study: Study) -> list[Block]:
@@ -82,6 +88,7 @@ def _gravity_method(study: Study) -> list[Block]:
         ),
         study.formula(*full, "Q_0 = V_0 (pi D^2)/4", "y/D = (1 - cos(theta slash 2))/2"),
         study.formula("R/R_0 = 1 - (sin theta)/theta", "Q/Q_0 = V/V_0 (theta - sin theta)/(2 pi)", *ratio),
+        *_other_sections(study),
         study.heading("Sizes and inverts", "Διάμετροι και υψόμετρα ροής", study.say(_CLAUSE, "Π.Δ. 696/1974")),
         study.paragraph(
             "Sizes and inverts that are not given are chosen at least cost by dynamic programming over the whole "
@@ -103,7 +110,57 @@ def _gravity_method(study: Study) -> list[Block]:
             depth=sewer.max_depth_m,
         ),
     ]
-    return blocks
+    return [*blocks, *_existing(study), _rings(study)]
+
+
+def _other_sections(study: Study) -> list[Block]:
+    if not is_shaped(_gravity(study)).any():
+        return []
+    return [
+        study.paragraph(
+            "In a section that is not circular, D is the inner height. The area A and the hydraulic radius R at each "
+            "depth are taken from its outline, and the formula for V_0 takes 4 R_0 in place of D.",
+            "Σε διατομή που δεν είναι κυκλική, D είναι το εσωτερικό ύψος. Το εμβαδόν A και η υδραυλική ακτίνα R σε "
+            "κάθε βάθος προκύπτουν από το περίγραμμά της, και ο τύπος της V_0 λαμβάνει 4 R_0 στη θέση του D.",
+        ),
+        study.formula("Q_0 = V_0 A_0", "Q/Q_0 = V/V_0 dot A/A_0"),
+    ]
+
+
+def _existing(study: Study) -> list[Block]:
+    pipes = _gravity(study)
+    if not pipes["gh_existing"].eq(True).any():
+        return []
+    return [
+        study.paragraph(
+            "Existing sewers keep their sizes and inverts: there are {old} reaches of them. Those that lack a size or "
+            "an invert, {unknown} in all, carry their flow but are not checked. Where many existing sewers break a "
+            "rule on how a new sewer is laid, the findings list the worst and count the rest.",
+            "Οι υφιστάμενοι αγωγοί διατηρούν τις διατομές και τα υψόμετρά τους: είναι {old} τμήματα. Όσα στερούνται "
+            "διατομής ή υψομέτρου, {unknown} συνολικά, μεταφέρουν την παροχή τους αλλά δεν ελέγχονται. Όπου πολλοί "
+            "υφιστάμενοι αγωγοί δεν πληρούν κανόνα τοποθέτησης νέων αγωγών, τα ευρήματα αναφέρουν τον δυσμενέστερο "
+            "και το πλήθος τους.",
+            old=int(pipes["gh_existing"].eq(True).sum()),
+            unknown=int(pipes["gh_fill"].isna().sum()),
+        )
+    ]
+
+
+def _rings(study: Study) -> Block:
+    pipes = _gravity(study)
+    if pipes["gh_deflection_pct"].isna().all():
+        return study.paragraph(
+            "No gravity sewer was checked for ring deflection.",
+            "Κανένας αγωγός βαρύτητας δεν ελέγχθηκε σε παραμόρφωση δακτυλίου.",
+        )
+    return study.paragraph(
+        "Of the {all} reaches, the {checked} that are flexible and whose wall is known are checked for ring deflection "
+        "under soil and traffic, by Spangler's formula, at their least and at their greatest cover.",
+        "Από τα {all} τμήματα, τα {checked} που είναι εύκαμπτα και έχουν γνωστό πάχος ελέγχονται σε παραμόρφωση "
+        "δακτυλίου από γαίες και κυκλοφορία, κατά Spangler, στην ελάχιστη και στη μέγιστη επικάλυψη.",
+        all=len(pipes),
+        checked=int(pipes["gh_deflection_pct"].notna().sum()),
+    )
 
 
 def results(study: Study) -> list[Block]:
@@ -120,6 +177,7 @@ def results(study: Study) -> list[Block]:
             [
                 *study.section(study.heading("Levels", "Υψομετρικά στοιχεία"), _levels(study)),
                 *study.section(study.heading("Hydraulics", "Υδραυλικά στοιχεία"), _hydraulics(study)),
+                *sewer_structures.results(study),
                 *study.section(study.heading("Manholes", "Φρεάτια"), _manholes(study)),
             ],
         ),
@@ -146,10 +204,15 @@ def _flows(study: Study) -> list[Grid]:
         ha=sewer.infiltration_lps_ha,
         km=sewer.infiltration_lps_km,
     )
+    if rows["factor_population"].notna().any():
+        note += study.say(
+            "  Below a split, λ is taken for the flow of the population P_λ.",
+            "  Κατάντη διαμοιρασμού, το λ υπολογίζεται για την παροχή του πληθυσμού P_λ.",
+        )
     steps = (
         f"{'area_ha=A' * bool(sewer.infiltration_lps_ha)} {'sewer_km=L' * bool(sewer.infiltration_lps_km)} "
-        "population=P mean_lps=Q_m max_day_lps=Q_d peak_factor=λ peak_lps=Q_p infiltration_lps=Q_i fixed_lps=Q_f "
-        "pumped_lps=Q_a design_lps=Q"
+        "population=P mean_lps=Q_m max_day_lps=Q_d factor_population=P_λ peak_factor=λ peak_lps=Q_p "
+        "infiltration_lps=Q_i fixed_lps=Q_f pumped_lps=Q_a design_lps=Q"
     )
     in_sewers = ordered(rows[rows["place"] == "segment"], "feature", study.pipes, "load_case")
     return [
@@ -203,22 +266,43 @@ def _hydraulics(study: Study) -> list[Grid]:
     else:
         roughness = "gh_roughness_mm=k"
         note = "V_0 = −2 √(2gDS) log₁₀[k / (3.7 D) + 2.51 ν / (D √(2gDS))], ν = {nu} · 10⁻⁶ m²/s."
+    size, note = "gh_dn_mm gh_inner_mm=D", note + "  Q_0 = V_0 π D²/4."
+    diameter = pipes["gh_inner_mm"]
+    if is_shaped(pipes).any():
+        size, note = (
+            "size gh_full_area_m2=A_0 diameter=D_h",
+            note.replace("π D²/4", "A_0").replace("DS", "D S").replace("D", "D_h"),
+        )
+        diameter = diameter * [_diameter(row) for row in pipes.itertuples()]
     return study.grid(
         "gh_segments",
-        f"line id gh_dn_mm gh_inner_mm=D {roughness} gh_slope=S gh_full_velocity_ms=V_0 gh_full_flow_lps=Q_0 "
+        f"line id {size} {roughness} gh_slope=S gh_full_velocity_ms=V_0 gh_full_flow_lps=Q_0 "
         "gh_flow_lps=Q ratio=Q/Q_0 gh_fill=y/D gh_max_fill gh_velocity_ms=V gh_cleansing_ms=V_10",
-        pipes.assign(ratio=pipes["gh_flow_lps"] / pipes["gh_full_flow_lps"].where(pipes["gh_full_flow_lps"] > 0)),
+        pipes.assign(
+            diameter=diameter,
+            ratio=pipes["gh_flow_lps"] / pipes["gh_full_flow_lps"].where(pipes["gh_full_flow_lps"] > 0),
+        ),
         title=study.say("Branches: hydraulics", "Κλάδοι: υδραυλικά στοιχεία"),
-        derived=[real("ratio", "Share of capacity", "Λόγος παροχών", decimals=3)],
+        derived=[
+            real("ratio", "Share of capacity", "Λόγος παροχών", decimals=3),
+            real("diameter", "Hydraulic diameter", "Υδραυλική διάμετρος", "mm", decimals=1),
+        ],
         group="line",
         failed=pipes["gh_status"].eq("error"),
-        note=study.equation(note + "  Q_0 = V_0 π D²/4.", nu=1e6 * sewer.viscosity_m2s)
+        note=study.equation(note, nu=1e6 * sewer.viscosity_m2s)
         + study.say(
             "  y/D and V/V_0 follow from Q/Q_0 by the part-full relations; Q is that of the largest case.",
             "  Τα y/D και V/V_0 προκύπτουν από το Q/Q_0 με τις σχέσεις μερικής πλήρωσης· Q είναι η παροχή της "
             "μεγαλύτερης περίπτωσης.",
         ),
     )
+
+
+def _diameter(pipe: Any) -> float:
+    """The hydraulic diameter of a sewer over its inner height."""
+    if not pipe.gh_height_mm > 0:
+        return np.nan
+    return Section(pipe.gh_shape, pipe.gh_width_mm / pipe.gh_height_mm, np.nan_to_num(pipe.gh_side_slope)).diameter
 
 
 def _manholes(study: Study) -> list[Grid]:

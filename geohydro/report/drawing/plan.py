@@ -17,6 +17,7 @@ from geohydro.report.drawing.labels import Labeller
 from geohydro.report.drawing.legend import LEGEND_ROW_MM, Entry, legend
 from geohydro.report.drawing.sketch import WIDE_MM, Sketch, as_svg, round_scale
 from geohydro.report.lettering import shortened
+from geohydro.report.sizes import short_sizes
 from geohydro.report.study import Study
 from geohydro.words import Text
 
@@ -58,7 +59,7 @@ class Plan:
             "layer": np.select([rows["gh_existing"].eq(True), rising], ["PIPES_EXISTING", "RISING_MAINS"], "PIPES"),
             "flows": rows["gh_flow_lps"] > 0,
             "full": rows["size"],
-            "short": [f"Ø{dn:.0f}" if dn > 0 else "" for dn in rows["gh_dn_mm"]],
+            "short": short_sizes(rows),
             "length": [f"L={study.number(length, 1)} m" for length in rows["gh_length_m"]],
         }
         points = _points(study, for_cad)

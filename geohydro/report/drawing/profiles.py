@@ -9,6 +9,7 @@ import pandas as pd
 
 from geohydro.hydraulics import Floats
 from geohydro.report.routes import Route
+from geohydro.report.sizes import short_sizes
 from geohydro.report.study import Study
 
 DEVICES = ("valve", "relief", "hydrant", "fire_hydrant", "air_valve", "washout")
@@ -83,7 +84,8 @@ def profiles(study: Study) -> Iterator[Profile]:
             at_nodes.setdefault(row.node, []).append(row.kind)
         else:
             devices.setdefault(row.segment, []).append((row.chainage_m, row.kind))
-    segments = dict(zip(study.pipes.index, study.pipes.drop(columns="geometry").to_dict("records"), strict=True))
+    pipes = study.pipes.drop(columns="geometry").assign(short=short_sizes(study.pipes))
+    segments = dict(zip(pipes.index, pipes.to_dict("records"), strict=True))
 
     for route in study.routes:
         own = [segments[row] for row in route.segments.tolist()]

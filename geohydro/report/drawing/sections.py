@@ -221,7 +221,7 @@ class Section:
                 rows = np.searchsorted(profile.joints, (places[1:] + places[:-1]) / 2, side="right") - 1
                 own = [profile.segments[min(row, len(profile.segments) - 1)] for row in rows]
                 runs = [list(run) for _, run in groupby(range(len(own)), key=lambda n: own[n]["size"])]
-                texts = [[own[run[0]]["size"], f"Ø{study.number(own[run[0]]['gh_dn_mm'], 0)}"] for run in runs]
+                texts = [[own[run[0]]["size"], own[run[0]]["short"]] for run in runs]
                 _spans(sketch, columns[[*(run[0] for run in runs), -1]], texts, bottom, top)
             else:
                 if band.key == "name":
