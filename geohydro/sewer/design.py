@@ -18,7 +18,7 @@ from geohydro.sewer.inverts import is_fixed
 from geohydro.sewer.kinds import is_first, is_gravity, is_structure
 from geohydro.sewer.mains import mains_of
 from geohydro.sewer.reaches import Joints, long_sections, with_hydraulics, with_manhole_levels
-from geohydro.sewer.sections import with_sections
+from geohydro.sewer.sections import is_circular, with_sections
 from geohydro.sewer.splits import Split, splits_of
 from geohydro.sewer.stations import Stations, design_stations
 from geohydro.sewer.structures import with_pumps, with_sills
@@ -52,9 +52,8 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     progress("works", 0.8)
     rows = pd.DataFrame() if stations is None else stations.rows
     results = outcome.flow_results(network, sewers, loads, flows, settings.sewer)
-    results = results.then(
-        Results(network, [*checks.unused_values(network, settings.sewer), *existing.turned(network)])
-    )
+    doubts = [*existing.turned(network), *existing.taken_as_new(network, settings)]
+    results = results.then(Results(network, [*checks.unused_values(network, settings.sewer), *doubts]))
     items, parts = prices.station_items(stations) if stations else [], []
     if len(sewers.links):
         sewers = with_manhole_levels(sewers, settings.sewer)
@@ -73,7 +72,7 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
         parts.append(results.network.with_links(gh_kind="rising_main", gh_trench_eur=0.0))
 
     whole = layout.together(outcome.with_node_results(sewers, stations, loads, settings.sewer), *parts)
-    results = results.then(Results(whole.only(~is_structure(whole))))
+    results = results.then(Results(_as_billed(whole)))
     results = results.then(bill(results, basis, items))
     billed = whole.link("gh_trench_eur")
     billed[~is_structure(whole)] += results.network.link("gh_billed_eur")
@@ -81,6 +80,21 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     closed = drawn.only(~is_open(drawn)).with_links(gh_existing=True, gh_cost_eur=0.0)
     return results.then(
         Results(layout.together(whole, whole, closed), [rules.CLOSED.on_links(closed, ~is_open(closed))])
+    )
+
+
+def _as_billed(network: Network) -> Network:
+    """The pipes alone. One that is not circular is named by its section, and not by a DN."""
+    links = network.links.reindex(columns=["gh_material", "gh_shape", "gh_width_mm", "gh_height_mm", "gh_dn_mm"])
+    shaped = ~is_circular(links)
+    names = [
+        f"{material} {shape} {width:.0f}×{height:.0f}".strip()
+        for material, shape, width, height, _ in links[shaped].fillna({"gh_material": ""}).itertuples(index=False)
+    ]
+    material = links["gh_material"].to_numpy(object, copy=True)
+    material[shaped] = names
+    return network.with_links(gh_material=material, gh_dn_mm=links["gh_dn_mm"].mask(shaped)).only(
+        ~is_structure(network)
     )
 
 

@@ -4,19 +4,22 @@ import numpy as np
 import pandas as pd
 
 from geohydro.catalogue.rules import ASSUMED
-from geohydro.catalogue.sizes import assumed_sizes
+from geohydro.catalogue.sizes import has_size
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
+from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import network_rules as rules
-from geohydro.sewer.kinds import count_at, is_existing, is_first, is_rising, is_structure
+from geohydro.sewer.inverts import given_inverts
+from geohydro.sewer.kinds import count_at, is_existing, is_first, is_gravity, is_rising, is_structure
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
 
 MOST_LISTED = 10
 """Existing sewers that are listed one by one under a rule for new design."""
 _SIZE, _INVERT = Text("its size", "η διατομή"), Text("an invert", "ένα υψόμετρο ροής")
+_A_PIPE = Text("a pipe of", "σωλήνας")
 _BOTH = Text("its size and an invert", "η διατομή και ένα υψόμετρο ροής")
 
 
@@ -47,7 +50,18 @@ def assumed(network: Network) -> list[Findings]:
     """Of the links whose given size names no one pipe."""
     marked = network.links["gh_assumed"].to_numpy(bool) & is_first(network)
     listed, notes = _thinned(ASSUMED, network, marked, is_existing(network), network.link("gh_flow_lps"))
-    return [assumed_sizes(network, listed), *notes]
+    material = network.links["gh_material"].map(lambda name: name if isinstance(name, str) else _A_PIPE)
+    size = {"value": network.link("gh_inner_mm"), "material": material, "dn": network.link("gh_dn_mm")}
+    return [ASSUMED.on_links(network, listed, **size), *notes]
+
+
+def taken_as_new(network: Network, settings: Settings) -> list[Findings]:
+    """Where pipes exist because they have a size: those that have none, but lie between given levels as old ones do."""
+    if not settings.assets.existing or settings.assets.replace:
+        return []
+    up, down = given_inverts(network, straight=True)
+    unsized = is_gravity(network) & ~has_size(network) & network.links["existing"].isna().to_numpy()
+    return [rules.TAKEN_AS_NEW.on_links(network, unsized & ~np.isnan(up + down) & is_first(network))]
 
 
 def turned(network: Network) -> list[Findings]:

@@ -119,6 +119,18 @@ NOT_VERIFIED = Rule(
     ),
     "L/s",
 )
+TAKEN_AS_NEW = Rule(
+    "sewer_taken_as_new",
+    "warning",
+    "",
+    Text("No recorded sewer is taken for a new one", "Κανένας καταγεγραμμένος αγωγός δεν λαμβάνεται ως νέος"),
+    Text(
+        "The sewer has its levels but no size, so it is sized and billed as a new one. If it is in the ground, give "
+        "its size or set existing to true. If it is new, set existing to false.",
+        "Ο αγωγός έχει υψόμετρα αλλά όχι διάμετρο, οπότε διαστασιολογείται και προμετράται ως νέος. Αν υπάρχει ήδη, "
+        "δώστε τη διάμετρό του ή ορίστε existing = true. Αν είναι νέος, ορίστε existing = false.",
+    ),
+)
 MANY_ALIKE = Rule(
     "sewer_findings_grouped",
     "note",

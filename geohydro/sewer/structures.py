@@ -57,8 +57,8 @@ def with_sills(network: Network) -> Network:
     """Of links that run with the flow: with `gh_sill_m`, the level from which each takes water, and `gh_crest_m`.
 
     A structure that lacks an invert takes that of its manhole or of the pipes that it meets. A new pipe that leaves a
-    node where the flow divides starts level with the lowest pipe there. A link with no pipe exists if a pipe that it meets
-    does.
+    node where the flow divides starts level with the lowest pipe there.
+    A link with no pipe exists if a pipe that it meets does.
     """
     start, end, structure, pipe = network.start, network.end, is_structure(network), ~is_rising(network)
     up, down = given_inverts(network)
@@ -79,12 +79,10 @@ def with_sills(network: Network) -> Network:
     sill = np.select([~np.isnan(crest), is_link(network, "virtual")], [crest, np.fmax(up, down)], up)
     old = is_existing(network)
     on_old = count_at(network, np.r_[start[old], end[old]]) > 0
-    joins_old = (
-        is_link(network, "virtual") & network.links["existing"].isna().to_numpy() & (on_old[start] | on_old[end])
-    )
+    unstated = is_link(network, "virtual") & network.links["existing"].isna().to_numpy()
     own_up, own_down = network.link("invert_up_m"), network.link("invert_down_m")
     return network.with_links(
-        existing=network.links["existing"].mask(joins_old, True),
+        existing=network.links["existing"].mask(unstated & (on_old[start] | on_old[end]), True),
         invert_up_m=np.where(structure | branches, up, own_up),
         invert_down_m=np.where(structure, down, own_down),
         gh_crest_m=crest,
