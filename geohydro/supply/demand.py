@@ -79,8 +79,13 @@ def hourly_peak_factor(peak_day_lps: Floats, settings: Supply) -> Floats:
     return np.minimum(1.5 + 2.5 / np.sqrt(np.maximum(peak_day_lps, 1e-12)), settings.max_peak_hour_factor)
 
 
-def demand_table(residents: float, fixed_lps: float, settings: Supply) -> pd.DataFrame:
-    """`gh_demands`, for the residents of the design year. Each use is peaked on its own, and the total comes last."""
+def demand_table(
+    residents: float, fixed_lps: float, settings: Supply, fixed_mean_lps: float | None = None
+) -> pd.DataFrame:
+    """`gh_demands`, for the residents of the design year. Each use is peaked on its own, and the total comes last.
+
+    The fixed draws are `fixed_lps` at the peak hour, and all day too unless they have a mean of their own.
+    """
     counted = [
         ("residents", _USES["residents"], residents, settings.resident_lpd),
         ("visitors", _USES["visitors"], residents * settings.seasonal_fraction, settings.visitor_lpd),
@@ -96,7 +101,8 @@ def demand_table(residents: float, fixed_lps: float, settings: Supply) -> pd.Dat
     uses = uses.assign(mean_day_m3=mean, peak_day_m3=day, peak_factor=factor, peak_hour_lps=day / M3_A_DAY * factor)
 
     used = uses[_SUMMED].to_numpy().sum(axis=0)
-    added = {"leakage": used * settings.leakage_fraction, "fixed": fixed_lps * np.array([M3_A_DAY, M3_A_DAY, 1])}
+    fixed_m3 = (fixed_lps if fixed_mean_lps is None else fixed_mean_lps) * M3_A_DAY
+    added = {"leakage": used * settings.leakage_fraction, "fixed": np.array([fixed_m3, fixed_m3, fixed_lps])}
     added = {key: flows for key, flows in added.items() if flows.any()} | {"total": used + sum(added.values())}
     below = pd.DataFrame([(key, *_USES[key], *added[key]) for key in added], columns=["key", "use", "use_el", *_SUMMED])
     return pd.concat([uses, below], ignore_index=True) if len(uses) else below.reindex(columns=uses.columns)

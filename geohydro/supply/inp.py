@@ -26,6 +26,8 @@ FLOW_UNITS = (*_US_LPS, *_SI_LPS)
 """In the order of EPANET's codes."""
 PSI_M = FOOT / 0.4333
 KPA_M = PSI_M / 6.895
+_TANK_DIAMETER = "10"
+"""A steady state does not depend on it."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,12 @@ def sections(model: Model, demand_lps: Floats, law: Hydraulics, names: Names, un
         name: {} for name in ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "STATUS")
     }
     levels = zip(names.nodes, model.node("axis").tolist(), model.node("head").tolist(), demand_lps, strict=True)
+    full, empty = model.is_tank("full"), model.is_tank("empty")
     for row, (name, axis, head, demand) in enumerate(levels):
-        if np.isnan(head):
+        if full[row] or empty[row]:  # a tank with one unit of water in it, which is its top or its bottom level
+            limits = ("0", "1") if full[row] else ("1", "2")
+            written["TANKS"][row] = [name, number(head / units.length - 1), "1", *limits, _TANK_DIAMETER, "0"]
+        elif np.isnan(head):
             written["JUNCTIONS"][row] = [name, number(axis / units.length), number(demand / units.flow)]
         else:
             written["RESERVOIRS"][row] = [name, number(head / units.length)]
@@ -110,6 +116,8 @@ def _link(link: Any, names: Names, units: Units, by_c: bool) -> tuple[str, list[
         on_curve = isinstance(link.curve, str)
         duty = ["HEAD", names.curves[link.curve]] if on_curve else ["POWER", number(link.power / units.power)]
         return "PUMPS", duty + (["SPEED", number(link.setting)] if link.setting != 1 else [])
+    if link.kind == "placeholder":  # closed, so any valve stands for it
+        return "VALVES", [bore, "TCV", "0", "0"]
     if link.kind == "gpv":
         return "VALVES", [bore, "GPV", names.curves[link.curve], zeta]
     if link.kind == "tcv":

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geohydro.errors import InputError, refusal
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
 from geohydro.settings.common import Hydraulics
 from geohydro.settings.supply import Supply
-from geohydro.supply.model import Model, is_inline
+from geohydro.supply.devices import is_inline
+from geohydro.supply.model import Model
+from geohydro.supply.sharing import mean_flows
 from geohydro.supply.solver import Solver, Steady
 
 
@@ -46,7 +46,8 @@ def service_heads(network: Network, settings: Supply, *, fire: bool = False) -> 
 def required_heads(network: Network, model: Model, settings: Supply, *, fire: bool = False) -> Floats:
     """Service pressure where water is drawn or the node asks for it, and elsewhere no suction. A source needs none."""
     asks = network.nodes[["storeys", "min_pressure_m", "required_head_m"]].notna().any(axis=1).to_numpy()
-    served = asks | (network.node("gh_demand_lps") > 0) | network.is_kind("hydrant", "fire_hydrant")
+    draws = (network.node("gh_demand_lps") > 0) | (fire & (network.node("off_peak_lps") > 0))
+    served = asks | draws | network.is_kind("hydrant", "fire_hydrant")
     head = model.node("axis")
     head[: len(served)][served] = service_heads(network, settings, fire=fire)[served]
     return np.where(model.fixed | model.padded(network.is_kind("pump")), np.nan, head)
@@ -56,20 +57,20 @@ def accepted_deficits(network: Network, model: Model) -> Floats:
     return model.padded(np.nan_to_num(network.node("accepted_deficit_m")))
 
 
-def _drawn(network: Network, model: Model, column: str) -> Floats:
-    demand = model.padded(network.node(column) - np.nan_to_num(network.node("inflow_lps")))
-    return np.where(model.fixed, 0.0, demand)
+def _drawn(model: Model, net_lps: Floats) -> Floats:
+    return np.where(model.fixed, 0.0, model.padded(net_lps))
 
 
 def mean_hour(network: Network, model: Model, settings: Supply) -> Scenario:
     """That to which a fire is added."""
     required = required_heads(network, model, settings, fire=True)
-    return Scenario("mean", "fire", _drawn(network, model, "gh_mean_lps"), required)
+    return Scenario("mean", "fire", _drawn(model, network.node("gh_mean_lps") - mean_flows(network)[1]), required)
 
 
 def flowing_scenarios(network: Network, model: Model, settings: Supply) -> list[Scenario]:
     """The peak hour, then a fire at each fire hydrant."""
-    peak = Scenario("peak", "peak", _drawn(network, model, "gh_demand_lps"), required_heads(network, model, settings))
+    drawn = _drawn(model, network.node("gh_demand_lps") - np.nan_to_num(network.node("inflow_lps")))
+    peak = Scenario("peak", "peak", drawn, required_heads(network, model, settings))
     mean, fires = mean_hour(network, model, settings), []
     flow = np.nan_to_num(network.node("fire_flow_lps"), nan=settings.fire_flow_lps)
     for row in np.flatnonzero(network.is_kind("fire_hydrant")).tolist():
@@ -86,15 +87,14 @@ def at_rest(model: Model, law: Hydraulics) -> Steady | None:
     given at least the level of the highest. Likewise the head that a pressure-reducing valve keeps.
     """
     static, no_curve = model.node("static"), model.of_constant_power
-    resting = replace(model, nodes=model.nodes.assign(head=static)).with_links(closed=model.links["closed"] | no_curve)
+    nodes = model.nodes.assign(head=static, tank_state=np.where(model.is_tank("full"), "full", ""))
+    resting = replace(model, nodes=nodes).with_links(closed=model.links["closed"] | no_curve)
     with Solver(resting, law) as solver:
         steady = solver.solve(np.zeros(len(static)), exact=False)
     if steady is None:
         return None
     plain = model.is_kind("pipe") & (model.link("closed") == 0)
-    graph = coo_array((np.ones(plain.sum()), (model.start[plain], model.end[plain])), shape=(len(static),) * 2)
-    zones, zone = connected_components(graph, directed=False)
-    level = np.full(zones, np.nan)
+    zone, level = model.parts(plain), np.full(len(static), np.nan)
     np.fmax.at(level, zone, static)
     reducing = model.is_kind("prv") & (model.link("closed") == 0)
     start, end = model.start[reducing], model.end[reducing]
@@ -122,7 +122,10 @@ def refuse_unless_solved(network: Network, model: Model, peak: Steady | None) ->
         remedy = "Check the curves of the pumps and the settings of the valves, and look for a bore in the wrong unit."
         raise refusal("The peak hour has no steady state: EPANET does not converge.", remedy, layer="pipes")
     if peak.starved.any():
-        message = "The node is cut off at the peak hour: a pump or valve on its way is shut, or passes too little."
+        message = "The node is cut off at the peak hour: a pump or valve on its way is shut or passes too little, or "
+        message += "its tank is empty."
         rows = np.unique(model.nodes["owner"][peak.starved]).tolist()
-        raise InputError(network.node_problem(row, message, "Check their directions and settings.") for row in rows)
+        raise InputError(
+            network.node_problem(row, message, "Check their directions and settings, and `tank_state`.") for row in rows
+        )
     return peak

@@ -140,13 +140,21 @@ def _shares(network: Network, unplaced: float, settings: Supply) -> tuple[Floats
     return on_nodes, on_links, covered if influence.by_area and covered.any() else np.full(len(covered), np.nan)
 
 
+def mean_flows(network: Network) -> tuple[Floats, Floats]:
+    """The fixed draw and the fixed inflow of each node, as their means over the day."""
+    share, off_peak = np.nan_to_num(network.node("mean_to_peak"), nan=1), np.nan_to_num(network.node("off_peak_lps"))
+    draw, inflow = (share * np.nan_to_num(network.node(name)) for name in ("demand_lps", "inflow_lps"))
+    return draw + np.maximum(off_peak, 0), inflow + np.maximum(-off_peak, 0)
+
+
 def with_demands(network: Network, settings: Supply) -> Results:
     """With each node's demand in the peak hour and in the mean hour. All the uses go where the residents are."""
     roots, placed = network.is_kind("source", "pump"), _placed(network)
     town = max(town_residents(settings, placed), placed)
     residents = round(town * growth(settings)) if growth(settings) != 1 else town
     fixed = np.where(roots, 0, np.nan_to_num(network.node("demand_lps")))
-    table = demand_table(residents, fixed.sum(), settings)
+    fixed_mean = np.where(roots, 0, mean_flows(network)[0])
+    table = demand_table(residents, fixed.sum(), settings, fixed_mean.sum())
     mean, peak = table["mean_day_m3"].iloc[-1] / M3_A_DAY, table["peak_hour_lps"].iloc[-1]
 
     count, share = len(network.nodes), np.zeros(len(network.nodes))
@@ -160,7 +168,7 @@ def with_demands(network: Network, settings: Supply) -> Results:
         share, of_links = (on_nodes + np.bincount(halves, np.tile(on_links, 2) / 2, count)) / total, on_links / total
     network = network.with_links(gh_area_ha=area / 1e4, gh_demand_lps=of_links * (peak - fixed.sum())).with_nodes(
         gh_residents=share * residents,
-        gh_mean_lps=fixed + share * (mean - fixed.sum()),
+        gh_mean_lps=fixed_mean + share * (mean - fixed_mean.sum()),
         gh_demand_lps=fixed + share * (peak - fixed.sum()),
     )
     summary = [
