@@ -19,7 +19,7 @@ from benchmarks.measure import verdict
 from geohydro.io import geopackage as gpkg
 from geohydro.pipeline.design import prepared
 from geohydro.supply.pipes import as_meant, given, laid, model_of
-from geohydro.supply.scenarios import mean_hour
+from geohydro.supply.scenarios import flowing_scenarios
 from geohydro.supply.sharing import with_demands
 from geohydro.supply.solver import Solver
 from tests.supply.towns import epanet_heads, write_catalogue
@@ -64,10 +64,10 @@ def our_fire_run(project: Path, junctions: list[str]) -> np.ndarray:
         network = with_demands(as_meant(job.network, settings), settings.supply).network
         network = laid(network, given(network, basis.catalogue).sizes, settings)
     model, rows = model_of(network, basis), pd.Index(network.nodes["id"]).get_indexer(junctions)
-    mean, axis, pressures = mean_hour(network, model, settings.supply).demand, model.node("axis"), []
+    drawn, axis, pressures = flowing_scenarios(network, model, settings.supply)[0].demand, model.node("axis"), []
     with Solver(model, settings.hydraulics) as solver:
         for row in rows:
-            demand = mean.copy()
+            demand = drawn.copy()
             demand[row] += FIRE_LPS
             pressures.append((solver.solve(demand).head - axis)[rows])
     return np.array(pressures)
@@ -86,7 +86,7 @@ def simulator_fire_run(network: wntr.network.WaterNetworkModel, folder: Path) ->
 
 
 def fire(folder: Path) -> None:
-    geohydro("import", WNTR / "ky4.inp", "-o", folder / "fire.gpkg")
+    geohydro("import", WNTR / "ky4.inp", "-o", folder / "fire.gpkg", "--hour", 0)
     network = wntr.network.WaterNetworkModel(str(WNTR / "ky4.inp"))
     start = time.process_time()
     ours = our_fire_run(folder / "fire.gpkg", network.junction_name_list)
@@ -101,7 +101,7 @@ def fire(folder: Path) -> None:
 def files(folder: Path) -> None:
     for original in sorted([*Path(os.environ["GEOHYDRO_PUBLIC_DATA"], "networks").glob("*.inp"), *WNTR.glob("*.inp")]):
         project, out = folder / f"{original.stem}.gpkg", folder / "out.inp"
-        geohydro("import", original, "-o", project)
+        geohydro("import", original, "-o", project, "--hour", 0)
         geohydro("design", project)
         geohydro("export", project, "-o", out)
         theirs, ours = epanet_heads(original), gpd.read_file(project, layer="nodes").set_index("id")["gh_head_m"]

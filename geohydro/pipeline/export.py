@@ -9,6 +9,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import has_size
 from geohydro.errors import InputError, refusal
 from geohydro.io import geopackage as gpkg
+from geohydro.io.code_page import export_encoding
 from geohydro.io.epanet import Exported, write_inp
 from geohydro.io.epanet.kept import placeholders
 from geohydro.io.epanet.networks import of_irrigation, of_supply
@@ -32,10 +33,13 @@ class Export:
     warnings: list[str]
     difference_m: float = np.nan
     """The largest between EPANET's heads on the file and ours."""
+    hour: str = ""
+    """That at which they were compared, if it is not time zero."""
 
 
-def export(path: Path, target: Path, progress: Progress = silent) -> Export:
+def export(path: Path, target: Path, progress: Progress = silent, encoding: str | None = None) -> Export:
     """Write the design of a project. One that leaves nothing to choose needs none: it is written as it stands."""
+    encoding = export_encoding(encoding)
     if target.suffix.casefold() != ".inp":
         raise refusal("An export is an input file of EPANET or SWMM.", "End its name with .inp.", target)
     try:
@@ -51,11 +55,11 @@ def export(path: Path, target: Path, progress: Progress = silent) -> Export:
     with prepared(path, {}, part(progress, 0, 0.5), check=model_problems if system == "supply" else None) as job:
         progress("export", 0.5)
         exported = _supply(job) if system == "supply" else _irrigation(job)
-        written = write_inp(exported, target)
+        written = write_inp(exported, target, encoding)
     warnings = written.warnings
     if system == "irrigation" and np.any(exported.demand_lps < 0):
         warnings.append("On demand a pipe carries less than its branches, so their junction has a negative demand.")
-    return Export("EPANET", warnings, written.difference_m)
+    return Export("EPANET", warnings, written.difference_m, str(written.hour) if written.hour.seconds else "")
 
 
 def _supply(job: Job) -> Exported:

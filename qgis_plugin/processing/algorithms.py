@@ -112,6 +112,14 @@ class Import(_GivesProject):
             make.crs(say("CRS of the sources, if they state none", "Σύστημα αναφοράς, αν δεν δηλώνεται"), None),
             make.lines("LAYERS", say("Layers, NAME=ROLE on each line", "Επίπεδα, ΟΝΟΜΑ=ΡΟΛΟΣ ανά γραμμή"), "--layer"),
             make.text("ENCODING", say("Encoding", "Κωδικοποίηση"), "--encoding"),
+            make.text(
+                "HOUR",
+                say(
+                    "Design hour of an EPANET file, such as 18:30 (empty: the peak)",
+                    "Ώρα σχεδιασμού αρχείου EPANET, π.χ. 18:30 (κενό: η αιχμή)",
+                ),
+                "--hour",
+            ),
             make.dem(),
             *make.settings(),
             make.target(say("Project", "Έργο"), _GEOPACKAGE),
@@ -306,7 +314,15 @@ class Export(_WritesFile):
         return say("Export to EPANET or SWMM", "Εξαγωγή σε EPANET ή SWMM"), about
 
     def options(self) -> list[Option]:
-        return [_project(), make.target(say("Model", "Μοντέλο"), "INP (*.inp)")]
+        page = say(
+            "Code page for the desktop programs, such as cp1253 (empty: UTF-8)",
+            "Κωδικοσελίδα για τα προγράμματα των Windows, π.χ. cp1253 (κενό: UTF-8)",
+        )
+        return [
+            _project(),
+            make.text("ENCODING", page, "--encoding"),
+            make.target(say("Model", "Μοντέλο"), "INP (*.inp)"),
+        ]
 
 
 class Update(Command):

@@ -1,96 +1,15 @@
 """EPANET files in and out, refereed by EPANET through wntr's own wrapper."""
 
-import json
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-from geohydro.io import geopackage as gpkg
+from tests.io.models import assert_same_heads, assert_same_run, edit, exported, imported, outcome, town
 from tests.supply.towns import epanet_heads, main, source, tap
 from tests.support import cli, pipe, public_data, read, sets, write_project
 
 WNTR = Path(find_spec("wntr").origin).parent / "library" / "networks"
-TOWN = """
-[TITLE]
-A small town
-[JUNCTIONS]
- A 10 2 day ; by the square
- B 12 0
- C 5 1
- D 5 -0.5
- E 8 0
-[RESERVOIRS]
- R 20 day
-[TANKS]
- T 40 3 1 6 8 0
-[PIPES]
- P1 A B 400 {bore} {roughness} 2
- P2 T B 300 {bore} {roughness}
- P3 C D 200 {bore} {roughness} 0 CV
- P4 D E 200 {bore} {roughness}
- P5 A E 900 {bore} {roughness} 0 Closed
-[PUMPS]
- lift R A HEAD K SPEED 1.1
-[VALVES]
- V B C {bore} PRV {setting} 0
-[DEMANDS]
- E 1 day ;houses
- E 0.5 ;farm
-[EMITTERS]
- B 0.01
-[PATTERNS]
- day 0.8 1.2 1.0
-[CURVES]
- K 8 30
-[CONTROLS]
- LINK lift CLOSED IF NODE T ABOVE 5.5
- LINK P5 OPEN AT TIME 2
-[RULES]
-RULE 1
-IF TANK T LEVEL BELOW 2
-THEN PIPE P5 STATUS IS CLOSED
-[TIMES]
- Duration 6
-[OPTIONS]
- Units {units}
- Headloss {formula}
- Accuracy 0.00001
- Demand Multiplier 1.3
-{more}
-[END]
-"""
-
-
-def town(**changes):
-    usual = {"bore": 100, "roughness": 120, "setting": 20, "units": "LPS", "formula": "H-W", "more": ""}
-    return TOWN.format(**usual | changes)
-
-
-def outcome(*arguments):
-    return json.loads(cli(*arguments, "--json").splitlines()[-1])
-
-
-def imported(folder, text, encoding="utf-8"):
-    (folder / "in.inp").write_bytes(text.encode(encoding))
-    return folder / "net.gpkg", " ".join(cli("import", folder / "in.inp", "-o", folder / "net.gpkg").split())
-
-
-def exported(project):
-    return project.with_name("out.inp"), " ".join(
-        outcome("export", project, "-o", project.with_name("out.inp"))["warnings"]
-    )
-
-
-def assert_same_heads(one, other, steps=0, within=0.001):
-    one, other = epanet_heads(one, steps), epanet_heads(other, steps)
-    assert other[one.index].to_numpy() == pytest.approx(one.to_numpy(), abs=within)
-
-
-def edit(project, *statements):
-    with gpkg.transaction(project) as db:
-        for statement in statements:
-            db.execute(statement)
 
 
 @pytest.mark.parametrize("name", ["Net1", "Net2", "Net3", "ky10", "CTOWN", "FOS_undefined_pattern", "marchi_rural"])
@@ -99,15 +18,14 @@ def test_public_networks_go_in_and_out(tmp_path, name):
     original = WNTR / f"{name}.inp" if (WNTR / f"{name}.inp").exists() else public_data(f"networks/{name}.inp")
     cli("import", original, "-o", tmp_path / "net.gpkg")
     done = outcome("export", tmp_path / "net.gpkg", "-o", tmp_path / "out.inp")
-    assert_same_heads(original, tmp_path / "out.inp")
-    assert_same_heads(original, tmp_path / "out.inp", steps=10)
+    assert_same_run(original, tmp_path / "out.inp")
     assert done["head_difference_m"] < 0.01
 
 
 def test_a_design_of_net3_has_epanets_heads_and_wntr_reads_its_export(tmp_path):
     import wntr
 
-    cli("import", WNTR / "Net3.inp", "-o", tmp_path / "net.gpkg")
+    cli("import", WNTR / "Net3.inp", "-o", tmp_path / "net.gpkg", "--hour", 0)
     cli("design", tmp_path / "net.gpkg")
     ours = read(tmp_path / "net.gpkg", "nodes", "id")["gh_head_m"]
     assert ours.to_numpy() == pytest.approx(epanet_heads(WNTR / "Net3.inp")[ours.index], abs=0.01)
@@ -127,11 +45,11 @@ def test_a_design_of_net3_has_epanets_heads_and_wntr_reads_its_export(tmp_path):
     ],
 )
 def test_any_units(tmp_path, changes):
-    project, _ = imported(tmp_path, town(**changes))
+    project, _ = imported(tmp_path, town(**changes), "utf-8", "--hour", 0)
     cli("design", project)
     ours = read(project, "nodes", "id")["gh_head_m"]
     assert ours.to_numpy() == pytest.approx(epanet_heads(tmp_path / "in.inp")[ours.index], abs=0.002)
-    assert_same_heads(tmp_path / "in.inp", exported(project)[0], steps=4)
+    assert_same_run(tmp_path / "in.inp", exported(project)[0])
 
 
 def test_what_is_not_modelled_is_named_and_kept(tmp_path):
@@ -184,7 +102,7 @@ def test_a_file_names_no_other_that_is_then_written(tmp_path):
 
 
 def test_edits_reach_the_export(tmp_path):
-    project, _ = imported(tmp_path, town())
+    project, _ = imported(tmp_path, town(), "utf-8", "--hour", 0)
     edit(
         project,
         "UPDATE nodes SET demand_lps = 2 * demand_lps WHERE id = 'E'",

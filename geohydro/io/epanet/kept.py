@@ -1,8 +1,8 @@
-"""What a file holds beyond the steady state at time zero: kept in the sheet `epanet`, and put back in an export.
+"""What a file holds beyond the steady state of the design hour: kept in the sheet `epanet`, and put back in an export.
 
-The layers hold the state at time zero, and they rule. So a kept line says what it then amounted to: a demand's
-patterns are scaled to the layer's flow, and a link's first status comes back only while the layer still has the state
-that the controls gave it.
+The layers hold the state of that hour, and they rule. So a kept line says what it then amounted to: a demand's
+patterns are scaled to the layer's flow, and a link's first status or a tank's initial level comes back only while the
+layer still has the state that the run gave it. A sheet that names no hour was made at time zero.
 """
 
 from collections.abc import Iterator
@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
-from geohydro.io.epanet.dialect import ASIDE, option, rules
-from geohydro.io.epanet.snapshot import Snapshot, acting_setting, is_closed
-from geohydro.io.epanet.text import PROSE, Line, Lines
+from geohydro.io.epanet.design_hour import DesignHour
+from geohydro.io.epanet.dialect import rules, switched_links
+from geohydro.io.epanet.snapshot import PLACEHOLDER_MM, Snapshot, acting_setting, is_closed
+from geohydro.io.epanet.text import ASIDE, PROSE, Line, Lines, option
 from geohydro.supply.inp import number
 from geohydro.supply.model import PIPES
 
 NODE_NOTE, LINK_NOTE, LINK_STATE, PLACEHOLDER = "NODE NOTE", "LINK NOTE", "LINK STATE", "PLACEHOLDER"
-PLACEHOLDER_MM = 1.0
-"""A pipe with less of a bore is one that its author has yet to size."""
+DESIGN_HOUR, _HELD = "DESIGN HOUR", "tanks held"
 _AS_THEY_ARE = (
     *("TAGS", "PATTERNS", "CONTROLS", "ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", ASIDE),
 )
@@ -63,7 +63,10 @@ def kept_rows(lines: Lines, read: Snapshot, states: list[str], used_curves: set[
         keep("RESERVOIRS", Line((node["pattern"],)), str(name), node["factor"])
     for line in lines["TANKS"] + lines["RESERVOIRS"]:
         if len(line.words) >= 6:
-            keep("TANKS", Line(line.words[3:]), line.words[0])
+            name = line.words[0]
+            rows.append(("TANKS", name, str(Line(line.words[3:])), nodes["head"][name], line.words[2]))
+    if lines["PATTERNS"] or read.hour.seconds:
+        rows.append((DESIGN_HOUR, None, str(read.hour), read.hour.seconds, _HELD if read.hour.tanks_held else None))
     for link in read.links[read.links["kind"].isin(PIPES) & (read.links["bore"] < PLACEHOLDER_MM)].itertuples():
         keep(PLACEHOLDER, Line(()), link.id, link.bore)
     notes = {NODE_NOTE: ("JUNCTIONS", "RESERVOIRS", "TANKS"), LINK_NOTE: ("PIPES", "PUMPS", "VALVES")}
@@ -83,9 +86,7 @@ def _first_states(lines: Lines, read: Snapshot, states: list[str]) -> Iterator[_
     first: Any = (links["kind"].to_numpy(), links["first_state"].to_numpy(), links["first_setting"].to_numpy())
     closed, setting = is_closed(*first), acting_setting(*first)
     written = {line.words[0]: line for section in ("PUMPS", "VALVES") for line in lines[section]}
-    controlled = {line.words[1] for line in lines["CONTROLS"]} | {
-        word for line in lines["RULES"] for word in line.words
-    }
+    controlled = switched_links(lines)
     for row, (name, kind) in enumerate(zip(links["id"], links["kind"], strict=True)):
         status = "CLOSED" if closed[row] else "OPEN" if np.isnan(setting[row]) else number(setting[row])
         rest: tuple[str, ...] = ()
@@ -96,6 +97,12 @@ def _first_states(lines: Lines, read: Snapshot, states: list[str]) -> Iterator[_
             rest = (written[name].words[5], number(links["zeta"].iloc[row]))
         if name in written or name in controlled or closed[row] != states[row].startswith("closed"):
             yield LINK_STATE, name, str(Line((status, *rest))), np.nan, states[row]
+
+
+def design_hour(sheet: pd.DataFrame) -> DesignHour | None:
+    """That of the import; None if the sheet names none."""
+    rows = sheet[(sheet["section"] == DESIGN_HOUR) & (sheet["value"] >= 0)]
+    return DesignHour(int(rows["value"].iloc[0]), rows["state"].eq(_HELD).any()) if len(rows) else None
 
 
 def placeholders(sheet: pd.DataFrame, pipes: pd.Series) -> Floats:

@@ -1,6 +1,7 @@
 """A town supply or a designed irrigation network, made ready for an export."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,17 @@ import shapely
 
 from geohydro import __version__
 from geohydro.hydraulics import Floats, Ints
+from geohydro.io.epanet.kept import placeholders
 from geohydro.io.epanet.writing import Exported
 from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.supply.friction import own_gradient
 from geohydro.supply.model import Model, boosted, link_table
-from geohydro.supply.pipes import by_c, model_of
+from geohydro.supply.pipes import USUAL_C, by_c, model_of
 from geohydro.supply.scenarios import flowing_scenarios
 from geohydro.supply.solver import Solver
+
+_USUAL_PLACEHOLDER_MM = 0.0001
 
 
 def of_supply(network: Network, basis: Basis) -> Exported:
@@ -30,7 +34,22 @@ def of_supply(network: Network, basis: Basis) -> Exported:
     xy = network.frame.to_map(network.xy)[model.nodes["owner"]]
     lines = network.frame.shapes_to_map(network.links["geometry"].to_numpy())
     title = f"Town supply at the peak hour, from geohydro {__version__}"
+    model = _with_placeholders(model, network, basis)
     return Exported(model, law, demand, flow, friction, head, xy, lines, title, basis.sheets["epanet"])
+
+
+def _with_placeholders(model: Model, network: Network, basis: Basis) -> Model:
+    """With each placeholder that is not built as the closed pipe that it was in its file."""
+    rows = np.flatnonzero(model.is_kind("placeholder"))
+    links, given = model.links.copy(), network.links.iloc[rows]
+    roughness = given["hazen_williams_c"].fillna(USUAL_C) if by_c(basis.settings) else given["roughness_mm"].fillna(0)
+    links.loc[rows, "kind"] = "pipe"
+    links.loc[rows, "length"] = network.link("gh_length_m")[rows]
+    links.loc[rows, "bore"] = np.nan_to_num(
+        placeholders(basis.sheets["epanet"], given["id"]), nan=_USUAL_PLACEHOLDER_MM
+    )
+    links.loc[rows, "roughness"] = roughness.to_numpy(float)
+    return replace(model, links=links)
 
 
 def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, basis: Basis) -> Exported:

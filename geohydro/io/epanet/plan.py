@@ -5,13 +5,18 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
 
 from geohydro.hydraulics import Floats, Ints
+from geohydro.io.crs import LOCAL_CRS, LOCAL_FEET_CRS
 from geohydro.io.epanet.text import Line, Lines, is_number
 from geohydro.network.tree import Tree
+from geohydro.supply.friction import FOOT
 
 _STEP = 100.0
 _GOLDEN_ANGLE = 2.399963
+_TO_SCALE = 0.1
+"""A plan is to scale if most pipes are drawn within this share of their lengths."""
 
 
 def _point(line: Line) -> tuple[float, float] | None:
@@ -25,6 +30,16 @@ def given_places(lines: Lines, ids: pd.Series) -> Floats:
     """Rows of x and y, NaN for a node that has none."""
     given = {line.words[0]: _point(line) for line in lines["COORDINATES"]}
     return np.array([given.get(name) or (np.nan, np.nan) for name in ids], float)
+
+
+def local_crs(drawn: pd.Series, length_m: pd.Series) -> tuple[CRS, list[str]]:
+    """A plan in metres, or in feet if that gives the `drawn` pipes their stated lengths; and what to say of it."""
+    scale = (pd.Series(shapely.length(drawn.to_numpy()), drawn.index, float) / length_m).dropna()
+    in_metres, in_feet = (np.sum(np.abs(scale * unit - 1) < _TO_SCALE) > len(scale) / 2 for unit in (1, FOOT))
+    if in_feet:
+        return LOCAL_FEET_CRS, ["The plan was taken to be in feet, as that gives the pipes their stated lengths."]
+    sketch = "The plan is not to scale. Lengths are those of the file, so give length_m to any pipe that you draw."
+    return LOCAL_CRS, [sketch] * bool(len(scale) and not in_metres)
 
 
 def all_places(xy: Floats, start: Ints, end: Ints, sources: Ints) -> Floats:

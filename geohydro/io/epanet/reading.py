@@ -11,30 +11,20 @@ import shapely
 from pyproj import CRS
 
 from geohydro.errors import refusal
-from geohydro.hydraulics import Floats
+from geohydro.hydraulics import Floats, Ints
 from geohydro.io import limits
 from geohydro.io.epanet import manning, plan
-from geohydro.io.epanet.dialect import in_plain_epanet, option
-from geohydro.io.epanet.kept import PLACEHOLDER_MM, kept_rows, state_word
-from geohydro.io.epanet.snapshot import Snapshot, acting_setting, is_closed, snapshot
-from geohydro.io.epanet.text import Lines, read_lines
-from geohydro.io.template import LOCAL_CRS
+from geohydro.io.epanet.design_hour import parse_hour
+from geohydro.io.epanet.dialect import in_plain_epanet
+from geohydro.io.epanet.kept import kept_rows, state_word
+from geohydro.io.epanet.notes import import_notes
+from geohydro.io.epanet.snapshot import PLACEHOLDER_MM, Snapshot, acting_setting, is_closed, snapshot
+from geohydro.io.epanet.text import Lines, read_text, split_lines
 from geohydro.network.connection import listed
-from geohydro.supply.model import PIPES
-from geohydro.supply.toolkit import EpanetError, State
+from geohydro.supply.model import PIPES, Model, link_table
+from geohydro.supply.toolkit import EpanetError
 
 _MOST_SAID = 12
-_NOT_MODELLED = {
-    "PATTERNS": "patterns",
-    "CONTROLS": "controls",
-    "RULES": "rules",
-    "QUALITY": "water quality",
-    "SOURCES": "water quality",
-    "MIXING": "water quality",
-    "ENERGY": "energy prices",
-    "TAGS": "tags",
-    "LABELS": "labels",
-}
 
 
 @dataclass(frozen=True)
@@ -49,9 +39,11 @@ class Imported:
 
 
 def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None = None) -> Imported:
-    """The network of an `.inp` file as it stands at time zero, on a local plan if no `crs` is given."""
-    lines, warnings = in_plain_epanet(read_lines(path, encoding))
-    read = _read(lines, path)
+    """The network of an `.inp` file at an `hour`, or at its peak hour. With no `crs` the plan is local."""
+    seconds = None if hour is None else parse_hour(hour)
+    text, guessed = read_text(path, encoding)
+    lines, warnings = in_plain_epanet(split_lines(text))
+    read = _read(lines, path, seconds)
     row_of = {name: row for row, name in enumerate(read.nodes["id"])}
     start, end = (np.array([row_of[name] for name in read.links[side]]) for side in ("start", "end"))
     given = plan.given_places(lines, read.nodes["id"])
@@ -60,6 +52,9 @@ def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None =
         which = "No node has" if unplaced.all() else f"The nodes {listed(read.nodes['id'][unplaced])} have no"
         warnings.append(f"{which} coordinates, so the layout is made up. Lengths are those of the file.")
     pipes = _pipes(read).assign(geometry=plan.link_lines(lines, read.links["id"], xy[start], xy[end]))
+    if crs is None or unplaced.all():
+        crs, notes = plan.local_crs(pipes["geometry"][~unplaced[start] & ~unplaced[end]], pipes["length_m"])
+        warnings += notes
     pipes["length_m"] = pipes["length_m"].mask(
         pipes["length_m"].isna() & (shapely.length(pipes["geometry"]) < 1e-3), 1.0
     )
@@ -71,16 +66,18 @@ def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None =
         .mask((read.links["kind"] == "pump") & pipes["speed"].isna(), 1)
     )
     states = list(map(state_word, pipes["status"] == "closed", setting, pipes["loss_coefficient"].fillna(0)))
+    nodes = _nodes(read)
+    nodes["tank_state"] = _tank_states(read, nodes, pipes, start, end)
     return Imported(
-        LOCAL_CRS if crs is None or unplaced.all() else crs,
-        {"nodes": _nodes(read).assign(geometry=shapely.points(xy)), "pipes": pipes},
+        crs,
+        {"nodes": nodes.assign(geometry=shapely.points(xy)), "pipes": pipes},
         _settings(read),
         {"curves": curves, "epanet": kept_rows(lines, read, states, set(curves["curve"]))},
-        warnings + _warnings(lines, read, pipes),
+        guessed + warnings + import_notes(lines, read, nodes, pipes, named=hour is not None),
     )
 
 
-def _read(lines: Lines, path: Path) -> Snapshot:
+def _read(lines: Lines, path: Path, seconds: int | None) -> Snapshot:
     if not any(lines[section] for section in ("PIPES", "PUMPS", "VALVES")):
         raise refusal("The file has no pipe, pump or valve.", "Give an EPANET input file; SWMM's are not read.", path)
     limits.within("features", max(len(lines["PIPES"]), len(lines["JUNCTIONS"])), path)
@@ -88,14 +85,14 @@ def _read(lines: Lines, path: Path) -> Snapshot:
         if any(re.fullmatch(r"[\d.]*(:[\d.]*){3,}.*", word) for word in line.words):  # EPANET would crash
             raise refusal(f"The line `{line}` has no time that EPANET reads.", "Write hours:minutes:seconds.", path)
     try:
-        read = snapshot(lines)
+        read = snapshot(lines, seconds)
     except EpanetError as error:
         said = " ".join(error.lines[:_MOST_SAID]) + " ..." * (len(error.lines) > _MOST_SAID)
         raise refusal(f"EPANET refuses the file. {said}", "Mend it so that EPANET runs it.", path) from error
     values = (
         (read.nodes, "id", ["elevation"]),
         (read.links, "id", ["length", "bore", "roughness"]),
-        (read.demands, "node", ["lps"]),
+        (read.demands, "node", ["lps", "mean_lps"]),
     )
     if names := [
         name
@@ -111,10 +108,18 @@ def _tidy(values: Any) -> Floats:
     return np.array([float(f"{value:.12g}") for value in np.asarray(values, float).tolist()])
 
 
+def _drawn(read: Snapshot, demand: str, emitted: str) -> Floats:
+    """At each node. Demands that cancel give 0, not their rounding error."""
+    sums = read.demands[demand].astype(float).groupby(read.demands["node"]).sum()
+    drawn = sums.reindex(read.nodes["id"], fill_value=0.0).to_numpy() + read.nodes[emitted].to_numpy()
+    return _tidy(np.where(np.abs(drawn) < 1e-12, 0, drawn))
+
+
 def _nodes(read: Snapshot) -> pd.DataFrame:
-    nodes = read.nodes
-    drawn = read.demands["lps"].astype(float).groupby(read.demands["node"]).sum().reindex(nodes["id"], fill_value=0.0)
-    drawn = _tidy(drawn.to_numpy() + nodes["emitted"].to_numpy())
+    """The mean of a flow is a share of it, so that it follows an edit; that of one which stops or turns cannot be."""
+    nodes, drawn, mean = read.nodes, _drawn(read, "lps", "emitted"), _drawn(read, "mean_lps", "mean_emitted")
+    alike = drawn * mean > 0
+    share = _tidy(np.where(alike, mean, 0) / np.where(drawn == 0, np.nan, drawn))
     head, top = _tidy(nodes["head"]), _tidy(nodes["top"])
     return pd.DataFrame(
         {
@@ -125,8 +130,25 @@ def _nodes(read: Snapshot) -> pd.DataFrame:
             "static_head_m": np.where(top > head, top, np.nan),
             "demand_lps": np.where(drawn > 0, drawn, np.nan),
             "inflow_lps": np.where(drawn < 0, -drawn, np.nan),
+            "mean_to_peak": np.where(np.abs(share - 1) > 1e-9, share, np.nan),
+            "off_peak_lps": np.where(~alike & (mean != 0), mean, np.nan),
         }
     )
+
+
+def _tank_states(read: Snapshot, nodes: pd.DataFrame, pipes: pd.DataFrame, start: Ints, end: Ints) -> Any:
+    """`full`, `empty` or None. A tank gets neither if that would leave a demand or an inflow with no way."""
+    full, empty = (read.nodes[name].to_numpy(copy=True) for name in ("full", "empty"))
+    closed, setting = (pipes["status"] == "closed").to_numpy(), pipes["set_pressure_m"]
+    links = link_table(id=pipes["id"], start=start, end=end, kind=pipes["kind"], closed=closed, setting=setting)
+    model, rows = Model(read.nodes, links, {}), np.arange(len(nodes))
+    dry = nodes["demand_lps"].notna().to_numpy() & ~model.reachable(model.fixed & ~empty)
+    for row in np.flatnonzero(empty).tolist():
+        empty[row] = not np.any(dry & model.reachable(rows == row))
+    part = model.parts(~closed)
+    gives = (nodes["inflow_lps"].notna() | (nodes["off_peak_lps"] < 0)).to_numpy()
+    full &= np.isin(part, part[model.fixed & ~full]) | ~np.isin(part, part[gives])
+    return np.where(full, "full", np.where(empty, "empty", np.array(None)))
 
 
 def _pipes(read: Snapshot) -> pd.DataFrame:
@@ -141,7 +163,7 @@ def _pipes(read: Snapshot) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "id": links["id"],
-            "kind": kind,
+            "kind": np.where(links["unbuilt"], "placeholder", kind),
             "from_node": links["start"],
             "to_node": links["end"],
             "status": np.where(is_closed(*state), "closed", "open"),
@@ -178,44 +200,3 @@ def _settings(read: Snapshot) -> dict[str, Any]:
         "hydraulics": {"friction": friction, "viscosity_m2s": viscosity, "local_loss_fraction": 0},
         "supply": {"dn_is_bore": True},
     }
-
-
-def _warnings(lines: Lines, read: Snapshot, pipes: pd.DataFrame) -> list[str]:
-    ids, tanks = read.links["id"], [line.words[0] for line in lines["TANKS"]]
-    unsized = pipes["kind"].isin(PIPES) & pipes["dn_mm"].isna()
-    rough = (read.links["roughness"] > read.links["bore"] / 10) & pipes["kind"].isin(PIPES) & ~unsized
-    shut = read.links["state"] == State.SHUT_BY_TANK
-    others = list(dict.fromkeys(words for section, words in _NOT_MODELLED.items() if lines[section]))
-    said = (
-        (others, f"A design takes the state at time zero. Kept for export, but not modelled: {', '.join(others)}."),
-        (
-            tanks,
-            f"The tanks {listed(tanks)} are sources at their initial levels. For a design, put the lowest working "
-            "level in head_m.",
-        ),
-        (shut.any(), f"The links {listed(ids[shut])} are closed, as a tank of theirs is full or empty at time zero."),
-        (
-            unsized.any(),
-            f"The pipes {listed(ids[unsized])} have a bore under 1 mm, taken as none: `design` sizes them.",
-        ),
-        (
-            read.formula == "D-W" and rough.any(),
-            f"The pipes {listed(ids[rough])} have a roughness of over a tenth of their bore, and are computed so. If "
-            "it is a Hazen-Williams C, mend the option HEADLOSS and import again.",
-        ),
-        (lines["EMITTERS"], "Emitters are fixed draws, at their flow of time zero. They are kept for export."),
-        (
-            option(lines, "DEMAND", "MODEL").upper() == "PDA",
-            "A design takes every demand in full. The pressure-driven option is kept for export.",
-        ),
-        (
-            read.formula == "C-M",
-            "Manning's n became the roughness that loses as much in fully rough flow, so a design's losses are a few "
-            "per cent higher. An export gives n again.",
-        ),
-        (
-            not read.solved and not unsized.any(),
-            "EPANET finds no solution at time zero, so each link has its initial status.",
-        ),
-    )
-    return [words for wanted, words in said if wanted]

@@ -8,10 +8,10 @@ import pandas as pd
 
 from geohydro.hydraulics import Floats
 from geohydro.io.epanet import manning
-from geohydro.io.epanet.dialect import ASIDE, option
-from geohydro.io.epanet.kept import LINK_NOTE, LINK_STATE, NODE_NOTE, PLACEHOLDER, references, state_word
-from geohydro.io.epanet.snapshot import units_of
-from geohydro.io.epanet.text import PROSE, Ids, Line, is_number
+from geohydro.io.epanet.dialect import switched_links
+from geohydro.io.epanet.kept import DESIGN_HOUR, LINK_NOTE, LINK_STATE, NODE_NOTE, PLACEHOLDER, references, state_word
+from geohydro.io.epanet.text import ASIDE, PROSE, Ids, Line, is_number, option
+from geohydro.io.epanet.units import units_of, what_versions_read_differently
 from geohydro.network.connection import listed
 from geohydro.supply.friction import SMOOTHEST_MM
 from geohydro.supply.inp import FLOW_UNITS, Sections, Units, number
@@ -37,7 +37,7 @@ class Kept:
 
     def words(self) -> list[str]:
         """Those that may be ids."""
-        lines = (line for section, lines in self.lines.items() if section != ASIDE for line in lines)
+        lines = (line for section, lines in self.lines.items() if section not in (ASIDE, DESIGN_HOUR) for line in lines)
         return [word for line in lines for word in line.words if word and not is_number(word)]
 
     def restore(self, written: Sections, model: Model, demand_lps: Floats, ids: Ids) -> None:
@@ -48,6 +48,9 @@ class Kept:
         self._sources(written, model, ids)
         self._links(written, model, ids)
         self._others(written, model, ids)
+        lines = {section: [Line(tuple(words)) for words in rows.values()] for section, rows in written.items()}
+        if differing := what_versions_read_differently(lines):
+            self.warnings.append(f"EPANET 2.3 reads {differing} otherwise than 2.2, whose reading the project has.")
         for section in ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES"):
             of_nodes = section in ("JUNCTIONS", "RESERVOIRS", "TANKS")
             names, note = (
@@ -85,35 +88,42 @@ class Kept:
             written["PATTERNS"]["constant"] = [*steady, "1"]
 
     def _sources(self, written: Sections, model: Model, ids: Ids) -> None:
-        for row, reservoir in list(written["RESERVOIRS"].items()):
-            node = model.nodes.iloc[row]
+        """A tank whose head is still that of the design hour starts as it did; any other starts at its head."""
+        for row in np.flatnonzero(model.fixed).tolist():
+            node, section = model.nodes.iloc[row], "TANKS" if row in written["TANKS"] else "RESERVOIRS"
+            name = written[section][row][0]
             head, floor = node["head"] / self.units.length, node["axis"] / self.units.length
             for line, factor, _ in self.of.get(("RESERVOIRS", node["id"]), ()):
-                reservoir[1:] = [number(head / factor), ids(line.words[0])] if factor else reservoir[1:]
-            for line, _, _ in self.of.get(("TANKS", node["id"]), ()):
+                if factor and section == "RESERVOIRS":
+                    written[section][row] = [name, number(head / factor), ids(line.words[0])]
+            for line, then, initial in self.of.get(("TANKS", node["id"]), ()):
                 lowest, highest = map(float, line.words[:2])
                 if not lowest - 1e-6 <= head - floor <= highest + 1e-6:
                     self.warnings.append(
                         f"The head of {node['id']} is outside its tank, so it is written as a reservoir."
                     )
+                    written["TANKS"].pop(row, None)
+                    written["RESERVOIRS"][row] = [name, number(head)]
                     continue
                 level = number(np.clip(round(head - floor, 8), lowest, highest))
-                written["TANKS"][row] = [written["RESERVOIRS"].pop(row)[0], number(floor), level, *map(ids, line.words)]
+                level = initial if abs(node["head"] - then) < 1e-6 else level
+                written["RESERVOIRS"].pop(row, None)
+                written["TANKS"][row] = [name, number(floor), level, *map(ids, line.words)]
+        written["TANKS"] = dict(sorted(written["TANKS"].items()))
 
     def _links(self, written: Sections, model: Model, ids: Ids) -> None:
-        controlled = {
-            name
-            for section in ("CONTROLS", "RULES")
-            for line in self.lines[section]
-            for name in references(section, line)[1]
-        }
-        overruled = []
+        controlled = switched_links(self.lines)
+        overruled: list[str] = []
+        unpatterned: list[str] = []
         for row, link in enumerate(model.links.itertuples(index=False)):
             for line, _, state in self.of.get((LINK_STATE, link.id), ()):
                 if state == state_word(link.closed, link.setting, link.zeta):
                     _first_state(written, row, link, line.renamed(ids))
-                elif link.id in controlled:
-                    overruled.append(link.id)
+                    continue
+                overruled += [link.id] * (link.id in controlled)
+                unpatterned += [link.id] * (link.kind == "pump" and len(line.words) > 1)
+        if unpatterned:
+            self.warnings.append(f"The pumps {listed(unpatterned)} were changed, so their speed patterns are left out.")
         if overruled:
             self.warnings.append(f"The links {listed(overruled)} were changed, but their controls may overrule that.")
         if option(self.lines, "HEADL") == "C-M" and written["OPTIONS"]["HEADLOSS"][1] == "D-W":
@@ -136,7 +146,7 @@ class Kept:
 
         rules = [[line for line, _, _ in kept] for (section, _), kept in self.of.items() if section == "RULES"]
         for section, lines in self.lines.items():
-            if section in _BY_ELEMENT or section == ASIDE:
+            if section in _BY_ELEMENT or section in (ASIDE, DESIGN_HOUR):
                 continue
             gone = []
             for group in rules if section == "RULES" else [[line] for line in lines]:

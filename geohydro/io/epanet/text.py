@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from geohydro.errors import InputError
-from geohydro.io.decoding import decode, read_bytes
+from geohydro.io.code_page import UTF8, fits, fitted, shortened
+from geohydro.io.decoding import decode, guess_notes, read_bytes
 
 SECTIONS = (
     *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS", "STATUS"),
@@ -16,6 +17,8 @@ SECTIONS = (
 """In the order in which they are written."""
 PROSE = ("TITLE", "LABELS", "BACKDROP")
 """Their lines are kept as they are, and hold no id that matters."""
+ASIDE = "ASIDE"
+"""The section of the lines that are not given to EPANET. An export carries them as comments."""
 _BY_START = {name[:4]: name for name in SECTIONS}
 _WORD = re.compile(r'"([^"]*)"?|([^ \t]+)')
 _LONGEST_ID = 31
@@ -37,6 +40,10 @@ class Line:
         """A keyword, in capitals; empty past the end."""
         return self.words[at].upper() if -len(self.words) <= at < len(self.words) else ""
 
+    def starts(self, *keywords: str) -> bool:
+        """Whether its first words start with these, as EPANET matches keywords."""
+        return all(self.word(at).startswith(keyword) for at, keyword in enumerate(keywords))
+
     def renamed(self, name: Callable[[str], str]) -> "Line":
         return replace(self, words=tuple(map(name, self.words)))
 
@@ -54,13 +61,30 @@ Lines = dict[str, list[Line]]
 """By section. A line of `PROSE` has no words: all of it is its comment."""
 
 
-def read_lines(path: Path, encoding: str = "") -> Lines:
-    """Every section in `SECTIONS`, and any other that the file has."""
+def option(lines: Lines, *keywords: str) -> str:
+    """The value of the last option whose words start with `keywords`; empty if there is none."""
+    found = [line for line in lines["OPTIONS"] if line.starts(*keywords) and len(line.words) > len(keywords)]
+    found = [line for line in found if keywords != ("PRES",) or not line.starts("PRES", "EXP")]
+    return found[-1].words[len(keywords)] if found else ""
+
+
+def read_text(path: Path, encoding: str = "") -> tuple[str, list[str]]:
+    """The text of a file, and a note if its code page had to be guessed."""
     raw = read_bytes(path, "MB in a layer's file")
     try:
-        text = decode(raw, path, encoding)[0]
-    except InputError:  # to EPANET an id is bytes, so any reading of them serves
-        text = decode(raw.rstrip(b"\0"), path, "latin-1")[0]
+        text, used = decode(raw, path, encoding)
+    except InputError:  # to EPANET an id is bytes, so any reading of them serves, and so do NULs at the end
+        try:
+            text, used = decode(raw.rstrip(b"\0"), path, encoding)
+        except InputError:
+            if encoding:
+                raise
+            text, used = decode(raw.rstrip(b"\0"), path, "latin-1")
+    return text, guess_notes(path, used, encoding)
+
+
+def split_lines(text: str) -> Lines:
+    """Every section in `SECTIONS`, and any other that the text has."""
     lines: Lines = {name: [] for name in SECTIONS}
     section = None
     for written in text.split("\n"):
@@ -84,27 +108,27 @@ def is_number(word: str) -> bool:
     return word.isascii() and "_" not in word
 
 
-def is_safe(name: str) -> bool:
-    """Whether EPANET takes it as an id: 31 bytes with no space, quote or semicolon."""
-    return 0 < len(name.encode()) <= _LONGEST_ID and name.isprintable() and not re.search(r'[\s";]|^\[', name)
-
-
 class Ids:
-    """Ids for EPANET. One that it cannot hold gets the nearest that it can, the same wherever it appears."""
+    """Ids for a file in some encoding. One that EPANET cannot hold gets the nearest that it can, everywhere."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        names = list(dict.fromkeys(names))
-        self._taken = {name for name in names if is_safe(name)}
-        self.changed = {name: self.fresh(name) for name in names if not is_safe(name)}
+    def __init__(self, names: Iterable[str], encoding: str = UTF8) -> None:
+        names, self._encoding = list(dict.fromkeys(names)), encoding
+        self._taken = {name for name in names if self._is_safe(name)}
+        self.changed = {name: self.fresh(name) for name in names if not self._is_safe(name)}
+
+    def _is_safe(self, name: str) -> bool:
+        """Whether EPANET takes it as an id: 31 bytes with no space, quote or semicolon."""
+        is_plain = name.isprintable() and not re.search(r'[\s";]|^\[', name) and fits(name, self._encoding)
+        return is_plain and 0 < len(name.encode(self._encoding)) <= _LONGEST_ID
 
     def __call__(self, name: str) -> str:
         return self.changed.get(name, name)
 
     def fresh(self, like: str) -> str:
         """An id that nothing has yet."""
-        plain, count = "".join(letter if is_safe(letter) else "_" for letter in like) or "_", 1
-        ending = ""
-        while (name := plain.encode()[: _LONGEST_ID - len(ending)].decode(errors="ignore") + ending) in self._taken:
+        plain = "".join(letter if self._is_safe(letter) else "_" for letter in fitted(like, self._encoding)) or "_"
+        count, ending = 1, ""
+        while (name := shortened(plain, _LONGEST_ID - len(ending), self._encoding) + ending) in self._taken:
             count += 1
             ending = f"~{count}"
         self._taken.add(name)

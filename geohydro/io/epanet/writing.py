@@ -1,5 +1,6 @@
 """A pressurised network as an EPANET file."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,20 @@ import pandas as pd
 import shapely
 
 from geohydro.errors import refusal
-from geohydro.hydraulics import HEAD_SLACK_M, Floats
+from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats
+from geohydro.io.code_page import UTF8, encoded, fitted
+from geohydro.io.epanet.design_hour import DesignHour, opened, run_to
+from geohydro.io.epanet.kept import design_hour
 from geohydro.io.epanet.restoring import Kept
 from geohydro.io.epanet.text import SECTIONS, Ids
+from geohydro.io.epanet.units import is_pressure_driven
 from geohydro.io.project import drafted
 from geohydro.network.connection import listed
 from geohydro.settings.common import Hydraulics
 from geohydro.supply.friction import SMOOTHEST_MM, epanet_gradient, own_gradient, velocity_head
 from geohydro.supply.inp import Names, Sections, as_text, number, sections
 from geohydro.supply.model import PIPES, Model
-from geohydro.supply.toolkit import EpanetError, Node, Toolkit
+from geohydro.supply.toolkit import EpanetError, Node
 
 _STILL_MS = 0.01
 _AGREES_M = 0.01
@@ -50,12 +55,14 @@ class Written:
     difference_m: float
     """The largest between EPANET's heads on the file and ours; NaN if there is nothing to compare."""
     warnings: list[str]
+    hour: DesignHour
+    """That at which they were compared."""
 
 
-def write_inp(exported: Exported, path: Path) -> Written:
+def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
     """Write the file, once EPANET has read it."""
     model, kept = _matched(exported), Kept(exported.kept)
-    ids = Ids([*model.nodes["id"], *model.links["id"], *model.curves, *kept.words()])
+    ids = Ids([*model.nodes["id"], *model.links["id"], *model.curves, *kept.words()], encoding)
     names = Names(
         ids.distinct(model.nodes["id"]), ids.distinct(model.links["id"]), {name: ids(name) for name in model.curves}
     )
@@ -73,17 +80,21 @@ def write_inp(exported: Exported, path: Path) -> Written:
     written |= _plan(exported, names)
     warnings = kept.warnings + _note_changed_ids(written, model, names) + _note_failures(exported)
 
-    text = as_text(written)
+    raw, of_letters = encoded(as_text(written), [*model.nodes["id"], *model.links["id"]], encoding)
+    hour = design_hour(exported.kept) or DesignHour()
     try:
-        difference = _difference(text, names, kept.units.length, exported.head_m)
+        heads = _heads(written, hour, names, encoding) * kept.units.length
     except EpanetError as error:
         remedy = "Check the pumps and valves, and the table gh_epanet if the project was imported."
         raise refusal(f"EPANET would refuse the file. {' '.join(error.lines[:12])}", remedy) from error
+    difference = float(np.fmax.reduce(np.abs(heads - exported.head_m)))
     if difference > _AGREES_M:
-        warnings.append(f"EPANET's heads on this file differ from ours by up to {difference:.2f} m.")
+        when = f" at {hour}" * bool(hour.seconds)
+        causes = _causes(model, kept, hour, np.abs(heads - exported.head_m) > _AGREES_M)
+        warnings.append(f"EPANET's heads on this file{when} differ from ours by up to {difference:.2f} m.{causes}")
     with drafted(path) as draft:
-        draft.write_text(text, "utf-8")
-    return Written(difference, warnings)
+        draft.write_bytes(raw.replace(b"\n", os.linesep.encode()))
+    return Written(difference, warnings + of_letters, hour)
 
 
 def _matched(exported: Exported) -> Model:
@@ -151,9 +162,24 @@ def _note_failures(exported: Exported) -> list[str]:
     return [f"The nodes {names} draw water at a negative pressure, so their heads are no results."] * bool(below.any())
 
 
-def _difference(text: str, names: Names, unit_m: float, head_m: Floats) -> float:
-    with Toolkit(text) as toolkit:
-        if not toolkit.solve():
-            return np.nan
-        heads = toolkit.reader(Node.HEAD, [toolkit.whole("nodeindex", name.encode()) for name in names.nodes])()
-    return float(np.fmax.reduce(np.abs(heads * unit_m - head_m)))
+def _heads(written: Sections, hour: DesignHour, names: Names, encoding: str) -> Floats:
+    """EPANET's, at the design hour and in the file's unit; NaN if its run does not get there."""
+    legible = {
+        section: {row: [fitted(word, encoding) for word in words] for row, words in rows.items()}
+        for section, rows in written.items()
+    }
+    with opened(legible, hour, encoding) as toolkit:
+        if not run_to(toolkit, hour):
+            return np.full(len(names.nodes), np.nan)
+        return toolkit.reader(Node.HEAD, [toolkit.whole("nodeindex", name.encode(encoding)) for name in names.nodes])()
+
+
+def _causes(model: Model, kept: Kept, hour: DesignHour, differs: Flags) -> str:
+    """What may explain the nodes at which EPANET's heads differ from ours."""
+    tanks = listed(model.nodes["id"][model.fixed & differs])
+    causes = (
+        (tanks and hour.seconds, f" By then its run has brought the tanks {tanks} to other levels than head_m."),
+        (is_pressure_driven(kept.lines), " Its demands are pressure-driven, and ours are taken in full."),
+        (kept.lines["EMITTERS"], " Its emitters follow the pressure, and ours are fixed draws."),
+    )
+    return "".join(words for holds, words in causes if holds)

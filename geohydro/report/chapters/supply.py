@@ -5,6 +5,7 @@ import pandas as pd
 
 from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
+from geohydro.io.epanet.kept import design_hour
 from geohydro.report.chapters import friction, pumps
 from geohydro.report.chapters.surge import WAVE_SPEED
 from geohydro.report.document import Block, Grid
@@ -68,7 +69,8 @@ def _demand_method(study: Study) -> list[Block]:
     supply = study.settings.supply
     heading = study.heading("Demand", "Υδατικές ανάγκες")
     if study["gh_demands"]["count"].isna().all():
-        return [heading, study.paragraph("The demand of each node is given.", "Η ζήτηση κάθε κόμβου είναι δοσμένη.")]
+        given = study.paragraph("The demand of each node is given.", "Η ζήτηση κάθε κόμβου είναι δοσμένη.")
+        return [heading, given, *_imported_hour(study)]
     forecast: list[Block] = []
     if growth(supply) != 1:
         years = round(np.log(growth(supply)) / np.log1p(growth_rate(supply)))
@@ -86,6 +88,7 @@ def _demand_method(study: Study) -> list[Block]:
     hourly = "min(<most> \\; 1.5 + 2.5/sqrt(Q_d))" if supply.peak_hour_factor is None else "<given>"
     return [
         heading,
+        *_imported_hour(study),
         *forecast,
         study.paragraph(
             "Each use has its number N and daily rate q, and is peaked on its own, with the flow Q_d of its peak day "
@@ -108,6 +111,25 @@ def _demand_method(study: Study) -> list[Block]:
             most=supply.max_peak_hour_factor,
             given=supply.peak_hour_factor or 0,
         ),
+    ]
+
+
+def _imported_hour(study: Study) -> list[Block]:
+    """Which hour of an EPANET model the project holds."""
+    hour = design_hour(study.sheet("epanet"))
+    if hour is None:
+        return []
+    return [
+        study.paragraph(
+            "The network was imported from an EPANET model, with the demands, tank levels and states of pumps and "
+            "valves that it has at {hour} from the start of its run. That is the peak hour of this study. In the mean "
+            "hour each node draws the mean of its demand patterns, and the levels and states are the same.",
+            "Το δίκτυο εισήχθη από μοντέλο EPANET, με τη ζήτηση, τις στάθμες των δεξαμενών και την κατάσταση αντλιών "
+            "και βαλβίδων που έχει σε χρόνο {hour} από την έναρξη της προσομοίωσης. Αυτή είναι η ώρα αιχμής της "
+            "μελέτης. Τη μέση ώρα κάθε κόμβος έχει τη μέση τιμή της χρονικής κατανομής της ζήτησής του, με τις ίδιες "
+            "στάθμες και καταστάσεις.",
+            hour=str(hour),
+        )
     ]
 
 
@@ -200,7 +222,7 @@ def _pipes(study: Study) -> list[Grid]:
         *study.grid(
             "gh_segments",
             "id gh_kind from_node to_node gh_flow_lps=Q gh_headloss_m=Δh gh_head_up_m=H_1 gh_head_down_m=H_2",
-            study.pipes[~is_pipe],
+            study.pipes[~is_pipe & (study.pipes["gh_kind"] != "placeholder")],
             title=study.say("Pumps and control valves", "Αντλίες και βαλβίδες ελέγχου"),
             note="H_2 = H_1 − Δh.",
         ),
