@@ -7,6 +7,7 @@ from rich import box
 from rich.table import Table
 
 from geohydro.cli.problems import grouped
+from geohydro.io.crs import title
 from geohydro.pipeline.import_ import Outcome
 from geohydro.pipeline.survey import Survey
 
@@ -20,22 +21,22 @@ def as_values(outcome: Outcome) -> dict[str, Any]:
         "file": str(outcome.file),
         "dry_run": survey is None,
         "system": outcome.system,
-        "crs": ":".join(outcome.crs.to_authority() or [outcome.crs.name]),
+        "crs": ":".join(outcome.crs.to_authority() or [title(outcome.crs)]),
         "mapping": outcome.mapping,
         "mapping_toml": outcome.mapping_text,
         "mapping_file": outcome.mapping_file,
         "layers": outcome.layers,
         "counts": outcome.counts,
         "notes": outcome.notes,
-        "warnings": outcome.warnings,
         **({"gaps": [], "problems": []} if survey is None else asdict(survey)),
+        "warnings": outcome.warnings,
     }
 
 
 def as_text(outcome: Outcome) -> list[Any]:
     """The outcome, for a person."""
     counts = ", ".join(f"{count:,} {role}" for role, count in outcome.counts.items() if count)
-    about = f"{outcome.file} ({outcome.system}, {outcome.crs.name}): {counts}."
+    about = f"{outcome.file} ({outcome.system}, {title(outcome.crs)}): {counts}."
     lines: list[Any] = [
         f"Imported {about}" if outcome.survey else f"A dry run, so nothing was written. It would make {about}"
     ]

@@ -21,6 +21,7 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Field
 from geohydro.hydraulics import Flags
 from geohydro.io import limits
+from geohydro.io.crs import KEEP_DATUM_SHIFT, transformed
 from geohydro.io.derived import PIPE_DEPTHS, with_inverts
 from geohydro.io.geopackage import Layer, feature_layers, find_layer, quoted, read_columns
 from geohydro.io.labels import built_in_materials, family, material_names
@@ -49,6 +50,7 @@ CHORDS = {"OGR_ARC_STEPSIZE": "0.25"}
 
 _SHAPES = {"nodes": (0, "point"), "pipes": (1, "line"), "areas": (2, "polygon")}
 _SIZE = ("material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm", "hazen_williams_c")
+_SECTION = ("height_mm", "width_mm")
 _HEADER_BYTES = 49
 """Of a stored line, before its vertices."""
 
@@ -149,6 +151,12 @@ def read_drawing(
     if not len(shapes["pipes"][0]):
         raise refusal("The layer has no pipes.", "Draw some, and save the edits.", layer="pipes")
     crs = shapes["pipes"][0].crs
+    stored = {
+        part.layer.name: series.crs
+        for role, source in sources.items()
+        for part, series in zip(source.parts, shapes[role], strict=True)
+        if len(series)
+    }
     shapes = {role: [reprojected(series, crs, role) for series in parts] for role, parts in shapes.items()}
     frame = frame_around(crs, np.concatenate([series.to_numpy() for series in (*shapes["pipes"], *shapes["nodes"])]))
     problems: list[Problem] = []
@@ -165,7 +173,7 @@ def read_drawing(
             drawn[own] = series.reindex(fids[own] - rank * LAYER_STEP).to_numpy()
         layers[role] = _features(role, rows, drawn, frame, faults, problems)
     pipes = _with_assets(layers["pipes"], settings, materials, problems)
-    return Drawing(layers["nodes"], pipes, layers["areas"], frame), problems
+    return Drawing(layers["nodes"], pipes, layers["areas"], frame, stored), problems
 
 
 Fault = tuple[int, str | None, str, str]
@@ -218,17 +226,19 @@ def _with_assets(
         if folded(name) not in {*known, *map(folded, drawn)}:
             message = f"The setting assets.replace names {name!r}, which is no known material."
             problems.append(Problem(message, f"The pipes are of: {', '.join(drawn) or 'no stated material'}."))
-    replaced, sized = is_replaced(pipes, settings, materials), pipes["dn_mm"].notna() | pipes["inner_mm"].notna()
+    replaced = is_replaced(pipes, settings, materials)
+    sized = pipes.reindex(columns=["dn_mm", "inner_mm", *_SECTION]).notna().any(axis=1)
     pipes = pipes.assign(existing=pipes["existing"].mask(pipes["existing"].isna() & sized, True))
-    for name in (name for name in (*_SIZE, "existing") if name in pipes):
+    for name in (name for name in (*_SIZE, *_SECTION, "section_shape", "existing") if name in pipes):
         pipes[name] = pd.Series(np.where(replaced, None, pipes[name]), dtype=pipes[name].dtype)
     return pipes
 
 
 def read_layer(path: Path, layer: Layer, **options: Any) -> gpd.GeoDataFrame:
     """A layer by feature id, as GDAL reads it: curves become short chords."""
-    before = {option: pyogrio.get_gdal_config_option(option) for option in CHORDS}
-    pyogrio.set_gdal_config_options(CHORDS)
+    wanted = CHORDS | KEEP_DATUM_SHIFT
+    before = {option: pyogrio.get_gdal_config_option(option) for option in wanted}
+    pyogrio.set_gdal_config_options(wanted)
     try:
         with warnings.catch_warnings(action="ignore"):
             return gpd.read_file(path, layer=layer.name, fid_as_index=True, on_invalid="ignore", **options)
@@ -248,7 +258,9 @@ def read_shapes(path: Path, layer: Layer) -> gpd.GeoSeries:
 
 def reprojected(shapes: gpd.GeoSeries, crs: CRS, role: str) -> gpd.GeoSeries:
     try:
-        return shapes.to_crs(crs) if len(shapes) else shapes
+        return (
+            gpd.GeoSeries(transformed(shapes.to_numpy(), shapes.crs, crs), shapes.index, crs) if len(shapes) else shapes
+        )
     except ProjError as error:
         message = f"Its CRS, {shapes.crs.name}, cannot be related to that of the pipes, {crs.name}."
         raise refusal(message, "Give the layers one CRS.", layer=role) from error

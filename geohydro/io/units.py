@@ -39,6 +39,8 @@ _SIZES = {
     "price": {"€|euro|ευρώ": 1.0},
 }
 _HEAD_OF_BAR_M = 10.0
+_HEAD_OF_PSI_M = _FOOT / 0.4333
+"""As EPANET has it, so that a valve from a model in US units keeps the same head."""
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[（]([^()\[\]（）]+)[)\]）]\s*")
 _SUFFIXED = re.compile(r"(.*[^\W_])[_ ,]+([^_ ,]+)\s*")
 _AMBIGUOUS_SUFFIXES = {folded(word) for word in ("in", "min", "s", "w", "εκ")}
@@ -66,6 +68,8 @@ def factor(unit: str, field: Field) -> float | None:
     if _key(unit) == _key(field.unit):
         return 1.0
     (quantity, size), (own, own_size) = _UNITS.get(_key(unit), ("", 0)), _UNITS.get(_key(field.unit), ("?", 0))
+    if (_key(unit), field.name) == (_key("psi"), "set_pressure_m"):
+        return _HEAD_OF_PSI_M
     if quantity == "pressure" and field.unit == "m" and "pressure" in field.name:
         return size * _HEAD_OF_BAR_M
     if quantity == "price" and field.unit.startswith("€"):

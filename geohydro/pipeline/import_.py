@@ -13,6 +13,7 @@ from geohydro.errors import refusal
 from geohydro.io import geopackage as gpkg
 from geohydro.io import limits
 from geohydro.io.config import as_toml
+from geohydro.io.crs import parse_crs
 from geohydro.io.decoding import known_encoding
 from geohydro.io.foreign import review
 from geohydro.io.foreign.convert import Converted, convert
@@ -24,7 +25,7 @@ from geohydro.io.foreign.sources import read_sources
 from geohydro.io.mapping import readable, unit_of
 from geohydro.io.project import drafted
 from geohydro.io.stored import read_setup
-from geohydro.io.template import create_project, parse_crs
+from geohydro.io.template import create_project
 from geohydro.pipeline.survey import Survey, has_loops, survey
 from geohydro.progress import Progress, silent
 from geohydro.settings import Settings
@@ -128,15 +129,18 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
     system, rows = proposal.settings.system, {role: layer.rows for role, layer in layers.items()}
     needed = review.settings_for(proposal, rows["pipes"], own, notes)
     setup = read_setup(None, path, overlay(own, needed) | {"system": system})
-    tables = [layer for layer in found if curve_columns(layer)] if system == "supply" else []
+    tables = [layer for layer in found if system == "supply" and curve_columns(layer)]
     if system == "supply" and len(curves := gather_curves(rows, tables, proposal.settings)):
         given = setup.sheets["curves"]
         curves = pd.concat([given, curves[~curves["curve"].isin(given["curve"])]], ignore_index=True)
         setup = replace(setup, sheets={**setup.sheets, "curves": curves})
+    if system == "supply" and "nodes" in rows and setup.settings.assets.existing:
+        nodes = rows["nodes"]
+        nodes.loc[nodes["kind"].isin(["pump", "booster"]) & nodes["existing_plant"].isna(), "existing_plant"] = True
     described = _described(found, proposal, tables)
     left_out = [layer for layer, about in zip(found, described, strict=True) if not about["role"]]
-    notes += [*_billing(rows["pipes"], setup.settings), *review.device_notes(rows)]
-    notes += review.unread_notes(proposal, left_out)
+    notes += [*_billing(rows["pipes"], setup.settings), *review.device_notes(rows), *review.plan_notes(proposal)]
+    notes += [*review.section_notes(rows["pipes"]), *review.unread_notes(proposal, left_out)]
     outcome = Outcome(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
     if dry_run:
         return outcome
@@ -180,7 +184,7 @@ def _surveyed(outcome: Outcome, may_tighten: bool) -> Outcome:
             mapping=overlay(outcome.mapping, {"network": {"snap_m": found.snap_m}}),
         )
     saved = _save(outcome.mapping_text, outcome.file) if outcome.mapping else None
-    return replace(outcome, survey=found, mapping_file=saved)
+    return replace(outcome, notes=[*outcome.notes, *map(Caution, found.warnings)], survey=found, mapping_file=saved)
 
 
 def _texts(values: Any) -> list[str]:

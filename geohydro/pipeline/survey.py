@@ -18,6 +18,7 @@ from geohydro.network.frame import Frame
 from geohydro.network.model import Network
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.pipeline.api import check
+from geohydro.pipeline.places import place_warnings
 from geohydro.pipeline.rules import GAP
 from geohydro.pipeline.settings import project_settings
 
@@ -33,6 +34,8 @@ class Survey:
     gaps: list[Problem] = field(default_factory=list)
     snap_m: float | None = None
     """The tolerance that was stored in the place of the default, if any."""
+    warnings: list[str] = field(default_factory=list)
+    """That the layers or the DEM may not lie where their CRSs say."""
 
 
 def survey(path: Path, may_tighten: bool) -> Survey:
@@ -49,7 +52,8 @@ def survey(path: Path, may_tighten: bool) -> Survey:
         network, snap_m = exact, SAME_PLACE_M
         project_settings(path, {"network": {"snap_m": snap_m}})
     length = float(network.link("gh_length_m").sum())
-    return Survey(check(path), length, _parts(network), _joints(network), _gaps(network, settings.gap_m), snap_m)
+    gaps, warnings = _gaps(network, settings.gap_m), place_warnings(project, drawing, network)
+    return Survey(check(path), length, _parts(network), _joints(network), gaps, snap_m, warnings)
 
 
 def has_loops(layers: Mapping[str, pd.DataFrame], frame: Frame, snap_m: float) -> bool:

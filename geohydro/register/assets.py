@@ -16,8 +16,8 @@ from pyproj.exceptions import ProjError
 from geohydro import fields
 from geohydro.errors import refusal
 from geohydro.io import geopackage as gpkg
+from geohydro.io.crs import ballpark_warning, is_ballpark, transformed
 from geohydro.io.foreign.layer import Foreign
-from geohydro.io.foreign.placing import transformed
 from geohydro.io.foreign.propose import propose
 from geohydro.io.foreign.roles import Taken, choose
 from geohydro.io.layers import check_size, read_shapes
@@ -105,7 +105,13 @@ def read_register(db: sqlite3.Connection, path: Path, design: Designed, given: M
     for role in ("pipes", "nodes"):
         parts = [holding for holding in holdings if holding.role == role]
         assets[role] = _assets(parts, [loaded[part.layer.name].shapes for part in parts], proposal.settings, design)
-    return Register(proposal.settings, holdings, assets, proposal.notes)
+    x, y = design.frame.to_map(np.zeros((1, 2)))[0]
+    notes = proposal.notes + [
+        ballpark_warning(f"The design, set on {holding.layer.name},", design.frame.crs, holding.crs)
+        for holding in holdings
+        if is_ballpark(design.frame.crs, holding.crs, x, y)
+    ]
+    return Register(proposal.settings, holdings, assets, notes)
 
 
 def _mapping_of(settings: Settings) -> dict[str, Any]:

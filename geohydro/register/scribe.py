@@ -15,7 +15,7 @@ import shapely
 from geohydro import fields
 from geohydro.io import geopackage as gpkg
 from geohydro.io import numbers, units
-from geohydro.io.foreign.placing import transformed
+from geohydro.io.crs import transformed
 from geohydro.io.labels import Label, family, read_label
 from geohydro.io.mapping import LIFE, RETIRED, unit_of
 from geohydro.io.values import as_text, value_key

@@ -20,7 +20,7 @@ from .dialog import RunDialog
 from .starting import choice, file_field, new_file
 from .widgets import GEOPACKAGE, listing
 
-_KINDS = "*.shp *.geojson *.json *.kml *.gpkg *.dxf *.csv *.txt *.xlsx *.inp"
+_KINDS = "*.shp *.geojson *.json *.kml *.gpkg *.sqlite *.dxf *.csv *.txt *.xlsx *.inp"
 
 
 class ImportDialog(RunDialog):
@@ -40,6 +40,13 @@ class ImportDialog(RunDialog):
             say("All; or such as  AGOGOI=pipes; VANES=valve", "Όλα· ή π.χ.  AGOGOI=pipes; VANES=valve")
         )
         self.encoding.setPlaceholderText(say("Told from the text; or such as cp1253", "Από το κείμενο· ή π.χ. cp1253"))
+        self.hour = QLineEdit()
+        self.hour.setPlaceholderText(
+            say(
+                "EPANET only. That of the greatest demand; or such as 18:30",
+                "Μόνο EPANET. Της μέγιστης ζήτησης· ή π.χ. 18:30",
+            )
+        )
         self.proposal = listing(
             "proposal", [say("In the source", "Στην πηγή"), say("Taken as", "Λαμβάνεται ως"), say("Unit", "Μονάδα")]
         )
@@ -57,6 +64,7 @@ class ImportDialog(RunDialog):
         form.addRow(say("CRS", "Σύστημα αναφοράς"), self.crs)
         form.addRow(say("Layers", "Επίπεδα"), self.layers)
         form.addRow(say("Encoding", "Κωδικοποίηση"), self.encoding)
+        form.addRow(say("Design hour", "Ώρα σχεδιασμού"), self.hour)
         form.addRow(tabs)
 
         self._shown: Any = None
@@ -69,7 +77,8 @@ class ImportDialog(RunDialog):
             self.system.currentIndexChanged,
             self.crs.crsChanged,
         )
-        for signal in (*signals, self.layers.textChanged, self.encoding.textChanged, self.mapping.textChanged):
+        texts = (self.layers, self.encoding, self.hour, self.mapping)
+        for signal in (*signals, *(text.textChanged for text in texts)):
             signal.connect(self.update_state)
         self.resize(680, 640)
 
@@ -82,6 +91,7 @@ class ImportDialog(RunDialog):
             "system": self.system.currentData(),
             "crs": crs_name(self.crs.crs()) if self.crs.crs().isValid() else "",
             "encoding": self.encoding.text().strip(),
+            "hour": self.hour.text().strip(),
         }
         arguments = [
             *(Path(source).absolute() for source in QgsFileWidget.splitFilePaths(self.sources.filePath())),

@@ -71,3 +71,9 @@ def rows(path, query):
 def result(*arguments, status=0):
     """What a command tells a program."""
     return json.loads(cli(*arguments, "--json", status=status).splitlines()[-1])
+
+
+def refused(*arguments):
+    """The problems for which a command is refused, as a program is told them."""
+    events = [json.loads(text) for text in cli(*arguments, "--json", status=2).splitlines() if text.startswith("{")]
+    return events[-1]["problems"]

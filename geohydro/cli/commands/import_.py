@@ -8,10 +8,13 @@ import typer
 from geohydro.cli import options
 from geohydro.cli.output import speaking
 
-_SOURCES = "Shapefiles, GeoJSON, KML, GeoPackages, DXF, CSV or XLSX tables; or one EPANET file."
+_SOURCES = "Shapefiles, GeoJSON, KML, GeoPackages, SQLite, DXF, CSV or XLSX tables; or one EPANET file."
 _SYSTEM = "irrigation, supply or sewer. Default: told from the data."
-_CRS = "The CRS that the sources were drawn in, where they state none or a wrong one; `local` for a plan in metres."
-_LAYER = "Take this layer of a file that has several; ROLE is pipes, nodes, areas or a kind of node."
+_CRS = (
+    "The CRS that the sources were drawn in, where they state none or a wrong one; "
+    "`local` for a plan in metres, `local-ft` for one in feet."
+)
+_LAYER = "Take this layer of a file that has several; ROLE is pipes, nodes, areas or a kind, such as valve."
 _ENCODING = "The code page of the sources' text, such as cp1253. Default: told from the text."
 _HOUR = "Of an EPANET file: the design hour, such as 0 or 18:30 from its start. Default: that of the greatest demand."
 

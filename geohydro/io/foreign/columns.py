@@ -248,8 +248,8 @@ def _doubt(one: Taken, field: Field, cells: pd.Series, settings: Settings, node_
     if field.name == "kind":
         return _kind_doubt(one, kinds_of(one, heading, settings)[cells.index])
     if field.choices:
-        known = any(meaning(cell, field, one.role, settings.system) for cell in distinct)
-        return "" if known else f"none of its values is known; map it, and them in values.{field.name}"
+        is_known = any(meaning(cell, field, one.role, settings.system) for cell in distinct)
+        return "" if is_known else f"none of its values is known; map it, and them in values.{field.name}"
     if field.type == "boolean":
         return _UNLIKE if any(truth_of(cell) is None for cell in distinct) else ""
     if field.name == "pump_type":

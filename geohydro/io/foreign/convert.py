@@ -110,10 +110,12 @@ def _complete(parts: dict[str, list[_Part]], proposal: Proposal, has_dem: bool, 
     if parts["nodes"] and system == "sewer":
         nodes = pd.concat([part.rows for part in parts["nodes"]])
         for part in parts["pipes"]:
-            ends = {end: _drawn_end(part, end, nodes, proposal) for end in _ENDS if part.rows[end].isna().any()}
+            if _has_levels_by_end(part):
+                for end in _ENDS:
+                    part.rows[end] = _drawn_end(part, end, nodes, proposal)
             unused = _unused(part.taken.layer, part.columns, notes)
             inverts = [invert for _, invert in PIPE_DEPTHS.values()]
-            part.rows[inverts] = with_inverts(part.rows.assign(**ends), nodes, unused)[inverts]
+            part.rows[inverts] = with_inverts(part.rows, nodes, unused)[inverts]
     if system == "supply":
         pipes = pd.concat([part.rows for part in parts["pipes"]])
         is_directed = all(part.columns.get("from_node", "").casefold() == "node1" for part in parts["pipes"])
@@ -131,15 +133,24 @@ def _complete(parts: dict[str, list[_Part]], proposal: Proposal, has_dem: bool, 
         _make_up_ids(own, role)
 
 
+def _has_levels_by_end(part: _Part) -> bool:
+    """Whether sewers that name no nodes have depths, or inverts at the start and the end of their lines.
+
+    They then need their ends, so that each level stays at its own end, whichever way the sewage turns out to flow.
+    """
+    is_by_end = re.search("1|start|from", part.columns.get("invert_up_m", ""), re.I)
+    return not part.columns.keys() & set(_ENDS) and bool(is_by_end or PIPE_DEPTHS.keys() & part.columns.keys())
+
+
 def _drawn_end(part: _Part, end: str, nodes: pd.DataFrame, proposal: Proposal) -> pd.Series:
-    """The stated end of each pipe, else the node at which its line starts or ends."""
-    if not PIPE_DEPTHS.keys() & part.columns.keys():
-        return part.rows[end]
+    """The id of the node at which each line starts, or ends; None where there is none."""
     lines = shapely.line_merge(proposal.frame.shapes_to_metres(part.rows["geometry"].to_numpy()), directed=True)
     index = shapely.STRtree(proposal.frame.shapes_to_metres(nodes["geometry"].to_numpy()))
     tips = shapely.get_point(lines, 0 if end == "from_node" else -1)
     pipe, node = index.query_nearest(tips, max_distance=_AT_NODE_M, all_matches=False)
-    return part.rows[end].where(part.rows[end].notna(), pd.Series(nodes["id"].to_numpy()[node], pipe))
+    ids = np.full(len(lines), None)
+    ids[pipe] = nodes["id"].to_numpy()[node]
+    return pd.Series(ids, dtype=object)
 
 
 def _level_reservoirs(part: _Part, parts: list[_Part], notes: list[str]) -> None:

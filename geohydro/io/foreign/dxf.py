@@ -13,6 +13,8 @@ from geohydro.io import limits
 from geohydro.io.foreign.layer import Foreign, objects
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
+_PLANS = {2: "local-ft", 4: "local-mm", 6: "local", 21: "local-us-ft"}
+"""By the code of a drawing's unit."""
 _CHORD_SHARE = 1e-4
 """A curve becomes chords that stray from it by this share of its extent."""
 
@@ -27,7 +29,8 @@ def read_dxf(path: Path) -> list[Foreign]:
     try:
         with path.open("rb") as file:
             is_binary = file.read(18) == b"AutoCAD Binary DXF"
-        space = (_binary(path) if is_binary else recover.readfile(path)[0]).modelspace()
+        document = _binary(path) if is_binary else recover.readfile(path)[0]
+        space, plan = document.modelspace(), _PLANS.get(document.header.get("$INSUNITS"), "")
         limits.within("features", len(space), path)
         vertices = 0
         for entity in space:
@@ -43,7 +46,8 @@ def read_dxf(path: Path) -> list[Foreign]:
     layers = []
     for name, entities in found.items():
         cells = pd.DataFrame([row for _, row in entities], index=range(1, len(entities) + 1), dtype=object)
-        layers.append(Foreign(path, name, cells.where(cells.notna(), None), objects([drawn for drawn, _ in entities])))
+        shapes = objects([drawn for drawn, _ in entities])
+        layers.append(Foreign(path, name, cells.where(cells.notna(), None), shapes, plan=plan))
     return layers
 
 

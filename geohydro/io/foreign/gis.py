@@ -25,6 +25,7 @@ from shapely.geometry import shape
 
 from geohydro.errors import refusal
 from geohydro.io import limits
+from geohydro.io.crs import gdal_environment, identified
 from geohydro.io.decoding import decode, encoding_of, guess_notes, known_encoding, read_bytes
 from geohydro.io.foreign.layer import Foreign, objects
 from geohydro.io.foreign.views import as_layer, views_of
@@ -76,7 +77,7 @@ def _reading(path: Path) -> Iterator[None]:
     errors, log = _Errors(), logging.getLogger("fiona")
     log.addHandler(errors)
     try:
-        with warnings.catch_warnings(action="ignore"), fiona.Env(**CHORDS):
+        with warnings.catch_warnings(action="ignore"), gdal_environment(fiona, **CHORDS):
             yield
     except _FAULTS as error:
         errors.messages.append(str(error))
@@ -178,7 +179,7 @@ def _crs(definition: str | None) -> CRS | None:
         return None
     if crs is None or crs.name.casefold().startswith("undefined"):
         return None
-    return CRS.from_epsg(code) if (code := crs.to_epsg()) else crs
+    return identified(crs)
 
 
 def _beside(path: Path, suffix: str) -> Path | None:

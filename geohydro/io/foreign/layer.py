@@ -34,6 +34,8 @@ class Foreign:
     decimal: str = ""
     """The decimal mark that is usual in such a file."""
     notes: tuple[str, ...] = ()
+    plan: str = ""
+    """The local CRS, such as `local-ft`, whose unit a drawing states as its own."""
 
     @property
     def columns(self) -> list[str]:

@@ -166,10 +166,11 @@ _VALUES = {
 _HYDRAULIC = (
     "setting* setpoint* pressure* press head* level* lev initiallev* minimumlev* maximumlev* inilevel minlevel "
     "maxlevel initlevel elev* invert* inv depth* offset* inoffset outoffset slope* demand* dem basedem* flow* inflow* "
-    "discharge* emit* leak* pattern* patt curv* volumecurv power speed lift loss* minorloss* kentry kexit kavg rough* "
-    "rugos* hazen* manning* friction diam* dia dn bore size shape section height width geom barrels crest weir* flap* "
-    "status inistatus state closed cv check* valve* pump* epa properties material* matcat arccat thick* sdr pn "
-    "πίεσ* στάθμ* υψόμ* υψομ* παροχ* ζήτησ* διάμετρ* διατομ* τραχύτ* απώλει* βάθος κλίση ισχύς μανομετρ* ρύθμισ* υλικ*"
+    "basevalue discharge* emit* leak* pattern* patt curv* volumecurv power speed lift loss* minorloss* kentry kexit "
+    "kavg rough* rugos* hazen* manning* friction diam* dia dn bore size shape section height width geom barrels crest "
+    "weir* flap* status inistatus state closed cv check* valve* pump* epa properties material* matcat arccat thick* "
+    "sdr pn πίεσ* στάθμ* υψόμ* υψομ* παροχ* ζήτησ* διάμετρ* διατομ* τραχύτ* απώλει* βάθος κλίση ισχύς "
+    "μανομετρ* ρύθμισ* υλικ*"
 )
 _NOT_HYDRAULIC = "result* res quality qual date year id_old price* energy shapeleng* shapelen shapearea category"
 _DEGREES = {folded(name) for name in ("lon", "long", "lng", "longitude", "γεωγραφικό μήκος")}
@@ -228,10 +229,17 @@ def shape_named(text: str) -> str:
     return next((shape for shape, vocabulary in _SHAPES.items() if _pattern(vocabulary).fullmatch(folded(text))), "")
 
 
-def names_devices(name: str) -> bool:
-    """Whether the name of a layer of lines says that they are no pipes, but valves, pumps, weirs or orifices."""
-    is_device = kind_named(name) in ("valve", "pump", "booster") or _mentions(name, "weir* orifice*")
-    return is_device and not _mentions(name, f"{_PIPES} line lines {_LETTERING}")
+def devices_named(name: str, columns: Sequence[str]) -> str:
+    """`valve`, `pump`, `weir` or `orifice`, if the name of a layer of lines says that they are such, and no pipes.
+
+    `pump_lines` may be pumps or the mains from them: it takes a column that only a device has to tell.
+    """
+    named = kind_named(name).replace("booster", "pump")
+    kind = named if named in _DEVICE_COLUMNS else _first_named(name, {"weir": "weir*", "orifice": "orifice*"})
+    if not _mentions(name, f"{_PIPES} line lines {_LETTERING}"):
+        return kind
+    found = (device_field_named(column, "pipes", [kind], False) for column in columns if kind in _DEVICE_COLUMNS)
+    return kind if {own[0] for own in found if own} - {*_STATES, "loss_coefficient"} else ""
 
 
 def kind_in(system: System, name: str) -> str:

@@ -14,7 +14,7 @@ from geohydro.errors import InputError, Problem
 from geohydro.fields import Field
 from geohydro.io.foreign import devices, names, roles
 from geohydro.io.foreign.columns import propose_columns
-from geohydro.io.foreign.layer import Foreign
+from geohydro.io.foreign.layer import Caution, Foreign
 from geohydro.io.foreign.meanings import propose_values
 from geohydro.io.foreign.placing import placed
 from geohydro.io.foreign.roles import Taken
@@ -70,7 +70,9 @@ def propose(
     drafted = overlay(mapping, {"fields": _fields(taken, settings, [])})
     has_table = any(one.role == "nodes" and one.layer.shapes is None for one in taken)
     first = _checked(drafted, taken) if has_table else resolve(drafted)
-    located, target = placed([_with_points(one, first) for one in taken], crs, notes)
+    said: list[str] = []
+    located, target = placed([_with_points(one, first) for one in taken], crs, said)
+    notes += [Caution(note) if "ballpark" in note else note for note in said]
     taken = [replace(one, layer=layer) for one, layer in zip(taken, located, strict=True)]
     frame = frame_around(target, np.concatenate([layer.shapes for layer in located if layer.shapes is not None]))
     taken = taken if in_place else devices.with_links(taken, first, frame, notes)

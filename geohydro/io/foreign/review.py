@@ -1,10 +1,14 @@
 """What an import must tell its user: all that it did not read, and what it took the hydraulic values to mean."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
+from pyproj import CRS
 
+from geohydro.io.crs import parse_crs
+from geohydro.io.derived import ON_NODES
 from geohydro.io.foreign import names
 from geohydro.io.foreign.columns import is_blank
 from geohydro.io.foreign.layer import Caution, Foreign
@@ -14,7 +18,7 @@ from geohydro.network.connection import listed
 from geohydro.settings import Settings
 
 _NOT_HYDRAULIC = ("id", "kind", "x", "y", "laid", "successor")
-_SET = {"prv": "set_pressure_m", "psv": "set_pressure_m", "pbv": "set_pressure_m", "tcv": "loss", "fcv": "flow"}
+_SETTINGS = {**dict.fromkeys(("prv", "psv", "pbv"), "set_pressure_m"), "fcv": "set_flow_lps"}
 
 
 def unread_columns(one: Taken, proposal: Proposal) -> list[str]:
@@ -71,20 +75,31 @@ def _seems_of_a_network(layer: Foreign) -> bool:
     return is_named or any(map(names.looks_hydraulic, (layer.name, *layer.columns)))
 
 
+def plan_notes(proposal: Proposal) -> list[str]:
+    """A warning for each drawing that states another unit than that of the local plan which it was taken to be."""
+    crs = proposal.frame.crs
+    plans = {one.layer.file.name: one.layer.plan for one in proposal.taken if one.layer.plan}
+    return [
+        Caution(f"{file} states another unit than that of the CRS, {crs.name}. If it is right, give --crs {plan}.")
+        for file, plan in plans.items()
+        if crs.geodetic_crs is None and not math.isclose(_unit_m(parse_crs(plan)), _unit_m(crs), rel_tol=1e-3)
+    ]
+
+
+def _unit_m(crs: CRS) -> float:
+    return crs.axis_info[0].unit_conversion_factor
+
+
 def device_notes(layers: Mapping[str, pd.DataFrame]) -> list[str]:
     """Warnings of the control valves that have no setting, and of the pumps that are known by their power alone."""
     idle, by_power = list[str](), list[str]()
-    for role, kind, flow, loss, power in (
-        ("pipes", "kind", "set_flow_lps", "loss_coefficient", "power_kw"),
-        ("nodes", "valve_kind", "valve_flow_lps", "valve_loss_coefficient", "water_power_kw"),
-    ):
-        if (rows := layers.get(role)) is None or power not in rows:
+    for role, kind, own in (("pipes", "kind", {}), ("nodes", "valve_kind", ON_NODES)):
+        rows, power = layers.get(role), own.get("power_kw", "power_kw")
+        if rows is None or power not in rows:
             continue
         ids = rows["id"].fillna("one with no id")
-        for valve, setting in _SET.items():
-            field = {"flow": flow, "loss": loss}.get(setting, setting)
-            if valve != "tcv" or role == "nodes":
-                idle += ids[(rows[kind] == valve) & rows[field].isna()].tolist()
+        for valve, field in (_SETTINGS | ({"tcv": "loss_coefficient"} if own else {})).items():
+            idle += ids[(rows[kind] == valve) & rows[own.get(field, field)].isna()].tolist()
         by_power += ids[rows[power].notna() & rows["curve"].isna()].tolist()
     notes: list[str] = []
     if idle:
@@ -97,6 +112,18 @@ def device_notes(layers: Mapping[str, pd.DataFrame]) -> list[str]:
             )
         )
     return notes
+
+
+def section_notes(pipes: pd.DataFrame) -> list[str]:
+    """A warning of the sewers whose height and width differ, but which state no shape."""
+    if "section_shape" not in pipes:
+        return []
+    height = pipes["height_mm"].fillna(pipes["inner_mm"]).fillna(pipes["dn_mm"])
+    differ = (height - pipes["width_mm"]).abs() > 1
+    if not len(ids := pipes["id"][differ & pipes["section_shape"].isna() & (pipes["kind"] != "weir")]):
+        return []
+    said = f"These sewers are not as wide as they are high, but have no shape: {listed(ids.fillna('one with no id'))}."
+    return [Caution(f"{said} Give it in section_shape, which is circular where it is empty.")]
 
 
 def settings_for(

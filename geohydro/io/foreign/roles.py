@@ -90,7 +90,7 @@ def choose(layers: Sequence[Foreign], picks: Mapping[str, str], settings: Settin
             free = (layer for layer in own if layer not in chosen and not any(one.layer is layer for one in taken))
             lines = (layer for layer in free if layer.dimension != 0 and _role_of(layer, settings) == "pipes")
             is_drawing = file.suffix.casefold() == ".dxf"  # its lines of valves are their symbols
-            taken += [Taken(layer, "pipes") for layer in lines if names.names_devices(layer.name) and not is_drawing]
+            taken += [Taken(layer, "pipes") for layer in lines if _devices(layer) and not is_drawing]
     if not problems and not any(one.role == "pipes" for one in taken):
         there = ", ".join(layer.name for layer in layers)
         problems.append(Problem(f"No layer holds pipes; there are: {there}.", "Add a source with lines or pipes."))
@@ -102,9 +102,11 @@ def choose(layers: Sequence[Foreign], picks: Mapping[str, str], settings: Settin
 
 def in_order(taken: Sequence[Taken]) -> list[Taken]:
     """The pipes, then the valves and pumps that are lines, then the nodes, then the areas."""
-    return sorted(
-        taken, key=lambda one: (ROLES.index(one.role), one.role == "pipes" and names.names_devices(one.layer.name))
-    )
+    return sorted(taken, key=lambda one: (ROLES.index(one.role), one.role == "pipes" and bool(_devices(one.layer))))
+
+
+def _devices(layer: Foreign) -> str:
+    return names.devices_named(layer.name, layer.columns)
 
 
 def _taken_as(layer: Foreign, use: str, settings: Settings, alone: bool) -> Taken | None:
@@ -144,7 +146,7 @@ def _likely(able: list[Foreign], role: str, problems: list[Problem]) -> list[For
     exact, labelled = [layer for layer in able if layer.name.casefold() == role], list(filter(size_label, able))
     if labelled and set(named) <= set(labelled):
         return labelled
-    likely = exact or [*named, *labelled] or [layer for layer in able if not names.names_devices(layer.name)] or able
+    likely = exact or [*named, *labelled] or [layer for layer in able if not _devices(layer)] or able
     if len(likely) > 1:
         message = f"Any of these layers may hold the pipes: {', '.join(layer.name for layer in likely)}."
         problems.append(Problem(message, "Choose with --layer, or the setting layers.pipes.", str(likely[0].file)))
@@ -170,7 +172,7 @@ def system_of(taken: Sequence[Taken], settings: Settings) -> tuple[System, str]:
         return "sewer", "it has manholes, outfalls or invert levels, and no source"
     if "fire_hydrant" in kinds or "residents" in has:
         return "supply", "it has fire hydrants or residents"
-    if any(one.role == "pipes" and names.names_devices(one.layer.name) for one in taken):
+    if any(one.role == "pipes" and _devices(one.layer) for one in taken[1:]):
         return "supply", "it has valves or pumps that are lines"
     if "hydrant" not in kinds and "outlets" not in has:
         return "supply", "it has no hydrants and nothing of a sewer"
@@ -212,8 +214,8 @@ def with_kinds(taken: Sequence[Taken], system: System, notes: list[str]) -> list
                 notes.append(Caution(f"The system {system} has no {foreign}, so {name} {fate} (see layers.others)."))
                 if is_among_others:
                     continue
-        elif one.role == "pipes" and one.kind is None and names.names_devices(name):
-            kind = names.line_kind_in(system, name) or ("pump" if names.kind_named(name) == "booster" else "")
+        elif one.role == "pipes" and one.kind is None and one is not taken[0] and (kind := _devices(one.layer)):
+            kind = names.kind_in(system, name) if kind == "valve" else kind
             if kind not in layer_kinds("pipes", system):
                 message = f"These seem to be valves, pumps or weirs, which the system {system} cannot have as lines."
                 remedy = f"Give another --system, draw them as points, or take them as pipes: --layer {name}=pipes."

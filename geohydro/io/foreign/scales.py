@@ -155,6 +155,11 @@ def _as_models_have_them(
     in_feet = known.get("length_m") == "ft" if has_lengths else "foot" in frame.crs.axis_info[0].unit_name.casefold()
     us = {name: unit for name, unit in _US.items() if name in unstated}
     if size != "in" or not us:
+        if "foot" in frame.crs.axis_info[0].unit_name.casefold() and (levels := [x for x in _LEVELS if x in us]):
+            said = f"The plan is in feet, but {', '.join(levels)} state no unit, and are taken in metres."
+            notes.append(
+                Caution(f"{said} If they are in feet, give each in the setting `units`, as units.{levels[0]}=ft.")
+            )
         return {}
     if in_feet or known.get("ground_m") == "ft":
         us |= {name: known["demand_lps"] for name in _DEVICE_FLOWS if name in us and "demand_lps" in known}
@@ -162,8 +167,8 @@ def _as_models_have_them(
         notes.append(Caution(f"{said} Correct any other in the setting `units`."))
         return us
     if not has_lengths and "ground_m" not in known:
-        own = {name: readable(role, settings.system) for role in ROLES for name in readable(role, settings.system)}
-        metric = _pairs({name: own[name][name].unit for name in us})
+        own = {name: field.unit for role in ROLES for name, field in readable(role, settings.system).items()}
+        metric = _pairs({name: own[name] for name in us})
         said = f"Diameters are in inches, but nothing shows the other units, and metric ones are taken: {metric}."
         notes.append(Caution(f"{said} For US units, give --set units.ground_m=ft; the others then follow."))
     return {}
@@ -183,8 +188,8 @@ def _followers(unstated: Mapping[str, list[_Column]], known: Mapping[str, str]) 
     return {
         name: known[leader]
         for name, leader in (leaders | {"valve_bore_mm": "dn_mm"}).items()
-        if name in unstated and name not in known and known.get(leader, "m") not in ("", "m", "mm", "lps")
-    } | ({"valve_bore_mm": "m"} if "valve_bore_mm" in unstated and known.get("dn_mm") == "m" else {})
+        if name in unstated and name not in known and known.get(leader) and not leader.endswith(f"_{known[leader]}")
+    }
 
 
 def _agreed(name: str, seen: Sequence[tuple[_Column, str]]) -> str:
@@ -205,10 +210,13 @@ def _length_unit(column: _Column, frame: Frame, notes: list[str]) -> str:
     field = fields.table("pipes", "supply")["length_m"]
     fits = [unit for unit in _LENGTH_UNITS if abs(ratios.median() / (units.factor(unit, field) or 1) - 1) < 0.1]
     if len(ratios) and not fits:
+        in_feet = frame.crs.geodetic_crs is None and abs(ratios.median() * 0.3048 - 1) < 0.1
         notes.append(
             Caution(
                 f"The lines of {layer.name} are {ratios.median():.3g} times as long as {column.name} says, and that "
-                "column wins. Check its unit and the CRS; to use the drawn lengths, --set fields.pipes.length_m="
+                "column wins. "
+                + "The plan seems to be in feet: give --crs local-ft. " * in_feet
+                + "Check its unit and the CRS; to use the drawn lengths, --set fields.pipes.length_m="
             )
         )
     return fits[0] if fits else ""
