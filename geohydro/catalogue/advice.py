@@ -1,5 +1,7 @@
 """Why a node is short of head, and what would mend it. Irrigation and town supply advise in the same words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -18,15 +20,22 @@ _UNDERGROUND = Text(
     "The level of source {} is under the ground: correct its head_m, which this node needs {} m higher.",
     "Η στάθμη της πηγής {} είναι κάτω από το έδαφος: διορθώστε το head_m. Ο κόμβος τη χρειάζεται {} m ψηλότερα.",
 )
+_AS_PRESSURE = Text("for {} m above the ground, give {}.", "για {} m πάνω από το έδαφος δώστε {}.")
+_AS_DEPTH = Text("give the level of the water.", "δώστε το υψόμετρο του νερού.")
 _ABOVE = Text(
     "The node needs more than the level of source {}, {} m, so no size of pipe can serve it.",
     "Ο κόμβος χρειάζεται περισσότερο από τη στάθμη της πηγής {}, {} m, άρα καμία διάμετρος δεν επαρκεί.",
 )
 _BOOSTER = Text("A booster of {} m before it would mend it.", "Ένα ενισχυτικό {} m ανάντη του θα επαρκούσε.")
-_ACCEPT = Text("Or accept the shortfall in accepted_deficit_m.", "Ή αποδεχθείτε το έλλειμμα στο accepted_deficit_m.")
+_SUCTION = Text(
+    "This is the suction of the pump: set the pump {} m lower in axis_m, or let it draw less.",
+    "Πρόκειται για την αναρρόφηση της αντλίας: χαμηλώστε το axis_m της κατά {} m ή μειώστε την παροχή της.",
+)
+ACCEPT = Text("Or accept the shortfall in accepted_deficit_m.", "Ή αποδεχθείτε το έλλειμμα στο accepted_deficit_m.")
 
 
-def _filled(words: Text, *values: str | float) -> Text:
+def filled(words: Text, *values: str | float) -> Text:
+    """A sentence with its values put in, and decimal commas in Greek."""
     english = [f"{value:.2f}" if isinstance(value, float) else value for value in values]
     greek = [f"{value:.2f}".replace(".", ",") if isinstance(value, float) else value for value in values]
     return Text(words.en.format(*english), words.el.format(*greek))
@@ -37,7 +46,10 @@ def underground_sources(network: Network, pipes: Flags) -> tuple[Flags, Findings
     head, ground = network.node("head_m"), network.node("gh_ground_m")
     piped = np.isin(np.arange(len(head)), [network.start[pipes], network.end[pipes]])
     under = network.is_kind("source", "pump") & piped & (head < np.fmin(ground, network.node("gh_axis_m")) - 0.01)
-    return under, SOURCE_UNDERGROUND.at_nodes(network, under, value=head, limit=ground, level=ground + head)
+    remedy = np.full(len(head), "", object)
+    for row in np.flatnonzero(under).tolist():
+        remedy[row] = filled(_AS_PRESSURE, head[row], ground[row] + head[row]) if head[row] > 0 else _AS_DEPTH
+    return under, SOURCE_UNDERGROUND.at_nodes(network, under, value=head, limit=ground, remedy=remedy)
 
 
 class Advice:
@@ -75,23 +87,33 @@ class Advice:
             self.shortfall = solve(sizes).shortfall
         return sizes
 
-    def sentences(self, source: Ints, underground: Flags, above: Flags, acceptable: Flags) -> np.ndarray:
+    def sentences(
+        self,
+        source: Ints,
+        underground: Flags,
+        above: Flags,
+        otherwise: Sequence[Text | None],
+        suction: Flags | None = None,
+    ) -> np.ndarray:
         """For each node that was short of head, its causes and what remains to be done.
 
         `source` is the row of each node's source. `underground` marks such sources, `above` the nodes that need more
-        than the level of theirs, and `acceptable` those whose shortfall the designer may accept.
+        than the level of theirs, and `suction` the inlets of pumps. `otherwise` is each node's alternative to a
+        booster.
         """
         ids, level = self.network.nodes["id"].to_numpy(object), self.network.node("head_m")
         advice = np.full(len(self.shortfall), "", object)
         for node, causes in self._causes.items():
             said, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
             if len(causes) > len(said):
-                said.append(_filled(_MORE, str(len(causes) - len(said))))
+                said.append(filled(_MORE, str(len(causes) - len(said))))
             if lacking > HEAD_SLACK_M and underground[root]:
-                said.append(_filled(_UNDERGROUND, ids[root], lacking))
+                said.append(filled(_UNDERGROUND, ids[root], lacking))
+            elif lacking > HEAD_SLACK_M and suction is not None and suction[node]:
+                said.append(filled(_SUCTION, lacking))
             elif lacking > HEAD_SLACK_M:
-                said += [_filled(_STILL, lacking)] * bool(causes)
-                said += [_filled(_ABOVE, ids[root], float(level[root]))] * bool(above[node])
-                said += [_filled(_BOOSTER, lacking), *[_ACCEPT] * bool(acceptable[node])]
+                said += [filled(_STILL, lacking)] * bool(causes)
+                said += [filled(_ABOVE, ids[root], float(level[root]))] * bool(above[node])
+                said += [filled(_BOOSTER, lacking), *filter(None, [otherwise[node]])]
             advice[node] = Text(*(" ".join(words.say(language) for words in said) for language in ("en", "el")))
         return advice

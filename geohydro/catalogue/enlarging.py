@@ -70,6 +70,7 @@ def enlargements(
     steps: dict[int, int] = {}
     lowest: dict[int, int] = {}
     trial = tried(steps)
+    at_first = trial.shortfall
     waiting = trial.shortfall > HEAD_SLACK_M
     while len(steps) < most:
         waiting &= (trial.shortfall > HEAD_SLACK_M) & (curable | (too_fast & free).any())
@@ -94,11 +95,14 @@ def enlargements(
             low, high = (low, middle) if holds else (middle + 1, high)
         steps[number] = high
     left = tried(steps).shortfall
-    found = [
-        Enlarged(pieces[number], sizes[number][step], tried(steps | {number: -1}).shortfall > left + HEAD_SLACK_M)
+    gains = (at_first > HEAD_SLACK_M) & ((left <= HEAD_SLACK_M) | (left < at_first - _NOTABLE_LOSS_M))
+    helps = {
+        number: gains & (tried(steps | {number: -1}).shortfall > left + HEAD_SLACK_M)
         for number, step in steps.items()
         if step >= 0
-    ]
+    }
+    steps = {number: steps[number] for number, nodes in helps.items() if nodes.any()}
+    found = [Enlarged(pieces[number], sizes[number][step], helps[number]) for number, step in steps.items()]
     return found, as_rows(steps)
 
 

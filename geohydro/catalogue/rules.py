@@ -9,12 +9,24 @@ ASSUMED = Rule(
     "",
     Text("A given size names one pipe", "Η δοσμένη διάμετρος ορίζει έναν σωλήνα"),
     Text(
-        "Its fields do not fix the pipe: it is taken as {material} DN {dn:g} with a bore of {value:.1f} mm. Give "
-        "material and pn_bar, or inner_mm.",
+        "Its fields do not fix the pipe: it is taken as {material} DN {dn:g} with a bore of {value:.1f} mm. {remedy}",
         "Τα πεδία του δεν ορίζουν τον σωλήνα: λαμβάνεται {material} DN {dn:g} με εσωτερική διάμετρο {value:.1f} mm. "
-        "Δώστε material και pn_bar, ή inner_mm.",
+        "{remedy}",
     ),
     "mm",
+)
+CLASS_ASSUMED = Rule(
+    "class_assumed",
+    "warning",
+    "",
+    Text("Every existing pipe has its own class", "Κάθε υφιστάμενος αγωγός έχει δοσμένη κλάση"),
+    Text(
+        "Existing {material} pipes with no class are checked as PN {value:g}, the catalogue's class for a new one: "
+        "{count:.0f} in all. Give pn_bar.",
+        "Οι υφιστάμενοι αγωγοί {material} χωρίς κλάση ελέγχονται ως PN {value:g}, όπως οι νέοι του καταλόγου: "
+        "{count:.0f} συνολικά. Δώστε pn_bar.",
+    ),
+    "bar",
 )
 TOO_FAST = Rule(
     "velocity_high",
@@ -79,10 +91,10 @@ SOURCE_UNDERGROUND = Rule(
     Text("The level of each source is above its pipe", "Η στάθμη κάθε πηγής είναι πάνω από τον αγωγό της"),
     Text(
         "The level of this source, {value:.2f} m, is under the ground, which is at {limit:.2f} m. head_m is a level "
-        "and not a pressure or a depth: for {value:.2f} m above the ground, give {level:.2f}. If the tank is sunk, "
+        "and not a pressure or a depth: {remedy} If the tank is sunk, "
         "give the level of its outlet in axis_m.",
         "Η στάθμη της πηγής, {value:.2f} m, είναι κάτω από το έδαφος, που βρίσκεται στα {limit:.2f} m. Το head_m είναι "
-        "υψόμετρο και όχι πίεση ή βάθος: για {value:.2f} m πάνω από το έδαφος δώστε {level:.2f}. Αν η δεξαμενή είναι "
+        "υψόμετρο και όχι πίεση ή βάθος: {remedy} Αν η δεξαμενή είναι "
         "υπόγεια, δώστε το υψόμετρο της εξόδου της στο axis_m.",
     ),
     "m",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geohydro.catalogue import Catalogue, describe
-from geohydro.catalogue.rules import ASSUMED, CLOSED_UNSIZED
+from geohydro.catalogue.rules import ASSUMED, CLASS_ASSUMED, CLOSED_UNSIZED
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats, Ints
@@ -15,8 +15,15 @@ from geohydro.hydraulics.friction import gradient
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.settings import Settings
+from geohydro.words import Text
 
 _GIVEN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
+_DESIGN_STRESS_MPA = {"PE": 8.0, "LDPE": 3.2, "PVC": 10.0}
+"""Those of PE 100 and PE 40, and the lower of the two that are in use for PVC."""
+_GIVE_CLASS = Text("Give material and pn_bar, or inner_mm.", "Δώστε material και pn_bar, ή inner_mm.")
+_GIVE_BORE = Text(
+    "Give inner_mm, or list that one pipe in the catalogue.", "Δώστε inner_mm ή καταχωρίστε τον σωλήνα στον κατάλογο."
+)
 _CARRIED = [*_GIVEN, "hazen_williams_c", "max_velocity_ms", "pipe_eur_m", "built_up", "estimate"]
 
 
@@ -99,6 +106,8 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
     """The size of a link, and its fault if it has one: message, remedy and field."""
     own = {name: link[name] for name in _GIVEN if pd.notna(link[name])}
     fits, name = _fitting(own, link["gravity"], catalogue), describe(link["material"], link["dn_mm"], link["pn_bar"])
+    if len(fits) > 1 and link["existing"] and not link["gravity"] and (told := _with_known_bore(own, fits)):
+        own, fits = told, fits[:0]
     if len(fits) > 1 and link["existing"]:
         choices = ", ".join(describe(*pipe) for pipe in fits[["material", "dn_mm", "pn_bar"]].itertuples(index=False))
         remedy = 'Give `material` and `pn_bar`; or for all at once, a setting such as values.material.PVC = "PVC PN10".'
@@ -112,10 +121,38 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
         )
         size = {**choice.iloc[0], **own, "material": choice["material"].iloc[0], "assumed": len(fits) > 1 or by_chance}
     else:
-        size = _unlisted(own, catalogue)
+        wall = _wall_of_class(own, catalogue) if link["existing"] else {}
+        size = _unlisted(own | wall, catalogue)
+        if wall:
+            size |= {"inner_mm": own["dn_mm"] - 2 * wall["wall_mm"], "assumed": True}
     if "wall_mm" in own and "inner_mm" not in own and catalogue.material([size["material"]], "outer_dn")[0] == 1:
         size["inner_mm"] = size["dn_mm"] - 2 * size["wall_mm"]
     return size, _fault(size, name, catalogue)
+
+
+def _with_known_bore(own: dict[str, Any], fits: pd.DataFrame) -> dict[str, Any]:
+    """The values of an existing pipe that `fits` several, if they settle its bore and friction; else none.
+
+    It is then verified as it is, with no class unless it has its own.
+    """
+    if "material" not in own:
+        return own if {"inner_mm", "roughness_mm"} <= own.keys() else {}
+    agreed = {name: fits[name].iloc[0] for name in ("inner_mm", "roughness_mm") if fits[name].nunique() == 1}
+    if "wall_mm" in own and (fits["inner_mm"] < fits["dn_mm"]).all():
+        agreed["inner_mm"] = own.get("dn_mm", np.nan) - 2 * own["wall_mm"]
+    return agreed | own if "inner_mm" in agreed | own else {}
+
+
+def _wall_of_class(own: dict[str, Any], catalogue: Catalogue) -> dict[str, float]:
+    """The wall of a plastic pipe that is known by DN and class alone: e = DN P / (2 s + P), s being its design stress.
+
+    PE of DN 110 and PN 10 has 6.5 mm, and LDPE 14.9 mm.
+    """
+    if not {"material", "dn_mm", "pn_bar"} <= own.keys() or {"inner_mm", "wall_mm"} & own.keys():
+        return {}
+    stresses = {catalogue.family(name): stress for name, stress in _DESIGN_STRESS_MPA.items()}
+    stress, pressure = stresses.get(catalogue.family(own["material"])), own["pn_bar"] / 10
+    return {"wall_mm": round(own["dn_mm"] * pressure / (2 * stress + pressure), 1)} if stress else {}
 
 
 def _fitting(own: dict[str, Any], gravity: bool, catalogue: Catalogue) -> pd.DataFrame:
@@ -194,7 +231,21 @@ def loss_per_metre(flow_lps: Floats, inner_mm: Floats, roughness_mm: Floats, c: 
 def assumed_sizes(network: Network, assumed: Flags) -> Findings:
     """Findings on the links, sized by now, that `given_sizes` marked as assumed."""
     material, dn = network.links["gh_material"].fillna(""), network.link("gh_dn_mm")
-    return ASSUMED.on_links(network, assumed, value=network.link("gh_inner_mm"), material=material, dn=dn)
+    links = network.links
+    unlisted = links["material"].notna() & (links["pn_bar"].notna() | links["gh_pn_bar"].isna())
+    remedy = pd.Series([_GIVE_CLASS, _GIVE_BORE]).to_numpy()[unlisted.to_numpy(int)]
+    return ASSUMED.on_links(network, assumed, value=links["gh_inner_mm"], material=material, dn=dn, remedy=remedy)
+
+
+def assumed_classes(network: Network) -> Findings:
+    """One finding for each material and class that existing pipes took from the catalogue for want of their own."""
+    links = network.links
+    shown_by_bore = links["inner_mm"].notna() & (links["gh_inner_mm"] < links["gh_dn_mm"])
+    taken = links[links["gh_existing"] & links["pn_bar"].isna() & links["gh_pn_bar"].notna() & ~shown_by_bore]
+    alike = ["gh_material", "gh_pn_bar"]
+    count = taken.groupby(alike)["fid"].transform("nunique").reindex(links.index)
+    about = {"value": links["gh_pn_bar"], "material": links["gh_material"], "count": count}
+    return CLASS_ASSUMED.on_links(network, taken.drop_duplicates(alike).index, **about)
 
 
 def closed_unsized(network: Network) -> Findings:

@@ -82,6 +82,7 @@ _NODES = (
         "relative_speed", "Speed", "Σχετικές στροφές", help="Of a pump, as a share of its curve's. Empty: 1.", above=0
     ),
     text("device_status", "Status", "Κατάσταση", "Of a valve, booster or pump. Empty: open.", choices=STATUS),
+    boolean("existing_plant", "Existing plant", "Υφιστάμενος Η/Μ", "The pump or booster is there: it is not billed."),
     text(
         "outlet_pipe",
         "Outlet pipe",

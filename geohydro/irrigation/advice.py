@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geohydro.catalogue import Catalogue
-from geohydro.catalogue.advice import Advice, underground_sources
+from geohydro.catalogue.advice import ACCEPT, Advice, underground_sources
 from geohydro.catalogue.enlarging import Trial
 from geohydro.catalogue.sizes import loss_per_metre
 from geohydro.findings import Findings
@@ -39,4 +39,4 @@ def advise(network: Network, shortfall: Floats, catalogue: Catalogue) -> tuple[n
     advice.enlarge(catalogue, network.link("gh_velocity_ms"), loss, solve)
     needed = network.node("gh_head_m") + shortfall
     above = (needed > network.node("head_m")[tree.root]) & (boosts(network, tree) == 0)
-    return advice.sentences(tree.root, underground, above, np.ones(len(above), bool)), [found, *advice.findings]
+    return advice.sentences(tree.root, underground, above, [ACCEPT] * len(above)), [found, *advice.findings]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
-from geohydro.catalogue.sizes import closed_unsized, given_sizes, has_size, without_candidates
+from geohydro.catalogue.sizes import assumed_classes, closed_unsized, given_sizes, has_size, without_candidates
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import HEAD_SLACK_M
@@ -113,5 +113,6 @@ def _of_given_values(network: Network, settings: Settings) -> list[Findings]:
     return [
         rules.LOW_CLASS.on_links(network, once & ~links["gh_existing"] & (pn < least), value=pn, limit=least),
         closed_unsized(network),
+        assumed_classes(network),
         rules.ROUGHNESS_UNUSED.on_links(network, unread, value=roughness, c=links["gh_hazen_williams_c"]),
     ]

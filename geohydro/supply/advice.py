@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohydro.catalogue.advice import Advice, underground_sources
+from geohydro.catalogue.advice import ACCEPT, Advice, underground_sources
 from geohydro.catalogue.enlarging import MOST_PIPES, Trial
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
@@ -22,7 +22,13 @@ from geohydro.supply.pipes import USUAL_C, by_c
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
+from geohydro.words import Text
 
+_NO_HOUSES = Text(
+    "If no houses are served here, set serves to false on its pipes; or accept the shortfall in accepted_deficit_m.",
+    "Αν εδώ δεν υδροδοτούνται κατοικίες, ορίστε serves = false στους αγωγούς του ή αποδεχθείτε το έλλειμμα στο "
+    "accepted_deficit_m.",
+)
 _MOST_TRIED = 5
 """Of the closed links, of the throttling valves, and of the reducing valves."""
 _NOTABLE_M = 1.0
@@ -52,8 +58,14 @@ def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray
     source = pd.Series(rank).groupby(part).idxmax().to_numpy()[part]
     pumped = np.isin(part, part[model.end[model.is_kind("pump")]])
     above = (diagnosis.needed.max(axis=0) > model.node("head")[source]) & ~pumped
-    acceptable = ~outcome.negative.any(axis=0)
-    return advice.sentences(owner[source], underground, above, acceptable), [found, *advice.findings]
+    own = network.nodes[["demand_lps", "residents", "area_ha", "storeys", "min_pressure_m", "required_head_m"]]
+    by_share = model.padded(own.isna().all(axis=1).to_numpy() & ~network.is_kind("hydrant", "fire_hydrant"))
+    otherwise = [
+        None if negative else _NO_HOUSES if shared else ACCEPT
+        for negative, shared in zip(outcome.negative.any(axis=0), by_share, strict=True)
+    ]
+    suction = np.isin(np.arange(len(part)), model.start[model.is_kind("pump")]) & ~outcome.demand.any(axis=0)
+    return advice.sentences(owner[source], underground, above, otherwise, suction), [found, *advice.findings]
 
 
 class _Diagnosis:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
-from geohydro.catalogue.sizes import closed_unsized
+from geohydro.catalogue.sizes import assumed_classes, closed_unsized
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags
 from geohydro.network.connection import degree, is_open, listed
@@ -65,6 +65,7 @@ def findings(network: Network, outcome: Outcome, basis: Basis) -> list[Findings]
         rules.HYDRANT_IDLE.at_nodes(network, network.is_kind("hydrant") & unloaded),
         rules.CLOSURE_UNUSED.at_nodes(network, _given(network, "cut_flow_lps") | _given(network, "closure_s")),
         closed_unsized(network),
+        assumed_classes(network),
         rules.NO_DEMAND.overall(network, not np.any(outcome.demand[0] > 0)),
         rules.C_ASSUMED.on_links(network, np.flatnonzero(assumed)[:1], value=USUAL_C, count=assumed.sum()),
         *_unused(network, settings),

@@ -101,7 +101,9 @@ def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
         for kind, count in new.value_counts(sort=False).items()
     ]
     goes_on = np.isin(np.arange(len(network.nodes)), [network.start[~pipe], network.end[~pipe]])
-    results = results.then(detail(network.only(pipe).with_nodes(gh_goes_on=goes_on), basis))
+    pumping = (network.links["gh_kind"] == "pump").to_numpy(bool) & (network.link("gh_flow_lps") > 0)
+    outlets = np.isin(np.arange(len(network.nodes)), network.end[pumping])
+    results = results.then(detail(network.only(pipe).with_nodes(gh_goes_on=goes_on, gh_pump_outlet=outlets), basis))
     results = results.then(bill(results, basis, extra))
     built = results.network.links.set_axis(np.flatnonzero(pipe))
     network = network.with_links(**{name: built[name] for name in built.columns.difference(network.links.columns)})

@@ -103,11 +103,12 @@ def with_pumping(network: Network, model: Model, peak: Steady, basis: Basis) -> 
     lift = peak.head[:count] - suction + economics.station_loss_m * ~has_duty(network)
     lift = np.where(pumps | boosters, np.maximum(lift, 0), np.nan)
     flow = np.where(pumps | boosters, np.maximum(leaving + network.node("gh_demand_lps"), 0), np.nan)
+    existing = network.is_kind("pump", "booster") & network.nodes["existing_plant"].eq(True).to_numpy()
     network = network.with_nodes(
         gh_pump_flow_lps=flow,
         gh_pump_head_m=lift,
         gh_power_kw=shaft_power_kw(flow, lift, economics.efficiency),
-        gh_plant_eur=pumping_costs(0, lift, flow, 0, economics)["plant_eur"],
+        gh_plant_eur=np.where(existing, 0.0, pumping_costs(0, lift, flow, 0, economics)["plant_eur"]),
     )
     summary = [
         Figure(key, label, value, "m", 2, network.nodes["id"].iloc[row])

@@ -152,3 +152,12 @@ def test_the_sizes_told_for_a_grid_with_a_fire_mend_every_node(tmp_path, seed):
     assert not scheme.is_mended()
     scheme.enlarge_as_told()
     assert scheme.is_mended()
+
+
+def test_a_pump_that_sucks_is_lowered_and_not_given_a_booster(tmp_path):
+    scheme = Scheme(tmp_path, "supply")
+    scheme.nodes["S"]["head_m"] = 99.0
+    scheme.nodes["M"] |= {"kind": "booster", "head_m": 50.0, "ground_m": 103.0}
+    message = scheme.design().of("pressure_negative")["message"]["M"]
+    scheme.nodes["M"]["axis_m"] = 101.5 - number("pump # m lower", message) - 0.01
+    assert scheme.is_mended()

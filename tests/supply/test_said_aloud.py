@@ -1,10 +1,13 @@
 """What a town supply tells the user where it would otherwise assume in silence."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import geohydro
 from tests.supply.towns import by_id, designed, flagged, loss, main, source, tap, write_catalogue
-from tests.support import cli, node, pipe, write_dem, write_project
+from tests.support import cli, node, pipe, read, write_dem, write_project
 
 BORES, PRICES = [100, 150, 250], [10, 20, 40]
 LINE = ((0, 0), (200, 0))
@@ -70,3 +73,22 @@ def test_a_c_as_a_roughness_and_an_export_that_cannot_work_are_warned_of(tmp_pat
     (tmp_path / "in.inp").write_text(text + "[OPTIONS]\nUNITS LPS\nHEADLOSS D-W\n", "utf-8")
     assert "Hazen-Williams C" in cli("import", tmp_path / "in.inp", "-o", tmp_path / "town.gpkg")
     assert warning in cli("export", tmp_path / "town.gpkg", "-o", tmp_path / "out.inp")
+
+
+def test_a_part_that_is_cut_off_is_built_for_the_head_that_opening_it_lets_in(tmp_path):
+    case = Path(__file__).parents[1] / "cases" / "epanet" / "nan_thrust"
+    cli("import", *case.iterdir(), "-o", tmp_path / "town.gpkg")
+    design = geohydro.design(tmp_path / "town.gpkg")
+    assert flagged(design, "node_cut_off") == ["B", "C"]
+    assert "error" not in set(design.findings["severity"])
+    assert not flagged(design, "velocity_low")
+    assert not design.findings["message"].str.contains(r"\bnan\b").any()
+    assert by_id(design.segments)["gh_static_head_m"]["P2"] == pytest.approx(50, abs=0.01)
+    assert read(tmp_path / "town.gpkg", "gh_fittings")["thrust_t"].notna().all()
+
+
+def test_an_existing_pump_is_not_billed(tmp_path):
+    nodes = [source(), tap("B", 100, kind="booster", head_m=9, existing_plant=True), tap("A", 200, demand_lps=2)]
+    design = designed(tmp_path, nodes, [main("a", *LINE, existing=True)])
+    assert by_id(design.nodes)["gh_pump_flow_lps"]["B"] == pytest.approx(2)
+    assert design.quantities.empty
