@@ -115,10 +115,18 @@ def _demand_method(study: Study) -> list[Block]:
 
 
 def _imported_hour(study: Study) -> list[Block]:
-    """Which hour of an EPANET model the project holds."""
+    """Which hour of an EPANET model the project holds. One that the first release imported names none."""
     hour = design_hour(study.sheet("epanet"))
     if hour is None:
-        return []
+        at_time_zero = study.paragraph(
+            "The network was imported from an EPANET model at time zero. This study takes the demands of that moment "
+            "for both the peak hour and the mean hour, although the model has patterns. Import it again to take its "
+            "hour of greatest demand.",
+            "Το δίκτυο εισήχθη από μοντέλο EPANET στον χρόνο μηδέν. Η μελέτη λαμβάνει τη ζήτηση εκείνης της στιγμής "
+            "τόσο για την ώρα αιχμής όσο και για τη μέση ώρα, αν και το μοντέλο έχει χρονικές κατανομές. Με νέα "
+            "εισαγωγή λαμβάνεται η ώρα της μέγιστης ζήτησης.",
+        )
+        return [at_time_zero] if study.sheet("epanet")["section"].eq("PATTERNS").any() else []
     return [
         study.paragraph(
             "The network was imported from an EPANET model, with the demands, tank levels and states of pumps and "
