@@ -8,8 +8,9 @@ import pandas as pd
 
 from geohydro.catalogue import describe, trench
 from geohydro.cost.bill_rates import BLOCK_ITEMS, Item, look_up, priced
+from geohydro.cost.vessels import air_vessels, rate_findings, vessel_figures, vessel_items
 from geohydro.fields.works import FITTING_KINDS, GROUPS
-from geohydro.findings import Rule
+from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
 from geohydro.results import Basis, Figure, Results
@@ -29,6 +30,8 @@ UNPRICED = Rule(
         "Το άρθρο «{what}» ({value:.6g} {unit}) δεν έχει τιμή και δεν περιλαμβάνεται στο σύνολο.",
     ),
 )
+TOTALS = "bill_.*_eur|total_eur|estimated_eur|unpriced_items"
+"""A pattern for the keys of the figures that `totals` gives."""
 _EARTHWORKS = {
     "earth_m3": Text("Excavation in earth", "Εκσκαφή ορύγματος σε γαιώδες έδαφος"),
     "rock_m3": Text("Excavation in rock", "Εκσκαφή ορύγματος σε βραχώδες έδαφος"),
@@ -36,6 +39,7 @@ _EARTHWORKS = {
     "stone_m3": Text("Crushed stone", "Θραυστό υλικό"),
     "sand_m3": Text("Sand bedding", "Εγκιβωτισμός με άμμο"),
     "paving_m2": Text("Paving", "Αποκατάσταση οδοστρώματος"),
+    "spoil_m3": Text("Surplus spoil", "Πλεονάζοντα προϊόντα εκσκαφής"),
 }
 _FITTINGS = ("tee", "bend", "reducer", "end_cap")
 _STANDARD_BENDS = np.array([11.25, 22.5, 30, 45, 60, 90])
@@ -53,6 +57,7 @@ def bill(results: Results, basis: Basis, extra: Iterable[Item] | None = None) ->
       alone, and its trench apart, at `gh_trench_depth_m`, or at the standard depth where that is empty;
     - the rows of `gh_fittings`, with their blocks;
     - plant at each node of kind `pump` or `booster`, and wherever else `gh_plant_eur` is given;
+    - every new air vessel;
     - the `extra` items, each at its own rate or at that of its key in the `rates` sheet, to which a system adds rows
       in `resources/<system>/rates.csv`.
 
@@ -65,14 +70,31 @@ def bill(results: Results, basis: Basis, extra: Iterable[Item] | None = None) ->
     earthworks, earthworks_eur = _earthworks(network, new & ~_gravity(network, basis), basis)
     fittings = results.tables.get("gh_fittings", pd.DataFrame())
     along = [*_fittings(fittings), *_blocks(fittings)] if len(fittings) else []
-    rows = priced([*pipes, *earthworks, *along, *_plant(network), *(extra or ())], basis)
+    vessels = _vessels(results, basis)
+    rows = priced([*pipes, *earthworks, *along, *_plant(network), *(extra or ()), *vessel_items(vessels, basis)], basis)
 
+    found = [unpriced_findings(rows, network.xy[:1]), *rate_findings(vessels, basis, network.xy[:1])]
+    network = network.with_links(gh_billed_eur=pipes_eur + earthworks_eur)
+    return Results(network, found, {"gh_quantities": rows}, [*vessel_figures(vessels), *totals(rows, basis.settings)])
+
+
+def unpriced_findings(rows: pd.DataFrame, xy: Floats) -> Findings:
+    """A warning, at the one place `xy`, for each row of a bill that has no price."""
     unpriced = rows[rows["price"] == "unpriced"]
     what = [Text(*words) for words in zip(unpriced["description"], unpriced["description_el"], strict=True)]
     values = {"what": what, "value": unpriced["quantity"].to_numpy(), "unit": unpriced["unit"].to_numpy()}
-    found = UNPRICED.at(None, [None] * len(what), network.xy[[0] * len(what)], **values)
-    network = network.with_links(gh_billed_eur=pipes_eur + earthworks_eur)
-    return Results(network, [found], {"gh_quantities": rows}, _summary(rows, basis.settings))
+    return UNPRICED.at(None, [None] * len(what), xy[[0] * len(what)], **values)
+
+
+def _vessels(results: Results, basis: Basis) -> pd.DataFrame:
+    """The nodes may mark the outlets of running pumps that are drawn as lines in `gh_pump_outlet`."""
+    network, ids = results.network, results.network.nodes["id"].to_numpy()
+    rising = (network.links.reindex(columns=["gh_kind"])["gh_kind"] == "rising_main").to_numpy(bool)
+    outlets = network.nodes.reindex(columns=["gh_pump_outlet"])["gh_pump_outlet"].eq(True).to_numpy(bool)
+    on_mains, stations = ids[np.r_[network.start[rising], network.end[rising]]], results.tables.get("gh_stations")
+    return air_vessels(
+        network.nodes, pd.DataFrame() if stations is None else stations, on_mains, ids[outlets], basis.settings
+    )
 
 
 def _gravity(network: Network, basis: Basis) -> Flags:
@@ -161,7 +183,8 @@ def _plant(network: Network) -> list[Item]:
     ]
 
 
-def _summary(rows: pd.DataFrame, settings: Settings) -> list[Figure]:
+def totals(rows: pd.DataFrame, settings: Settings) -> list[Figure]:
+    """The figures of the summary that add up the rows of a bill."""
     billed = rows[rows["price"] != "included"]
     groups = billed.groupby("group", sort=False)["amount_eur"].sum(min_count=1)
     unpriced, estimated = (rows["price"] == "unpriced").sum(), rows["amount_eur"][rows["price"] == "estimate"].sum()

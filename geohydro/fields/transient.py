@@ -7,6 +7,11 @@ CLOSURE_LAWS = {
     "flow": Text("The flow falls", "Μείωση παροχής"),
     "opening": Text("The opening falls", "Μείωση ανοίγματος"),
 }
+DELIVERY_TYPES = {
+    "draw": Text("Open outlet", "Ανοικτό στόμιο"),
+    "tank": Text("Tank, inlet under the water", "Δεξαμενή με βυθισμένη είσοδο"),
+    "tank_top_inlet": Text("Tank, inlet above the water", "Δεξαμενή με είσοδο πάνω από το νερό"),
+}
 EVENT_KINDS = {"closure": Text("Closure", "Κλείσιμο"), "trip": Text("Pump trip", "Διακοπή άντλησης")}
 STARTS = {
     "design": Text("From the design flows", "Από τις παροχές σχεδιασμού"),
@@ -34,6 +39,16 @@ _PLANT = (
         above=0,
         decimals=0,
     ),
+    boolean(
+        "vessel_existing", "Existing vessel", "Υφιστάμενο αεροφυλάκιο", "It is simulated, and left out of the bill."
+    ),
+)
+_DELIVERY = text(
+    "delivery_type",
+    "Delivers into",
+    "Είδος εκροής",
+    "For `geohydro transient`. Empty: a tank at a dead end with `demand_lps` and `required_head_m`, else an outlet.",
+    choices=DELIVERY_TYPES,
 )
 _CLOSING = (
     text("closure_law", "Closing law", "Νόμος κλεισίματος", "Empty: the setting.", choices=CLOSURE_LAWS),
@@ -94,7 +109,9 @@ _SERIES = (
 )
 _VESSELS = (
     _NODE,
-    real("volume_l", "Vessel as designed", "Αεροφυλάκιο μελέτης", "L", "Empty: there is none.", decimals=0),
+    real(
+        "volume_l", "Vessel as designed", "Αεροφυλάκιο μελέτης", "L", "Simulated and billed. Empty: none.", decimals=0
+    ),
     real("air_l", "Its air at work", "Αέρας σε λειτουργία", "L", decimals=0),
     real("max_air_l", "Its air, expanded", "Μέγιστος όγκος αέρα", "L", "Past the volume, it empties.", decimals=0),
     real("sized_l", "Smallest vessel", "Ελάχιστο αεροφυλάκιο", "L", "0: none is needed. Empty: not sized.", decimals=0),
@@ -104,7 +121,7 @@ _VESSELS = (
 )
 
 TABLES = (
-    Table("nodes", "input", _CLOSING, systems=PRESSURISED),
+    Table("nodes", "input", (*_CLOSING, _DELIVERY), systems=PRESSURISED),
     Table("nodes", "input", _PLANT),
     Table(
         "pipes",

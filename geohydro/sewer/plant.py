@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
+from geohydro.settings import Settings
 from geohydro.settings.sewer import Station
+from geohydro.words import Text
 
+VESSEL_COLUMNS = ("vessel_l", "vessel_min_m", "vessel_max_m", "vessel_diameter_m", "vessel_length_m", "vessel_wall_mm")
 _AREA_STEP_M2 = 0.25
 _VESSEL_ABOVE_M, _VESSEL_RATIO, _VESSEL_SLENDERNESS, _CORROSION_MM = 5.0, 0.75, 1.5, 1.0
 _MPA_PER_M = 0.00981
@@ -71,6 +74,24 @@ def motor_kw(shaft_kw: float, settings: Station) -> float:
     """The smallest standard motor that gives the shaft power with its margin; NaN if none does."""
     needed = shaft_kw * (1 + settings.motor_margin)
     return min((size for size in settings.motors_kw if size >= needed), default=np.nan)
+
+
+def station_vessel(flow_lps: float, head_m: float, litres: float, unsafe: bool, settings: Settings) -> dict[str, float]:
+    """The `VESSEL_COLUMNS` of a station, or nothing if it has no vessel.
+
+    Its own `litres` win, then `transient.vessel_l`. With neither, a main that is `unsafe` gets the first guess.
+    """
+    if np.isnan(litres) and settings.transient.vessel_l is not None:
+        litres = settings.transient.vessel_l
+    fitted = litres > 0 or (np.isnan(litres) and unsafe and settings.surge.protect)
+    return air_vessel(flow_lps, head_m, settings.station, litres) if fitted else {}
+
+
+def vessel_provided(litres: float) -> Text:
+    """The sentence by which a finding names the vessel of a station."""
+    if np.isnan(litres):
+        return Text("No air vessel is provided.", "Δεν προβλέπεται αεροφυλάκιο.")
+    return Text(f"An air vessel of {litres:.0f} L is provided.", f"Προβλέπεται αεροφυλάκιο {litres:.0f} L.")
 
 
 def air_vessel(flow_lps: float, head_m: float, settings: Station, litres: float = np.nan) -> dict[str, float]:

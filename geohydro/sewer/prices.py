@@ -32,6 +32,7 @@ _EARTHWORKS = {
     "stone_m3": Text("Crushed stone over sewers", "Θραυστό υλικό αγωγών βαρύτητας"),
     "sand_m3": Text("Sand bedding of sewers", "Εγκιβωτισμός αγωγών βαρύτητας με άμμο"),
     "paving_m2": Text("Paving over sewers", "Αποκατάσταση οδοστρώματος αγωγών βαρύτητας"),
+    "spoil_m3": Text("Surplus spoil of sewers", "Πλεονάζοντα προϊόντα εκσκαφής αγωγών βαρύτητας"),
 }
 
 
@@ -123,16 +124,14 @@ def manhole_items(sewers: Network, dropping: np.ndarray) -> list[Item]:
 
 
 def station_items(stations: Stations) -> list[Item]:
-    """The structures and the vessel of each new station. Its pumps are billed from `gh_plant_eur`."""
+    """The structures of each new station. The bill itself adds its pumps and its vessel."""
     ground, items = stations.rising.node("gh_ground_m"), []
     for row in stations.rows[~stations.existing[stations.rows["node"]]].to_dict("records"):
         name, height = row["station"], max(ground[row["node"]], row["start_level_m"]) - row["floor_m"]
         chamber = Text(f"Valve chamber and panel at {name}", f"Θάλαμος δικλίδων και πίνακας στο {name}")
         well = Text(f"Wet well at {name}", f"Υγρός θάλαμος στο {name}")
-        vessel = Text(f"Air vessel at {name}", f"Αεροφυλάκιο στο {name}")
         items += [
             Item("structures", "pump_station", chamber, "pc", 1),
             Item("structures", "wet_well", well, "m³", row["well_area_m2"] * height),
-            Item("plant", "air_vessel", vessel, "m³", np.nan_to_num(row.get("vessel_l", 0)) / 1000),
         ]
     return items
