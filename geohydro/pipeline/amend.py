@@ -4,7 +4,7 @@ Such a command has a section of the settings and a module of `fields` under its 
 the command's own, as are the findings, rules and figures that it wrote.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +17,7 @@ import shapely
 from geohydro import fields
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
-from geohydro.findings import Findings
+from geohydro.findings import Findings, Rule
 from geohydro.io import geopackage as gpkg
 from geohydro.io.fingerprint import AFTER_DESIGN
 from geohydro.io.project import Project, StoredDesign, read_design, write_results
@@ -42,6 +42,8 @@ class Amendment:
     findings: Sequence[Findings] = ()
     summary: Sequence[Figure] = ()
     frame: Frame | None = None
+    revise: Callable[[Tables], Tables] | None = None
+    """Changes what the design itself wrote, where that rests on a setting of the command."""
 
 
 def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign:
@@ -89,7 +91,8 @@ def amend(command: str, design: StoredDesign, amendment: Amendment) -> Tables:
     if now.project.fingerprint != design.project.fingerprint:
         message = "The project was designed again during the run; nothing was written."
         raise refusal(message, "Run it again.", design.project.path)
-    tables = _amended(command, now.tables, amendment, now.project.setup.settings.system)
+    stored = amendment.revise(now.tables) if amendment.revise else now.tables
+    tables = _amended(command, stored, amendment, now.project.setup.settings.system)
     write_results(_with_section(now.project, command, design.project.setup), tables, designed=False)
     return tables
 
@@ -97,6 +100,15 @@ def amend(command: str, design: StoredDesign, amendment: Amendment) -> Tables:
 def written_by(command: str, tables: Mapping[str, pd.DataFrame]) -> Tables:
     """The command's own rows of `gh_findings`, `gh_rules` and `gh_summary`."""
     return {name: tables[name][tables[name]["command"] == command] for name in _SHARED}
+
+
+def with_design_findings(tables: Tables, rules: Sequence[Rule], findings: Sequence[Findings], system: System) -> Tables:
+    """With `findings`, placed in the project's CRS, in the place of all that the design found under some `rules`."""
+    revised = dict(tables)
+    for name, added in findings_tables(findings).items():
+        table, kept = fields.table(name, system), tables[name][~tables[name]["rule"].isin([rule.id for rule in rules])]
+        revised[name] = _joined(kept, _placed(added, table, None), table)
+    return revised
 
 
 def _amended(command: str, stored: Tables, amendment: Amendment, system: System) -> Tables:

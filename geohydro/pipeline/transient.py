@@ -10,6 +10,7 @@ from geohydro.io.layers import in_users_names
 from geohydro.io.project import read_project
 from geohydro.io.tabulate import Tables
 from geohydro.pipeline.amend import Amendment, amend, read_for
+from geohydro.pipeline.vessels import Vessels
 from geohydro.progress import Progress, part, silent
 from geohydro.surge.transient.checks import findings
 from geohydro.surge.transient.outcome import summary, tables
@@ -30,7 +31,9 @@ def run(
     progress("read", 0.0)
     design = read_for(COMMAND, path, given)
     setup, drawing = design.project.setup, read_project(path, {})[1]
-    stored = Stored(design.tables, drawing.nodes, drawing.pipes, setup.settings, setup.sheets)
+    vessels = Vessels(drawing.nodes, setup)
+    litres = vessels.of(design.tables)["litres"]
+    stored = Stored(design.tables, drawing.nodes, drawing.pipes, setup.settings, setup.sheets, litres)
     try:
         found = study(stored, events, jobs, part(progress, 0.05, 0.9))
     except InputError as error:
@@ -38,8 +41,7 @@ def run(
     progress("write", 0.9)
     made = tables(found, stored)
     results = made | {"gh_segments": made["gh_segments"].drop(columns="short")}
-    written = amend(
-        COMMAND, design, Amendment(results, findings(found, made, stored, bool(events)), summary(made, stored))
-    )
+    checked = findings(found, made, stored, bool(events))
+    written = amend(COMMAND, design, Amendment(results, checked, summary(made, stored), revise=vessels.revise))
     progress("done", 1.0)
     return setup.settings.system, written

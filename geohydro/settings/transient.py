@@ -52,7 +52,13 @@ class Transient(Section):
     )
     time_step_s: float | None = setting(None, "Time step", "Χρονικό βήμα", "s", "Empty: chosen.", ge=1e-6, le=1)
     duration_s: float | None = setting(
-        None, "Duration", "Διάρκεια", "s", "Of each event. Empty: until its extremes have passed.", gt=0, le=7200
+        None,
+        "Duration",
+        "Διάρκεια",
+        "s",
+        "Of each event; an error tells if it is too short. Empty: until its extremes have passed.",
+        gt=0,
+        le=7200,
     )
     min_pressure_m: float = setting(
         0.0, "Lowest pressure allowed", "Ελάχιστη επιτρεπόμενη πίεση", "m", "Vessels are sized for it.", ge=-10

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from geohydro.cost.vessels import FIGURE, ITEM, vessel_name
 from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
 from geohydro.report.chapters.assumptions import settings_grid
@@ -65,20 +66,43 @@ def transients(study: Study) -> list[Block]:
                 failed=study["gh_transient_vessels"]["max_air_l"] > study["gh_transient_vessels"]["volume_l"],
                 note=study.say(
                     "The smallest vessel holds both limits of pressure without emptying; 0 means that none is "
-                    "needed. The events and envelopes are those of the vessel as designed, or of none where that is "
-                    "not shown.",
+                    "needed. It is advice only: the events, the envelopes and the bill have the vessel as designed, or "
+                    "none where that is not shown.",
                     "Το ελάχιστο αεροφυλάκιο τηρεί και τα δύο όρια πίεσης χωρίς να αδειάζει· 0 σημαίνει ότι δεν "
-                    "χρειάζεται. Τα συμβάντα και οι περιβάλλουσες αφορούν το αεροφυλάκιο της μελέτης, ή δίκτυο χωρίς "
-                    "αεροφυλάκιο όπου αυτό δεν αναγράφεται.",
+                    "χρειάζεται. Είναι μόνο υπόδειξη: τα συμβάντα, οι περιβάλλουσες και ο προϋπολογισμός αφορούν το "
+                    "αεροφυλάκιο της μελέτης, ή δίκτυο χωρίς αεροφυλάκιο όπου αυτό δεν αναγράφεται.",
                 ),
             ),
         ),
+        *_unbilled_vessels(study),
         *study.section(study.heading("Envelopes", "Περιβάλλουσες"), _envelopes(study)),
         *study.section(study.heading("Course in time", "Χρονική εξέλιξη"), _courses(study)),
         *study.grid(
             "gh_transient_envelope", "segment distance_m axis_m steady_head_m max_head_m min_head_m", only="xlsx"
         ),
         *study.grid("gh_transient_series", "event node time_s head_m pressure_m flow_lps gas_l", only="xlsx"),
+    ]
+
+
+def _unbilled_vessels(study: Study) -> list[Block]:
+    """A project of an earlier version may hold a run whose vessels are not those of its bill."""
+    simulated = study["gh_transient_vessels"].dropna(subset="volume_l").set_index("node")["volume_l"]
+    bill, listed = study["gh_quantities"], set(study["gh_summary"]["feature"][study["gh_summary"]["key"] == FIGURE])
+    billed = 1000 * bill[bill["item"] == ITEM].groupby("description")["quantity"].sum()
+    others = [
+        str(node)
+        for node, litres in simulated.items()
+        if node not in listed and abs(billed.get(vessel_name(str(node)).en, 0.0) - litres) > 0.5
+    ]
+    if not others:
+        return []
+    return [
+        study.paragraph(
+            "The bill does not hold the vessels that were simulated at: {nodes}. A new transient run puts them in it.",
+            "Ο προϋπολογισμός δεν περιέχει τα αεροφυλάκια που προσομοιώθηκαν στους κόμβους: {nodes}. Νέα ανάλυση μη "
+            "μόνιμης ροής τα προσθέτει.",
+            nodes=", ".join(others),
+        )
     ]
 
 

@@ -1,6 +1,8 @@
 """One network, ready for its events: its grid, its limits and its air vessels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +15,9 @@ from geohydro.surge.transient.grid import Grid
 from geohydro.surge.transient.kernel import PUMP
 from geohydro.surge.transient.model import Model
 from geohydro.surge.transient.nets import Net
-from geohydro.surge.transient.simulate import Physics, Run, draining, simulate
+from geohydro.surge.transient.simulate import Physics, Run, simulate
 from geohydro.surge.transient.steady import State
+from geohydro.surge.transient.stopping import draining
 from geohydro.surge.transient.stored import Stored
 
 
@@ -34,12 +37,25 @@ class Bench:
         grid = Grid.of(net.model, settings.time_step_s, quickest)
         return cls(net, stored, grid, Stations.of(net, grid, *at_work, stored, physics), physics)
 
-    def run(self, event: Event, probes: ArrayLike = ()) -> Run:
+    def run(self, event: Event) -> Run:
+        """An event for the duration of the settings, if they give one, and checked for extremes after it."""
+        return self._simulated(event, self.stored.settings.transient.duration_s, look_ahead=True)
+
+    def replay(self, event: Event, duration: float, probes: ArrayLike) -> Run:
+        """An event again, for the duration that it had, to note its course at the `probes`."""
+        return self._simulated(event, duration, probes=probes)
+
+    def trial(self, trip: Event, decided: Callable[[Run], bool] | None = None) -> Run:
+        """A trip that tries a vessel. The set duration counts only where it says how long a network is to be fed."""
+        duration = self.stored.settings.transient.duration_s
+        if duration and self.drains(trip):
+            return replace(self._simulated(trip, duration), settled=True)
+        return self._simulated(trip, None, decided=decided)
+
+    def _simulated(self, event: Event, duration: float | None, **more: Any) -> Run:
         model, state = staged(event, self.net, self.stored)
         grid = self.grid if len(model.pipes) == len(self.grid.reaches) else Grid.of(model, self.grid.step)
-        return simulate(
-            model, state, grid, event.closing, self.physics, self.stored.settings.transient.duration_s, probes
-        )
+        return simulate(model, state, grid, event.closing, self.physics, duration, **more)
 
     def with_air(self, node: int, air: float) -> "Bench":
         """With `air` in a vessel at a node, behind a throat that loses on the velocity of the widest pipe there."""
@@ -63,11 +79,8 @@ class Bench:
 
 
 def designed_vessels(net: Net, stored: Stored) -> pd.DataFrame:
-    """`volume` and `air` (NaN if it is not given) in m³, by row of the model: the user's, or else the design's."""
+    """`volume` and `air` (NaN if it is not given) in m³, by row of the model."""
     nodes = stored.nodes.reindex(list(net.rows)).set_axis(list(net.rows.values()))
-    guesses = stored.table("gh_stations", "station", "vessel_l").set_index("station")["vessel_l"]
-    setting = stored.settings.transient.vessel_l
-    at_pumps = {pump.node: guesses.get(pump.name, np.nan) if setting is None else setting for pump in net.pumps}
-    volume = nodes["vessel_l"].astype(float).fillna(pd.Series(at_pumps, dtype=float))
+    volume = stored.vessels.reindex(list(net.rows)).set_axis(nodes.index)
     vessels = pd.DataFrame({"volume": volume, "air": nodes["vessel_air_l"].astype(float)}) / 1000
     return vessels[(volume > 0) & ~net.model.held[vessels.index]]

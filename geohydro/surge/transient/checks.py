@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from geohydro.findings import Findings, Rule
-from geohydro.surge.transient import rules
+from geohydro.surge.transient import remarks, rules
 from geohydro.surge.transient.envelope import worst_of_each
 from geohydro.surge.transient.outcome import mean_adjustment
 from geohydro.surge.transient.stored import Stored
@@ -22,7 +22,6 @@ _MORE = Text("raise transient.closures to run more", "αυξήστε το transi
 
 def findings(study: Study, made: dict[str, pd.DataFrame], stored: Stored, named: bool) -> list[Findings]:
     events, adjustment = made["gh_transient_events"], mean_adjustment(made["gh_segments"], stored)
-    unsettled = events[~events["settled"]]
     failed = pd.DataFrame(study.failures, columns=["event", "node", "why"])
     some = named or study.passed_over > 0
     return [
@@ -30,12 +29,20 @@ def findings(study: Study, made: dict[str, pd.DataFrame], stored: Stored, named:
         _over_shortcut(made["gh_segments"], stored),
         *_vessels(made["gh_transient_vessels"], stored),
         _at_nodes(rules.NOT_RUN, failed["node"], stored, event=failed["event"], why=failed["why"]),
-        _at_nodes(rules.UNSETTLED, unsettled["node"], stored, event=unsettled["event"], value=unsettled["duration_s"]),
+        _unsettled(events[~events["settled"]], stored),
         _overall(rules.COARSE, adjustment > _COARSE_PCT, stored, value=adjustment, limit=_COARSE_PCT),
         _overall(rules.NO_FRICTION, not stored.settings.transient.friction, stored),
         _overall(rules.SOME_EVENTS, some, stored, value=len(events), how=_NAMED if named else _MORE),
         *_remarks(study, stored),
     ]
+
+
+def _unsettled(events: pd.DataFrame, stored: Stored) -> Findings:
+    """The runs that a set duration cut short, the worst first, and those that were given up."""
+    events = events.sort_values("missed_m", ascending=False, kind="stable")
+    why = [remarks.cut_short(row.missed_m, row.needed_s) for row in events.itertuples()]
+    values = {"event": events["event"], "value": events["duration_s"], "limit": events["needed_s"], "why": why}
+    return _at_nodes(rules.UNSETTLED, events["node"], stored, **values)
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:
@@ -91,7 +98,9 @@ def _start(part: Part) -> list[Findings]:
     first = worst_of_each(stations.segment, -stations.distance)
     segments = stored.segments.iloc[stations.segment[first]]
     own, designed = stations.steady[first], segments["gh_head_up_m"].to_numpy()
-    apart = np.nan_to_num(np.abs(own - designed)) * (segments["gh_kind"] != "check_valve").to_numpy()
+    one_way_tanks = stored.nodes.index[stored.nodes["tank_state"].isin(("full", "empty"))]
+    one_way = (segments["gh_kind"] == "check_valve") | segments["from_node"].isin(one_way_tanks)
+    apart = np.nan_to_num(np.abs(own - designed)) * ~one_way.to_numpy()
     rows = np.argsort(-apart)[: int(apart.max() > _SAME_START_M)]
     return [
         _on_segments(

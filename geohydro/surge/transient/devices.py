@@ -12,8 +12,10 @@ from geohydro.surge.transient.kernel import PUMP, REGULATOR, THROTTLE
 from geohydro.surge.transient.model import Model, new_nodes, pump_curve
 from geohydro.surge.transient.nets import NO_FLOW_LPS, PIPE_KINDS, Net, Pump, Remark, piped
 from geohydro.surge.transient.stored import Stored
+from geohydro.surge.transient.tanks import with_tanks
 
 _SAME_HEAD_M = 1e-3
+_CONTROL_VALVES = ("psv", "pbv", "fcv")
 
 
 def network(links: pd.DataFrame, stored: Stored) -> Net:
@@ -26,13 +28,44 @@ def network(links: pd.DataFrame, stored: Stored) -> Net:
     net = replace(net, model=net.model.with_nodes(held=held, draw=_draws(links, nodes, stored)))
     net = _with_relief(net, nodes, stored)
     for row, node in enumerate(nodes.itertuples()):
-        if node.kind == "pump":
+        if node.device_status == "closed" and node.kind in ("pump", "booster", "valve"):
+            net = net.noting(Remark(remarks.CLOSED, node.id))
+        elif node.kind == "pump":
             net = _with_station(net, row, node, node.gh_head_m, node.suction_m, node.gh_pump_flow_lps, stored)
-        elif node.kind == "booster" or (node.kind == "valve" and pd.notna(node.set_pressure_m)):
+        elif node.kind == "booster" or (node.kind == "valve" and _acts(node, row, links)):
             links = _at_outlet(links, row, len(net.model.nodes), node.gh_head_m)
             net = _with_inline(net, row, node, links, stored)
+        elif node.kind == "source" and node.tank_state in ("full", "empty"):
+            net = _with_one_way_tank(net, row, node.tank_state == "full")
+        if node.kind == "valve" and node.device_status != "closed" and node.valve_kind in _CONTROL_VALVES:
+            net = net.noting(Remark(remarks.FIXED_OPENING, node.id))
     for link in links[links["gh_kind"] != "pipe"].itertuples():
         net = _with_line(net, link, stored)
+    return with_tanks(net, links, stored)
+
+
+def _is_regulator(node: Any) -> bool:
+    return pd.notna(node.set_pressure_m) and (node.valve_kind == "prv" or pd.isna(node.valve_kind))
+
+
+def _heads_at(links: pd.DataFrame, row: int) -> pd.Series:
+    return pd.concat([links["gh_head_down_m"][links["end"] == row], links["gh_head_up_m"][links["start"] == row]])
+
+
+def _acts(valve: Any, row: int, links: pd.DataFrame) -> bool:
+    """Whether a valve on a node does anything to the water before it closes: it lets none back, or it has a loss."""
+    passes = (links["gh_flow_lps"][links["end"] == row] > NO_FLOW_LPS).any()
+    loses = passes and _heads_at(links, row).max() - valve.gh_head_m > _SAME_HEAD_M
+    return _is_regulator(valve) or valve.valve_kind == "check_valve" or loses
+
+
+def _with_one_way_tank(net: Net, row: int, full: bool) -> Net:
+    """With a check valve in each pipe of a tank: a full one takes no water, and an empty one gives none."""
+    pipes = net.model.pipes
+    for pipe in np.flatnonzero((pipes["start"] == row) | (pipes["end"] == row)):
+        net = net.split(row, np.array([pipe]), None, kind=PUMP)
+        if not full:
+            net = replace(net, model=net.model.with_gates(-1, up=net.model.gates["down"][-1], down=row))
     return net
 
 
@@ -82,9 +115,10 @@ def _curve(name: Any, speed: float, flow: float, lift: float, stored: Stored) ->
 
 def _pumping(node: Any, lift: float, flow_lps: float, stored: Stored) -> dict[str, float]:
     """The gate of a pump at a node. With no curve, one of a pressurised system keeps its head, as it was designed."""
-    on_curve = isinstance(node.curve, str) or stored.settings.system == "sewer"
+    on_curve = isinstance(node.curve, str) or node.water_power_kw > 0 or stored.settings.system == "sewer"
     if on_curve and flow_lps > NO_FLOW_LPS and lift > 0:
-        return _curve(node.curve, 1.0, flow_lps / 1000, lift, stored) | {"flow": flow_lps / 1000}
+        speed = np.nan_to_num(node.relative_speed, nan=1.0)
+        return _curve(node.curve, speed, flow_lps / 1000, lift, stored) | {"flow": flow_lps / 1000}
     return {"shutoff": lift}
 
 
@@ -117,17 +151,21 @@ def _at_outlet(links: pd.DataFrame, row: int, outlet: int, head: float) -> pd.Da
 
 
 def _with_inline(net: Net, row: int, node: Any, links: pd.DataFrame, stored: Stored) -> Net:
-    """With a booster or a pressure-reducing valve at a node. What the node draws, it draws from the outlet."""
+    """With a booster or a valve at a node. What the node draws, it draws from the outlet."""
     outlet = len(net.model.nodes)
     beyond = np.flatnonzero(np.isin(net.segment, links.index[(links["start"] == outlet) | (links["end"] == outlet)]))
+    lift = node.gh_head_m - _heads_at(links, row).max()
     if node.kind == "booster":
-        inlet = np.r_[links["gh_head_down_m"][links["end"] == row], links["gh_head_up_m"][links["start"] == row]]
-        lift = node.gh_head_m - pd.Series(inlet).max()
-        gate = _pumping(node, node.head_m if np.isnan(lift) else lift, node.gh_pump_flow_lps, stored)
+        gate = _pumping(node, np.nan_to_num(node.head_m) if np.isnan(lift) else lift, node.gh_pump_flow_lps, stored)
         net = _with_pump(net.split(row, beyond, node.id, **gate), node.id, outlet)
-    else:
+    elif _is_regulator(node):
         net = net.split(row, beyond, node.id, kind=REGULATOR, shutoff=node.gh_axis_m + node.set_pressure_m)
         net = net.noting(Remark(remarks.REGULATOR, node.id))
+    else:
+        flow = links["gh_flow_lps"] / 1000
+        passing = flow[links["end"] == row].sum() - flow[links["start"] == row].sum()
+        fall = -lift / passing**2 if lift < 0 and passing > NO_FLOW_LPS / 1000 else 0.0
+        net = net.split(row, beyond, node.id, kind=PUMP if node.valve_kind == "check_valve" else THROTTLE, fall=fall)
     return replace(net, model=moved(net.model, row, outlet, "draw"))
 
 
@@ -150,7 +188,7 @@ def _with_line(net: Net, link: Any, stored: Stored) -> Net:
         net = net.noting(Remark(remarks.REGULATOR, segment=link.Index))
     else:
         gate = {"kind": THROTTLE, "fall": max(loss, 0) / flow**2 if flow > 0 else 0.0}
-        if link.gh_kind in ("psv", "pbv", "fcv", "pump"):
+        if link.gh_kind in (*_CONTROL_VALVES, "pump"):
             net = net.noting(Remark(remarks.FIXED_OPENING, segment=link.Index))
     net = net.joined(link.start, link.end, area=np.pi / 4 * (link.gh_inner_mm / 1000) ** 2, **gate)
     return replace(net, valves=net.valves | {link.pipe: len(net.model.gates) - 1})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
+from geohydro.surge.transient import tanks
 from geohydro.surge.transient.grid import Grid
 from geohydro.surge.transient.model import Model
 from geohydro.surge.transient.nets import Net
@@ -44,7 +45,7 @@ class Stations:
         # Where the pipe has no pressure to spare even at rest, as at an outlet, no vessel keeps it up.
         zone = model.zones(gates=[])
         tank = np.full(zone.max() + 1, np.nan)
-        np.fmax.at(tank, zone, model.nodes["held"])
+        np.fmax.at(tank, zone, np.fmax(model.nodes["held"], tanks.levels(net)))
         spare = np.fmin(steady, tank[zone[model.pipes["start"][pipe]]]) - axis
         limit, slack = settings.transient.min_pressure_m, settings.transient.outlet_slack_m
         least = np.clip(spare - slack, limit - slack, limit)

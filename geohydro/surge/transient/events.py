@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from geohydro.hydraulics import GRAVITY
 from geohydro.settings.transient import Curve, closing_curve
-from geohydro.surge.transient import starts
+from geohydro.surge.transient import starts, tanks
 from geohydro.surge.transient.devices import moved, tripped
 from geohydro.surge.transient.kernel import FLOW_VALVE, OPENING_VALVE, REGULATOR
 from geohydro.surge.transient.model import Model
@@ -161,7 +161,8 @@ def _of_a_town(net: Net, state: State, stored: Stored, named: bool) -> list[Scor
             continue
         usual = settings.surge.hydrant_closure_s if hydrant else _valve_time(area, stored)
         event = _closure(node.id, row, node, np.nan_to_num(node.closure_s, nan=usual), stored, (node.id,), **stopped)
-        is_device = told or hydrant or (node.kind == "valve" and np.isnan(node.set_pressure_m))
+        by_hand = np.isnan(node.set_pressure_m) and node.valve_kind not in ("check_valve", "fcv")
+        is_device = told or hydrant or (node.kind == "valve" and by_hand)
         (devices if is_device else others).append((event, (event.flow / admittance[row],)))
     if named:
         return devices + others + _line_valves(net, state, stored)
@@ -219,39 +220,53 @@ def with_starts(events: list[Event], net: Net, stored: Stored) -> list[Event]:
 
 
 def at_work(net: Net, stored: Stored) -> tuple[Model, State]:
-    """The network at its design flows."""
-    return _solved(starts.branched(net) if stored.settings.system == "irrigation" else net.model, stored)
+    """The network at its design flows. Its delivery tanks are still draws."""
+    return _solved(net, starts.branched(net) if stored.settings.system == "irrigation" else net.model, stored)
 
 
-def _solved(model: Model, stored: Stored) -> tuple[Model, State]:
+def _solved(net: Net, model: Model, stored: Stored) -> tuple[Model, State]:
     state = steady(model)
-    return (model, state) if stored.settings.transient.friction else without_friction(model, state)
+    if stored.settings.transient.friction:
+        return model, state
+    filling = (model.nodes["draw"] > 0) & (model.nodes["cut"] == 0)
+    return without_friction(model, state, np.where(filling, tanks.levels(net), np.nan))
 
 
 def staged(event: Event, net: Net, stored: Stored) -> tuple[Model, State]:
     """The model in which an event is about to happen, and its steady state."""
+    net, model, state = _before(event, net, stored)
+    net, state = tanks.connected(replace(net, model=model), state, event.closing.by_opening)
+    return net.model, state
+
+
+def _before(event: Event, net: Net, stored: Stored) -> tuple[Net, Model, State]:
+    """The network with the valve of an event, its model and its steady state, while the tanks are still draws."""
     if event.pumps:
         model, state = at_work(net, stored)
-        return tripped(replace(net, model=model), list(event.pumps), state.heads, state.gate_flows, stored), state
+        return net, tripped(replace(net, model=model), list(event.pumps), state.heads, state.gate_flows, stored), state
     net, node = starts.at_static_heads(net, stored) if event.alone else net, event.node
     kind = OPENING_VALVE if event.closing.by_opening else FLOW_VALVE
     if event.beyond:
         node, pipes = len(net.model.nodes), np.array(event.beyond)
         net = net.split(event.node, pipes, None, kind=kind, area=net.model.pipes["area"][pipes].max())
         if not event.on_branch:
-            net = replace(net, model=moved(net.model, event.node, node, "draw", "air_inlet", "air_outlet"))
+            behind = tuple(tank._replace(node=node) if tank.node == event.node else tank for tank in net.tanks)
+            model = moved(net.model, event.node, node, "draw", "air_inlet", "air_outlet")
+            net = replace(net, model=model, tanks=behind)
     elif event.gate is not None:
-        return _closing_gate(net, event.gate, kind, stored)
+        return net, *_closing_gate(net, event.gate, kind, stored)
     else:  # an outlet must close safely without the air valve that vents its dead end
         net = replace(net, model=net.model.with_nodes(node, air_inlet=0.0))
     if stored.settings.system == "irrigation":
-        return _solved(starts.branched(net, node, event.flow, valve=event.is_valve, alone=event.alone), stored)
-    return _solved(net.model if event.beyond else starts.looped(net.model, node, event.flow, alone=event.alone), stored)
+        model = starts.branched(net, node, event.flow, valve=event.is_valve, alone=event.alone)
+    else:
+        model = net.model if event.beyond else starts.looped(net.model, node, event.flow, alone=event.alone)
+    return net, *_solved(net, model, stored)
 
 
 def _closing_gate(net: Net, row: int, kind: int, stored: Stored) -> tuple[Model, State]:
     """A valve drawn as a line closes from the opening that it has."""
-    model, state = _solved(net.model, stored)
+    model, state = _solved(net, net.model, stored)
     gate = model.gates[row]
     loss = state.heads[gate["up"]] - state.heads[gate["down"]]
     fall = loss / state.gate_flows[row] ** 2 if gate["kind"] == REGULATOR else gate["fall"]

@@ -20,9 +20,11 @@ PIPE_KINDS = ("pipe", "check_valve", "rising_main")
 NO_FLOW_LPS = 1e-4
 _AT_NODE_M = 0.5
 """An air valve this near to a node stands on it."""
-_DISCHARGE = 0.6
+DISCHARGE = 0.6
 """Of an air valve's orifices."""
 _SLOW_MS, _BRISK_MS = 0.05, 1.5
+_SHUT_STEP_M = 0.01
+"""A valve that passes no water and has a larger step of head across it is shut."""
 
 
 class Pump(NamedTuple):
@@ -32,6 +34,14 @@ class Pump(NamedTuple):
     gate: int
     node: int
     regulated: bool
+
+
+class Tank(NamedTuple):
+    """A delivery tank. With a `top_inlet` the pipe discharges above the water, and `level` is that of its mouth."""
+
+    node: int
+    level: float
+    top_inlet: bool
 
 
 class Remark(NamedTuple):
@@ -59,11 +69,12 @@ class Net:
     pumps: tuple[Pump, ...] = ()
     valves: dict[str, int] = field(default_factory=dict)
     """The gate of each valve that is drawn as a line."""
+    tanks: tuple[Tank, ...] = ()
     remarks: tuple[Remark, ...] = ()
 
     @cached_property
     def rows(self) -> dict[str, int]:
-        """The node of each id: at a device, its outlet."""
+        """The node of each id: at a device, its outlet; at a shut valve, one of its sides."""
         return {id: row for row, id in enumerate(self.ids) if id is not None}
 
     def leaving(self, node: int) -> Ints:
@@ -117,14 +128,15 @@ class Net:
 def parts(stored: Stored) -> list[pd.DataFrame]:
     """The segments under pressure, by network, with the rows `start` and `end` of its nodes and their `share` in it."""
     links = stored.segments
-    links = links[links["status"] != "closed"].assign(share=1.0)
+    links = links[links["status"] != "closed"].assign(share=1.0, start_side=0, end_side=0)
     if stored.settings.system == "sewer":
         stations = stored.table("gh_stations", "station", "high_point_at_m").set_index("station")
         mains = links[links["gh_kind"] == "rising_main"].groupby("gh_station", sort=False)
         return [_numbered(_main(rows, station, stations["high_point_at_m"][station])) for station, rows in mains]
 
     idle = ~links["gh_kind"].isin(PIPE_KINDS) & ~(links["gh_flow_lps"] > NO_FLOW_LPS)
-    links = _numbered(links[~(idle & (links["gh_kind"] != "prv") & (_step(links) > 0.01))])
+    links = links[~(idle & (links["gh_kind"] != "prv") & (_step(links) > _SHUT_STEP_M))]
+    links = _numbered(_parted_at_shut_valves(links, stored))
     size = links[["start", "end"]].to_numpy().max(initial=0) + 1
     graph = coo_array((np.ones(len(links)), (links["start"], links["end"])), shape=(size, size))
     part = connected_components(graph, directed=False)[1]
@@ -138,8 +150,31 @@ def _step(links: pd.DataFrame) -> pd.Series:
     return step.mask(step.isna() | (links["gh_kind"] == "pump"), np.inf)
 
 
+def _parted_at_shut_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:
+    """With a `start_side` or `end_side` of 1 where a shut valve or booster cuts a link off from its node.
+
+    The links on the node's own side have its head. A check valve or a pressure-reducing valve may open, so it stays.
+    """
+    nodes = stored.nodes[stored.nodes["kind"].isin(("valve", "booster"))]
+    closed = nodes["device_status"] == "closed"
+    for node in nodes[closed | nodes["valve_kind"].isin(("psv", "pbv", "fcv", "gpv"))].itertuples():
+        starts = links["from_node"] == node.id
+        at = links[starts | (links["to_node"] == node.id)]
+        head = at["gh_head_up_m"].where(starts, at["gh_head_down_m"])
+        apart, flowing = ~((head - node.gh_head_m).abs() <= _SHUT_STEP_M), at["gh_flow_lps"] > NO_FLOW_LPS
+        if closed[node.id] and not apart.any():  # the heads do not tell the sides apart
+            apart = ~flowing if flowing.any() else pd.Series(np.arange(len(at)) > 0, at.index)
+        if closed[node.id] or not flowing[apart].any():
+            cut = links.index.isin(at.index[apart])
+            links = links.assign(
+                start_side=links["start_side"].mask(cut & starts, 1), end_side=links["end_side"].mask(cut & ~starts, 1)
+            )
+    return links
+
+
 def _numbered(links: pd.DataFrame) -> pd.DataFrame:
-    rows = pd.factorize(links[["from_node", "to_node"]].to_numpy(object).ravel())[0]
+    ids = pd.factorize(links[["from_node", "to_node"]].to_numpy(object).ravel())[0]
+    rows = pd.factorize(2 * ids + links[["start_side", "end_side"]].to_numpy(np.int64).ravel())[0]
     return links.assign(start=rows[0::2], end=rows[1::2])
 
 
@@ -159,7 +194,8 @@ def _main(links: pd.DataFrame, station: str, high_point: float) -> pd.DataFrame:
 
 def piped(links: pd.DataFrame, stored: Stored) -> Net:
     """The pipes of a part along their laid profile, cut at their air valves. It has no other device and no draw yet."""
-    ends = pd.Series(links[["from_node", "to_node"]].to_numpy(object).ravel()).drop_duplicates().tolist()
+    first = np.unique(links[["start", "end"]].to_numpy().ravel(), return_index=True)[1]
+    ends = links[["from_node", "to_node"]].to_numpy(object).ravel()[first].tolist()
     links = links[links["gh_kind"].isin(PIPE_KINDS)]
     length = (links["gh_length_m"] * links["share"]).to_numpy()
     air = _air_valves(links, stored)
@@ -210,7 +246,7 @@ def _air_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:
     inlet = rows["dn_mm"].to_numpy(float)
     outlet = np.fmax(inlet * settings.air_outflow_fraction, rows["orifice_mm"].to_numpy(float))
     areas = {
-        name: _DISCHARGE * np.pi / 4 * (mm / 1000) ** 2 for name, mm in (("air_inlet", inlet), ("air_outlet", outlet))
+        name: DISCHARGE * np.pi / 4 * (mm / 1000) ** 2 for name, mm in (("air_inlet", inlet), ("air_outlet", outlet))
     }
     return rows.assign(link=link, node=node.astype(np.int64), **areas)[(left > -_AT_NODE_M) & (inlet > 0)]
 

@@ -23,7 +23,7 @@ _FIGURES = {
     "adjustment_pct": (Text("Wave speeds adjusted, mean", "Μέση προσαρμογή ταχύτητας κύματος"), "%", 1),
     "max_adjustment_pct": (Text("Adjusted most, short pipes aside", "Μέγιστη προσαρμογή, πλην βραχέων αγωγών"), "%", 1),
     "short_pipes": (Text("Pipes shorter than three steps", "Αγωγοί βραχύτεροι από τρία βήματα"), "", 0),
-    "vessel_l": (Text("Smallest air vessel", "Ελάχιστο αεροφυλάκιο"), "L", 0),
+    "vessel_l": (Text("Smallest air vessel that would do", "Ελάχιστο επαρκές αεροφυλάκιο"), "L", 0),
 }
 
 

@@ -1,5 +1,7 @@
 """What a run assumes or leaves out, in the words of its findings."""
 
+import math
+
 from geohydro.words import Text
 
 NO_RATING = Text(
@@ -60,9 +62,78 @@ ON_DEMAND = Text(
     "μοιράζονται την παροχή της αντλίας.",
 )
 DRAINS = Text(
-    "After this trip no tank holds the network up, and it drains through its open outlets. The run covers the waves, "
-    "not the emptying. A vessel is sized only when transient.duration_s says for how long it must feed the network.",
-    "Μετά τη διακοπή καμία δεξαμενή δεν συγκρατεί το δίκτυο, που αδειάζει από τα ανοικτά στόμια. Η προσομοίωση "
-    "καλύπτει τα κύματα, όχι την εκκένωση. Αεροφυλάκιο διαστασιολογείται μόνο αν το transient.duration_s ορίζει για "
-    "πόσο θα τροφοδοτεί το δίκτυο.",
+    "After this trip no tank holds the network up, and it drains through its open outlets until no pressure is left, "
+    "whatever its vessel. A vessel is sized only when transient.duration_s says for how long it must feed the network. "
+    "If an outlet is a tank, say so in its delivery_type.",
+    "Μετά τη διακοπή καμία δεξαμενή δεν συγκρατεί το δίκτυο, που αδειάζει από τα ανοικτά στόμια ώσπου να χαθεί η "
+    "πίεση, με οποιοδήποτε αεροφυλάκιο. Αεροφυλάκιο διαστασιολογείται μόνο αν το transient.duration_s ορίζει για πόσο "
+    "θα τροφοδοτεί το δίκτυο. Αν κάποιο στόμιο είναι δεξαμενή, δηλώστε το στο delivery_type του.",
 )
+CLOSED = Text(
+    "The device is closed, and stays closed in every event.",
+    "Η συσκευή είναι κλειστή και παραμένει κλειστή σε όλα τα συμβάντα.",
+)
+NO_TANK = Text(
+    "The node is taken as an open outlet, whose flow follows the pressure. If it is a tank, set its delivery_type to "
+    "tank.",
+    "Ο κόμβος θεωρείται ανοικτό στόμιο, με παροχή που ακολουθεί την πίεση. Αν είναι δεξαμενή, ορίστε το delivery_type "
+    "του σε tank.",
+)
+VESSEL_LEFT_OUT = Text(
+    "The air vessel is in no simulated event: it stands at a fixed level, or on pipes that were not simulated.",
+    "Το αεροφυλάκιο δεν μετέχει σε κανένα συμβάν: βρίσκεται σε σταθερή στάθμη ή σε αγωγούς που δεν προσομοιώθηκαν.",
+)
+_GIVEN_UP = Text(
+    "The network had not come to rest when the run was given up. Set a longer transient.duration_s, or a longer "
+    "transient.time_step_s, to follow it further.",
+    "Το δίκτυο δεν είχε ηρεμήσει όταν η προσομοίωση εγκαταλείφθηκε. Ορίστε μεγαλύτερο transient.duration_s ή "
+    "μεγαλύτερο transient.time_step_s για να συνεχιστεί.",
+)
+
+
+def _decimal(value: float) -> Text:
+    return Text(f"{value:.2f}", f"{value:.2f}".replace(".", ","))
+
+
+def tank(level_m: float, spare_m: float, top_inlet: bool, guessed: bool) -> Text:
+    """How a delivery tank is modelled. `spare_m` is the design's head above its level."""
+    level, spare = _decimal(level_m), _decimal(abs(spare_m))
+    sentences = [
+        Text(
+            f"The node is taken as a tank whose inlet discharges above the water, at {level.en} m. It gives no water "
+            "back, and lets air in.",
+            f"Ο κόμβος θεωρείται δεξαμενή με εκροή πάνω από το νερό, στα {level.el} m. Δεν επιστρέφει νερό και αφήνει "
+            "να εισέλθει αέρας.",
+        )
+        if top_inlet
+        else Text(
+            f"The node is taken as a tank with a fixed level of {level.en} m, which also gives water back.",
+            f"Ο κόμβος θεωρείται δεξαμενή σταθερής στάθμης {level.el} m, η οποία και επιστρέφει νερό.",
+        )
+    ]
+    throttled = Text(
+        f"Its inlet is throttled to lose the {spare.en} m of head that the design has to spare.",
+        f"Η είσοδός της στραγγαλίζεται ώστε να χάνει τα {spare.el} m που περισσεύουν στη μελέτη.",
+    )
+    short = Text(
+        f"The design's head is {spare.en} m short of that, so the level is taken as that much lower.",
+        f"Το πιεζομετρικό ύψος της μελέτης υπολείπεται κατά {spare.el} m, άρα η στάθμη λαμβάνεται τόσο χαμηλότερη.",
+    )
+    otherwise = Text(
+        "If it is something else, set its delivery_type to draw, tank or tank_top_inlet.",
+        "Αν είναι κάτι άλλο, ορίστε το delivery_type του σε draw, tank ή tank_top_inlet.",
+    )
+    sentences += [throttled] * int(spare_m >= 0.01) + [short] * int(spare_m <= -0.01) + [otherwise] * int(guessed)
+    return Text(*(" ".join(words) for words in zip(*sentences, strict=True)))
+
+
+def cut_short(missed_m: float, needed_s: float) -> Text:
+    """Why a run ended before its extremes. `needed_s` is NaN unless a set duration ended it."""
+    if math.isnan(needed_s):
+        return _GIVEN_UP
+    metres, seconds = _decimal(missed_m), math.ceil(needed_s)
+    return Text(
+        f"Later the heads go up to {metres.en} m further. Empty transient.duration_s, or raise it to {seconds} s.",
+        f"Αργότερα τα ύψη μεταβάλλονται έως {metres.el} m ακόμη. Αφήστε κενό το transient.duration_s ή "
+        f"αυξήστε το σε {seconds} s.",
+    )

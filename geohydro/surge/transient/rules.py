@@ -3,12 +3,12 @@
 from geohydro.findings import Rule
 from geohydro.words import Text
 
-_HAMMER, _PROTECTION = "Δ22200 §11", "Δ22200 §12"
+_CLASS, _TRIP, _HAMMER = "Δ22200 §5.1", "Δ22200 §11", "Δ22200 §11, §12"
 
 CLASS = Rule(
     "transient_class",
     "error",
-    _HAMMER,
+    _CLASS,
     Text("The class holds every simulated surge", "Η κλάση αντέχει κάθε υπερπίεση της προσομοίωσης"),
     Text(
         "In the event '{event}' the pressure reaches {value:.1f} m, above the {limit:.1f} m that the class allows.",
@@ -56,7 +56,7 @@ OVER_SHORTCUT = Rule(
 EMPTIES = Rule(
     "transient_vessel_empties",
     "error",
-    _PROTECTION,
+    _TRIP,
     Text("No air vessel empties", "Κανένα αεροφυλάκιο δεν αδειάζει"),
     Text(
         "The air expands to {value:.0f} L in a vessel of {limit:.0f} L and enters the pipe. The pressures of this run "
@@ -69,7 +69,7 @@ EMPTIES = Rule(
 CHARGE = Rule(
     "transient_vessel_air",
     "note",
-    _PROTECTION,
+    _TRIP,
     Text("Air in the vessels", "Αέρας των αεροφυλακίων"),
     Text(
         "The vessel of {limit:.0f} L is taken to have {value:.0f} L of air at work, as vessel_air_l is empty.",
@@ -81,20 +81,21 @@ CHARGE = Rule(
 SIZED = Rule(
     "transient_vessel_size",
     "note",
-    _PROTECTION,
+    _TRIP,
     Text("The smallest air vessel", "Το ελάχιστο αεροφυλάκιο"),
     Text(
         "The smallest vessel that holds both limits in a trip has {value:.0f} L, of which {air:.0f} L are air at work; "
-        "the run had {limit:.0f} L. To use it, put it in vessel_l.",
+        "the run and the design have {limit:.0f} L. To simulate and bill it, put it in vessel_l.",
         "Το ελάχιστο αεροφυλάκιο που τηρεί και τα δύο όρια στη διακοπή έχει {value:.0f} L, με {air:.0f} L αέρα σε "
-        "λειτουργία· η προσομοίωση είχε {limit:.0f} L. Για να χρησιμοποιηθεί, δώστε το στο vessel_l.",
+        "λειτουργία· η προσομοίωση και η μελέτη έχουν {limit:.0f} L. Για να προσομοιωθεί και να προμετρηθεί, δώστε το "
+        "στο vessel_l.",
     ),
     "L",
 )
 NO_VESSEL = Rule(
     "transient_vessel_none",
     "warning",
-    _PROTECTION,
+    _TRIP,
     Text("An air vessel can protect the pipes", "Αεροφυλάκιο μπορεί να προστατεύσει τους αγωγούς"),
     Text(
         "Not even {value:.0f} L of air here hold both limits in a trip. Look at the high points and the classes, or "
@@ -113,14 +114,13 @@ NOT_RUN = Rule(
 )
 UNSETTLED = Rule(
     "transient_unsettled",
-    "warning",
+    "error",
     "",
     Text("Every event ran past its extremes", "Όλα τα συμβάντα διήρκεσαν πέρα από τις ακραίες τιμές τους"),
     Text(
-        "After {value:.0f} s of '{event}' the extremes were still growing, or air was still in the pipes. Set "
-        "transient.duration_s to see more.",
-        "Μετά από {value:.0f} s του «{event}» οι ακραίες τιμές αυξάνονταν ακόμη ή υπήρχε αέρας στους αγωγούς. Ορίστε "
-        "το transient.duration_s για περισσότερο.",
+        "The run of '{event}' ends after {value:.1f} s, before its extremes, so its pressures may be too mild. {why}",
+        "Η προσομοίωση του «{event}» σταματά μετά από {value:.1f} s, πριν από τις ακραίες τιμές της, άρα οι πιέσεις "
+        "της ίσως υποεκτιμούν το πλήγμα. {why}",
     ),
     "s",
 )

@@ -1,25 +1,17 @@
 """One event, from its steady state until its extremes have passed."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.csgraph import dijkstra
 
-from geohydro.hydraulics import GRAVITY, Flags, Floats
+from geohydro.hydraulics import GRAVITY, Floats
 from geohydro.surge.transient.grid import Grid
-from geohydro.surge.transient.kernel import (
-    CAVITY,
-    CONDITIONS,
-    FLOW_VALVE,
-    HIGHEST,
-    LOWEST,
-    OPENING_VALVE,
-    Records,
-    advance,
-)
+from geohydro.surge.transient.kernel import CAVITY, CONDITIONS, HIGHEST, LOWEST, Records, advance
 from geohydro.surge.transient.model import Model, Unsolvable
 from geohydro.surge.transient.steady import State
+from geohydro.surge.transient.stopping import LEAST_PRESSURE_M, Snapshot, StoppingRule
 from geohydro.words import Text
 
 _BOILS = Text(
@@ -36,11 +28,6 @@ _ENDLESS = Text(
     "απαιτεί υπερβολικά πολλά βήματα· ορίστε μεγαλύτερο transient.time_step_s ή μικρότερο transient.duration_s",
 )
 _MOST_STEPS = 10_000_000
-_LEAST_CROSSINGS, _MORE_CROSSINGS, _MOST_CROSSINGS = 12, 4, 120
-_GROWTH = 0.005
-"""An extreme has passed when it grows by less than this share of the event's largest swing."""
-_LEAST_PRESSURE_M = 0.1
-"""A draw at less has no orifice that would pass it, and keeps its flow, as an inflow does."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +69,11 @@ class Run:
     """For each step from the start, and each probe: head, flow and gas."""
     duration: float
     settled: bool
-    """False if the extremes were still growing, or a cavity was open, when a run of no set duration was given up."""
+    """Whether the run is known to have passed its extremes."""
+    missed: float = 0.0
+    """If a set duration cut the run short, the most by which an extreme head grows after it."""
+    needed: float = np.nan
+    """If a set duration cut the run short, one that would have been long enough."""
 
 
 def simulate(
@@ -93,58 +84,41 @@ def simulate(
     physics: Physics = Physics(),
     duration: float | None = None,
     probes: ArrayLike = (),
+    *,
+    look_ahead: bool = False,
+    decided: Callable[[Run], bool] | None = None,
 ) -> Run:
-    """Run the closures and trips that the model holds, for a `duration` or for as long as they need."""
+    """Run the closures and trips that the model holds, for a `duration` or until their extremes have passed.
+
+    With `look_ahead` the run goes on past its duration, only to learn whether that held the extremes. A caller that
+    asks a question of the run may end it as soon as the answer is `decided`.
+    """
     solver = _Solver(model, state, grid, closing, physics, probes)
-    crossing = max(grid.crossing, grid.step)
-    if duration is not None or draining(model).any():
-        solver.advance(duration or closing.seconds + _LEAST_CROSSINGS * crossing)
-        return solver.run(settled=True)
+    if duration and not look_ahead:
+        solver.advance(duration)
+        return solver.run(solver.snapshot(), settled=False)
 
-    solver.advance(closing.seconds + (_LEAST_CROSSINGS - _MORE_CROSSINGS) * crossing)
-    slowest = max([0.0, *model.gates["run_down"][np.isfinite(model.gates["run_down"])]])
-    inertance = _inertance(model)
+    start, crossing = solver.snapshot(), max(grid.crossing, grid.step)
+    rule = StoppingRule(model, start, state.flows, crossing, closing.seconds, physics.polytropic)
+    at_duration: Snapshot | None = None
     while True:
-        highest, lowest = solver.extremes()
-        solver.advance(max(_MORE_CROSSINGS * crossing, solver.time / 5))
-        now = solver.run(settled=True)
-        swing = max((now.highest - solver.start).max(), (solver.start - now.lowest).max())
-        grew = max((now.highest - highest).max(), (lowest - now.lowest).max()) > max(_GROWTH * swing, 1e-3)
-        period, stopping = _period(now.nodes, inertance, physics), _stopping(model, state, physics)
-        if not grew and not solver.parted and solver.time > closing.seconds + 1.25 * period:
-            return now
-        if solver.time > closing.seconds + _MOST_CROSSINGS * crossing + 4 * period + 10 * stopping + 30 * slowest:
-            return solver.run(settled=not grew and not solver.closing_in)
-
-
-def draining(model: Model) -> Flags:
-    """The nodes that an event cuts off from every reservoir, and whose draws then empty them for as long as it runs."""
-    gates = model.gates
-    lifts_from_well = model.held[gates["up"]] & np.isfinite(gates["run_down"])
-    zone = model.zones(~np.isin(gates["kind"], (FLOW_VALVE, OPENING_VALVE)) & ~lifts_from_well)
-    return (np.bincount(zone, model.held) == 0)[zone] & (np.bincount(zone, model.nodes["draw"]) > 0)[zone]
-
-
-def _inertance(model: Model) -> Floats:
-    """`Σ L / (g A)` from each node to the nearest reservoir that takes water back; 0 where there is none."""
-    if not model.nodes["air"].any():
-        return np.zeros(len(model.nodes))
-    graph = model.graph(model.pipes["length"] / (GRAVITY * model.pipes["area"]), ~model.held[model.gates["up"]])
-    sums = dijkstra(graph, directed=False, indices=np.flatnonzero(model.held), min_only=True)
-    return np.nan_to_num(sums, posinf=0.0)
-
-
-def _period(nodes: Records, inertance: Floats, physics: Physics) -> float:
-    """A long estimate of the swing of the vessels: that of their air at its largest and softest."""
-    vessels = nodes[nodes["air"] > 0]
-    give = vessels["most_air"] ** (1 + physics.polytropic) / (physics.polytropic * vessels["gas"])
-    return float(2 * np.pi * np.sqrt((inertance[nodes["air"] > 0] * give).sum()))
-
-
-def _stopping(model: Model, state: State, physics: Physics) -> float:
-    """The time in which the atmosphere alone would stop the water of a pipe."""
-    pipes = model.pipes
-    return float((pipes["length"] * np.abs(state.flows) / pipes["area"]).max() / (GRAVITY * physics.atmosphere))
+        until = min(solver.time + rule.stretch(), _MOST_STEPS * grid.step)
+        if duration and at_duration is None and (until >= duration or duration > _MOST_STEPS * grid.step):
+            solver.advance(duration - solver.time)
+            at_duration = solver.snapshot()
+        if until - solver.time > grid.step / 2:
+            solver.advance(until - solver.time)
+        now = solver.snapshot()
+        passed = rule.passed(now)
+        if solver.steps >= _MOST_STEPS or (decided and decided(solver.run(now, passed))):
+            break
+        if (passed or rule.hopeless(now, duration or 0.0)) and (at_duration or not duration):
+            break
+    if at_duration is None:
+        return solver.run(now, passed)
+    if not now.grew_since(at_duration, start):
+        return solver.run(at_duration, passed)
+    return replace(solver.run(at_duration, False), missed=now.beyond(at_duration), needed=rule.quiet_from.time)
 
 
 class _Solver:
@@ -169,7 +143,7 @@ class _Solver:
         self.nodes = _started(model, state, impedance, closing, physics)
 
         places, pipe, self.start_at_nodes = grid.places, grid.pipe, state.heads
-        self.start = heads = model.between_nodes(state.heads, places)
+        heads = model.between_nodes(state.heads, places)
         floor = np.interp(places, model.places, model.levels) + physics.floor
         if (heads < floor).any():
             raise Unsolvable(_BOILS)
@@ -193,17 +167,6 @@ class _Solver:
     def time(self) -> float:
         return self.steps * self.step
 
-    @property
-    def parted(self) -> bool:
-        """Whether a cavity or an air pocket is open."""
-        return bool(self.points[CAVITY].any() or self.nodes["void"].any())
-
-    @property
-    def closing_in(self) -> bool:
-        """Whether one has yet to collapse. Air at the atmosphere's pressure stays: the pipe lies empty there."""
-        pressure = self.nodes["head"] - self.nodes["level"]
-        return bool(self.points[CAVITY].any() or self.nodes["void"][np.abs(pressure) > _LEAST_PRESSURE_M].any())
-
     def advance(self, seconds: float) -> None:
         count = max(round(seconds / self.step), 1)
         if self.steps + count > _MOST_STEPS:
@@ -217,23 +180,29 @@ class _Solver:
             raise Unsolvable(_UNSTABLE)
         self.course, self.steps = course, self.steps + count
 
-    def extremes(self) -> tuple[Floats, Floats]:
+    def snapshot(self) -> Snapshot:
         highest, lowest = self.points[HIGHEST].copy(), self.points[LOWEST].copy()
         for point, node in (("first", "start"), ("last", "end")):
             highest[self.pipes[point]] = self.nodes["highest"][self.pipes[node]]
             lowest[self.pipes[point]] = self.nodes["lowest"][self.pipes[node]]
-        return highest, lowest
+        in_pipes = np.add.reduceat(self.points[CAVITY], self.pipes["first"]) * 2 * self.step / self.pipes["impedance"]
+        cavities = np.r_[in_pipes, self.nodes["void"]]
+        return Snapshot(self.time, highest, lowest, self.nodes.copy(), self.gates.copy(), cavities)
 
-    def run(self, settled: bool) -> Run:
-        return Run(self.start_at_nodes, *self.extremes(), self.nodes.copy(), self.course, self.time, settled)
+    def run(self, end: Snapshot, settled: bool) -> Run:
+        course = self.course[: round(end.time / self.step) + 1]
+        return Run(self.start_at_nodes, end.highest, end.lowest, end.nodes, course, end.time, settled)
 
 
 def _started(model: Model, state: State, impedance: Floats, closing: Closing, physics: Physics) -> Records:
-    """The nodes at the start. Open draws become orifices, whose flow follows the root of the pressure."""
+    """The nodes at the start. Open draws become orifices, whose flow follows the root of the pressure.
+
+    A draw with next to no pressure has no orifice that would pass it, and keeps its flow, as an inflow does.
+    """
     nodes, pipes, gates, heads = model.nodes.copy(), model.pipes, model.gates, state.heads
     pressure = heads - nodes["level"]
-    pressed = (pressure > _LEAST_PRESSURE_M) & (nodes["draw"] >= 0)
-    per_root = pressed / np.sqrt(np.maximum(pressure, _LEAST_PRESSURE_M))
+    pressed = (pressure > LEAST_PRESSURE_M) & (nodes["draw"] >= 0)
+    per_root = pressed / np.sqrt(np.maximum(pressure, LEAST_PRESSURE_M))
     nodes["open_orifice"] = nodes["draw"] * per_root
     if closing.by_opening:
         if (nodes["cut"] * ~pressed).any():

@@ -80,13 +80,20 @@ def _balance(model: Model, shut: Flags, holding: Flags) -> State:
     raise Unsolvable(_NO_BALANCE)
 
 
-def without_friction(model: Model, state: State) -> tuple[Model, State]:
-    """The same flows in pipes that lose nothing. A pump that fills a reservoir is rated for the lift alone."""
+def without_friction(model: Model, state: State, tanks: Floats) -> tuple[Model, State]:
+    """The same flows in pipes that lose nothing. A pump that fills a reservoir is rated for the lift alone.
+
+    So is one that fills delivery tanks, whose levels `tanks` has at their nodes.
+    """
     gates, zone = model.gates, model.zones(gates=[])
     heads = np.full(zone.max() + 1, np.nan)
     heads[zone[model.held]] = model.nodes["held"][model.held]
     if np.abs(heads[zone] - model.nodes["held"])[model.held].max() > 1e-6:
         raise Unsolvable(_NEEDS_FRICTION)
+    highest_tank = np.full(len(heads), np.nan)
+    np.fmax.at(highest_tank, zone, tanks)
+    pumped = zone[gates["down"][(gates["kind"] == PUMP) & (gates["shutoff"] > 0)]]
+    heads[pumped] = np.where(np.isnan(heads), highest_tank, heads)[pumped]
     gain = np.where(gates["kind"] == PUMP, state.heads[gates["down"]] - state.heads[gates["up"]], 0.0)
     most = np.where(gates["kind"] == REGULATOR, gates["shutoff"], np.inf)
     up, down = zone[gates["up"]], zone[gates["down"]]

@@ -22,6 +22,7 @@ from geohydro.surge.transient.model import Unsolvable
 from geohydro.surge.transient.nets import Net, Remark, parts
 from geohydro.surge.transient.simulate import Run
 from geohydro.surge.transient.stored import Stored
+from geohydro.surge.transient.tanks import TANK_TYPES, may_be_tank
 from geohydro.surge.transient.vessels import Sizing, charged, sized
 from geohydro.words import Text
 
@@ -78,6 +79,7 @@ def study(stored: Stored, asked: Collection[str], jobs: int | None, progress: Pr
         found.parts = [one for one in found.parts if one.results]
         if not found.parts:
             raise InputError(_nothing_ran(found, stored))
+        found.remarks += _vessels_left_out(found, stored) if not asked else []
         trips = [task for one in found.parts for task in _to_size(found, one)]
         for (one, trip), sizing in _each(pool, _sized, trips, part(progress, 0.7, 0.9), "size vessels"):
             if isinstance(sizing, Unsolvable):
@@ -103,8 +105,12 @@ def _faults(stored: Stored) -> list[Problem]:
             events.parse_curve(node.closure_curve)
         except ValueError as error:
             fault(node, "closure_curve", f"The curve cannot be used: {error}.", "Write it as 0.2:0.3; 0.6:0.1.")
-    for node in nodes[nodes["vessel_air_l"] >= nodes["vessel_l"].where(nodes["vessel_l"] > 0)].itertuples():
-        fault(node, "vessel_air_l", "The air leaves no room for water.", "Give less than `vessel_l`.")
+    for node in nodes[nodes["vessel_air_l"] >= stored.vessels.reindex(nodes["id"]).to_numpy()].itertuples():
+        fault(node, "vessel_air_l", "The air leaves no room for water.", "Give less than the volume of the vessel.")
+    for node in nodes[nodes.reindex(columns=["delivery_type"])["delivery_type"].isin(TANK_TYPES)].itertuples():
+        if node.id in stored.nodes.index and not may_be_tank(stored.nodes.loc[[node.id]]).item():
+            remedy = "Give a junction its `demand_lps`, and its level as `required_head_m`; or empty `delivery_type`."
+            fault(node, "delivery_type", "The node cannot be a delivery tank.", remedy)
     return problems
 
 
@@ -224,15 +230,21 @@ def _take(found: Study, one: Part, number: int, run: Run | Unsolvable) -> None:
         "of_class": (high / one.bench.stations.most).max(),
         "duration_s": run.duration,
         "settled": run.settled,
+        "missed_m": run.missed,
+        "needed_s": run.needed,
     }
-    opened = np.flatnonzero(
-        (run.nodes["air_inlet"] > 0) & (run.nodes["lowest"] < run.nodes["level"]) & np.isnan(run.nodes["held"])
-    )
+    sucked = (run.nodes["air_inlet"] > 0) & (run.nodes["lowest"] < run.nodes["level"]) & np.isnan(run.nodes["held"])
+    opened = np.setdiff1d(np.flatnonzero(sucked), [tank.node for tank in net.tanks])
     beside = np.isin(net.model.pipes["start"], opened) | np.isin(net.model.pipes["end"], opened)
     if beside.any() and not any(remark.what == remarks.AIR_VALVES for remark in found.remarks):
         found.remarks.append(Remark(remarks.AIR_VALVES, segment=int(net.segment[beside.argmax()])))
     for row in one.vessels.index:
         one.most_air[row] = max(one.most_air.get(row, 0.0), run.nodes["most_air"][row])
+
+
+def _vessels_left_out(found: Study, stored: Stored) -> list[Remark]:
+    simulated = {one.bench.net.ids[row] for one in found.parts for row in one.vessels.index}
+    return [Remark(remarks.VESSEL_LEFT_OUT, id, left_out=True) for id in stored.vessels.index if id not in simulated]
 
 
 def _to_size(found: Study, one: Part) -> list[tuple[Part, Event]]:
@@ -273,7 +285,8 @@ def _course(task: tuple[Part, int]) -> tuple[list[int], Run]:
         named = [end for end in ends if net.ids[end] in one.bench.stored.nodes.index and not net.model.held[end]]
         nodes += [end for end in named[:1] if net.ids[end] not in [net.ids[node] for node in nodes]]
     station = next((trip.pumps for trip in one.trips if trip.node == event.node and event.pumps), ())
-    run = one.bench.run(event, [*nodes, *net.model.gates["down"][[pump.gate for pump in station]]])
+    probes = [*nodes, *net.model.gates["down"][[pump.gate for pump in station]]]
+    run = one.bench.replay(event, one.results[number]["duration_s"], probes)
     course = run.course[:, : len(nodes)].copy()
     if event.pumps:
         course[:, 0, 1] = run.course[:, len(nodes) :, 1].sum(axis=1)

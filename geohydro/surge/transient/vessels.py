@@ -1,6 +1,7 @@
 """Air vessels, charged and sized by simulation."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +10,14 @@ import pandas as pd
 
 from geohydro.surge.transient.bench import Bench
 from geohydro.surge.transient.events import Event
+from geohydro.surge.transient.model import Unsolvable
+from geohydro.surge.transient.simulate import Run
+from geohydro.words import Text
 
+_UNSETTLED = Text(
+    "the trials of its smallest vessel did not pass their extremes",
+    "οι δοκιμές του ελάχιστου αεροφυλακίου του δεν έφθασαν στις ακραίες τιμές τους",
+)
 _PRECISION = 1.01
 _SMALLEST_M3 = 1e-3
 _MOST_SECONDS, _MOST_CROSSINGS = 600, 100
@@ -30,7 +38,7 @@ class Sizing:
 def charged(bench: Bench, vessels: pd.DataFrame, trips: list[Event]) -> Bench:
     """With the vessels in the model. One whose air is not given has the most that leaves its reserve in a trip.
 
-    Where no trip reaches it, or the network drains anyway, it is half full.
+    Where no trip reaches it, or the network drains anyway, or the trip cannot be simulated, it is half full.
     """
     settings = bench.stored.settings.transient
     for node, air in vessels["air"].fillna(vessels["volume"] / 2).items():
@@ -40,12 +48,14 @@ def charged(bench: Bench, vessels: pd.DataFrame, trips: list[Event]) -> Bench:
         trip = max(feeding, key=lambda trip: (trip.node == node, trip.flow), default=None)
         if trip and (settings.duration_s or not bench.drains(trip)):
             room = volume * (1 - settings.vessel_reserve_fraction)
-            bench = bench.with_air(node, most_that_fits(partial(_expanded, bench, trip, node), room))
+            with suppress(Unsolvable):
+                bench = bench.with_air(node, most_that_fits(partial(_expanded, bench, trip, node, room), room))
     return bench
 
 
-def _expanded(bench: Bench, trip: Event, node: int, air: float) -> float:
-    return bench.with_air(node, air).run(trip).nodes["most_air"][node]
+def _expanded(bench: Bench, trip: Event, node: int, room: float, air: float) -> float:
+    """The largest volume of `air` in a trip, or the first that is found to pass the `room`."""
+    return bench.with_air(node, air).trial(trip, lambda run: run.nodes["most_air"][node] > room).nodes["most_air"][node]
 
 
 def sized(bench: Bench, trip: Event) -> Sizing:
@@ -56,15 +66,20 @@ def sized(bench: Bench, trip: Event) -> Sizing:
     """
     node, where = trip.node, bench.delivery(trip.node)
 
+    def fails(run: Run) -> bool:
+        return not bench.stations.holds(run, where)
+
     def holds(air: float) -> bool:
-        return bench.stations.holds(bench.with_air(node, air).run(trip), where)
+        return not fails(bench.with_air(node, air).trial(trip, fails))
 
     most = max(_MOST_SECONDS, _MOST_CROSSINGS * bench.grid.crossing) * trip.flow
     air = 0.0 if holds(0.0) else least_that_holds(holds, 2 * bench.grid.crossing * trip.flow, most)
     if air is None:
         return Sizing(node, np.nan, most)
     air = np.ceil(1000 * air) / 1000
-    run = bench.with_air(node, air).run(trip)
+    run = bench.with_air(node, air).trial(trip)
+    if not run.settled:
+        raise Unsolvable(_UNSETTLED)
     high, low = bench.stations.pressures(run)
     # The margin covers the precision with which the charge of a vessel of this volume is found again.
     volume = _PRECISION * run.nodes["most_air"][node] / (1 - bench.stored.settings.transient.vessel_reserve_fraction)

@@ -1,0 +1,101 @@
+"""Bringing a stored design in line with the air vessels that `transient` simulates.
+
+The command may be given another `transient.vessel_l` than the design had, and a design of an earlier version may lack
+vessels in its bill. The stations, the bill, the summary and the findings that name a vessel then change together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geohydro.catalogue import Catalogue
+from geohydro.cost import vessels as cost
+from geohydro.cost.bill import TOTALS, UNPRICED, totals, unpriced_findings
+from geohydro.cost.bill_rates import priced
+from geohydro.findings import Findings
+from geohydro.io.stored import Setup
+from geohydro.io.tabulate import Tables, summary_table
+from geohydro.pipeline.amend import with_design_findings
+from geohydro.results import Basis
+from geohydro.sewer import plant, rules
+
+
+@dataclass(frozen=True)
+class Vessels:
+    """The vessels that the `drawn` nodes and the settings ask for."""
+
+    drawn: pd.DataFrame
+    setup: Setup
+
+    def of(self, tables: Tables) -> pd.DataFrame:
+        """As `cost.vessels.air_vessels` gives them."""
+        links = tables["gh_segments"].reindex(columns=["from_node", "to_node", "gh_kind", "gh_flow_lps"])
+        mains = links.loc[links["gh_kind"] == "rising_main", ["from_node", "to_node"]].to_numpy().ravel()
+        outlets = links["to_node"][(links["gh_kind"] == "pump") & (links["gh_flow_lps"] > 0)]
+        return cost.air_vessels(self._nodes(tables), self._stations(tables), mains, outlets, self.setup.settings)
+
+    def revise(self, tables: Tables) -> Tables:
+        """The tables with these vessels in the place of those that they had."""
+        if "gh_stations" in tables:
+            tables = self._with_stations(tables)
+        settings, sheets = self.setup.settings, self.setup.sheets
+        basis = Basis(settings, Catalogue.of(sheets["catalogue"], sheets["materials"], settings), sheets)
+        vessels, old = self.of(tables), tables["gh_quantities"]
+        if vessels.empty and not (old["item"] == cost.ITEM).any():
+            return tables
+        parts = [old[old["item"] != cost.ITEM], priced(cost.vessel_items(vessels, basis), basis)]
+        rows = pd.concat([part for part in parts if len(part)] or [old[:0]], ignore_index=True)
+
+        summary, place = tables["gh_summary"], shapely.get_coordinates(tables["gh_junctions"]["geometry"][:1])
+        own = summary["key"].str.fullmatch(f"{TOTALS}|{cost.FIGURE}").to_numpy(bool)
+        first = int(own.argmax()) if own.any() else len(summary)
+        figures = summary_table([*cost.vessel_figures(vessels), *totals(rows, settings)]).reindex(
+            columns=summary.columns
+        )
+        parts = [summary[:first], figures, summary[first:][~own[first:]]]
+        summary = pd.concat([part.astype(object) for part in parts], ignore_index=True)
+        found = [unpriced_findings(rows, place), *cost.rate_findings(vessels, basis, place)]
+        tables = with_design_findings(tables, (UNPRICED, cost.BUILT_IN_RATE), found, self.setup.settings.system)
+        return tables | {"gh_quantities": rows, "gh_summary": summary}
+
+    def _nodes(self, tables: Tables) -> pd.DataFrame:
+        nodes, own = tables["gh_junctions"], ["vessel_l", "vessel_existing"]
+        drawn = self.drawn.set_index(self.drawn["fid"].astype(float)).reindex(index=nodes["node_fid"], columns=own)
+        return nodes.assign(**{name: drawn[name].to_numpy() for name in own})
+
+    def _stations(self, tables: Tables) -> pd.DataFrame:
+        """`gh_stations`, with the vessel of each station that has a main worked out again."""
+        stations, settings = tables.get("gh_stations", pd.DataFrame()).copy(), self.setup.settings
+        if stations.empty:
+            return stations
+        given = self._nodes(tables).set_index("id")["vessel_l"].astype(float)
+        unsafe = set(_protection(tables)["feature"])
+        for row in stations[stations["length_m"] > 0].itertuples():
+            litres = given.get(row.station, np.nan)
+            vessel = plant.station_vessel(row.flow_lps, row.pump_head_m, litres, row.station in unsafe, settings)
+            stations.loc[row.Index, list(plant.VESSEL_COLUMNS)] = [
+                vessel.get(name, np.nan) for name in plant.VESSEL_COLUMNS
+            ]
+        return stations
+
+    def _with_stations(self, tables: Tables) -> Tables:
+        stations, old = self._stations(tables), _protection(tables)
+        if stations.empty or np.allclose(stations["vessel_l"], tables["gh_stations"]["vessel_l"], equal_nan=True):
+            return tables
+        unsafe = stations.set_index("station").loc[old["feature"]]
+        found: Findings = rules.PROTECTION.at(
+            "nodes",
+            old["feature"],
+            shapely.get_coordinates(old["geometry"].to_numpy()),
+            value=unsafe["surge_min_m"].to_numpy(),
+            high=unsafe["surge_max_m"].to_numpy(),
+            vessel=[plant.vessel_provided(litres) for litres in unsafe["vessel_l"]],
+        )
+        return with_design_findings(tables, (rules.PROTECTION,), [found], "sewer") | {"gh_stations": stations}
+
+
+def _protection(tables: Tables) -> pd.DataFrame:
+    """The findings that a station's main calls for protection."""
+    return tables["gh_findings"][tables["gh_findings"]["rule"] == rules.PROTECTION.id]
