@@ -1,5 +1,7 @@
 """The steps of a sewer design."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -140,10 +142,11 @@ def _settled(
 
 def _stations(stations: Stations, basis: Basis) -> Results:
     mains = stations.rising
-    found = [*checks.station_findings(stations, basis.settings), *existing.of_stations(stations)]
+    found = checks.station_findings(stations, basis.settings)
     results = Results(mains, found, stations.tables, outcome.of_stations(stations.rows))
     if mains.links.empty:
         return results
-    return results.then(Results(mains, [*existing.assumed(mains), checks.rigid_mains(mains, basis)])).then(
+    results = results.then(Results(mains, [*existing.assumed(mains), checks.rigid_mains(mains, basis)])).then(
         detail(mains, basis)
     )
+    return replace(results, findings=existing.of_stations(stations, results.findings))

@@ -1,10 +1,13 @@
 """Findings on an existing network: what its record lacks or contradicts, told without drowning what matters."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from geohydro.catalogue.rules import ASSUMED
-from geohydro.catalogue.sizes import has_size
+from geohydro.catalogue.sizes import assumed_sizes, has_size
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
@@ -13,6 +16,7 @@ from geohydro.settings.sewer import Sewer
 from geohydro.sewer import network_rules as rules
 from geohydro.sewer.inverts import given_inverts
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_gravity, is_rising, is_structure
+from geohydro.sewer.rules import MAIN_SLOW
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
 
@@ -30,9 +34,9 @@ def once(rule: Rule, network: Network, where: Flags, **values: object) -> Findin
 
 def _thinned(rule: Rule, network: Network, broken: Flags, old: Flags, excess: Floats) -> tuple[Flags, list[Findings]]:
     """The links to list: of many `old` ones only that with the greatest `excess`, with a note that counts them."""
-    count = network.links["fid"][broken & old].nunique()
-    if count <= MOST_LISTED:
+    if network.links["fid"][broken & old].nunique() <= MOST_LISTED:
         return broken, []
+    count = network.links["fid"][broken & is_existing(network)].nunique()
     worst = np.arange(len(old)) == np.argmax(np.where(broken & old, excess, -np.inf))
     note = rules.MANY_ALIKE.on_links(network, worst, value=count, title=rule.title, about=rule.id)
     return (broken & ~old) | worst, [note]
@@ -51,8 +55,7 @@ def assumed(network: Network) -> list[Findings]:
     marked = network.links["gh_assumed"].to_numpy(bool) & is_first(network)
     listed, notes = _thinned(ASSUMED, network, marked, is_existing(network), network.link("gh_flow_lps"))
     material = network.links["gh_material"].map(lambda name: name if isinstance(name, str) else _A_PIPE)
-    size = {"value": network.link("gh_inner_mm"), "material": material, "dn": network.link("gh_dn_mm")}
-    return [ASSUMED.on_links(network, listed, **size), *notes]
+    return [assumed_sizes(network.with_links(gh_material=material), listed), *notes]
 
 
 def taken_as_new(network: Network, settings: Settings) -> list[Findings]:
@@ -101,13 +104,24 @@ def has_unknown_pump(network: Network) -> Flags:
     )
 
 
-def of_stations(stations: Stations) -> list[Findings]:
-    """The stations that were not drawn, and the existing ones whose pump is not known."""
+def of_stations(stations: Stations, findings: Sequence[Findings]) -> list[Findings]:
+    """The `findings` on stations and mains, with those on stations that were not drawn or whose pump is not known.
+
+    Such a pump is taken as the smallest that would do. What it overloads, the real one overloads too, but nothing else
+    follows from it: a low velocity is not reported, and no check passes on its strength alone.
+    """
     network, rows = stations.rising, stations.rows
     if not stations.existing.any():
-        return []
+        return list(findings)
+    unknown = stations.existing & has_unknown_pump(network)
+    mains = network.links["pipe"][network.links["gh_station"].isin(network.nodes["id"][unknown].tolist())].tolist()
+    kept = [
+        replace(found, rows=found.rows[~found.rows["feature"].isin(mains)]) if found.rule is MAIN_SLOW else found
+        for found in findings
+    ]
     flow = rows.set_index("node")["flow_lps"].reindex(network.nodes.index)
     return [
+        *(found for found in kept if len(found.rows) or not unknown[rows["node"]].all()),
         rules.STATION_ASSUMED.at_nodes(network, network.nodes["gh_station_assumed"].eq(True).to_numpy()),
-        rules.PUMP_UNKNOWN.at_nodes(network, stations.existing & has_unknown_pump(network), value=flow),
+        rules.PUMP_UNKNOWN.at_nodes(network, unknown, value=flow),
     ]

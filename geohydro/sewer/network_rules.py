@@ -137,10 +137,10 @@ MANY_ALIKE = Rule(
     "",
     Text("Every finding is listed by itself", "Κάθε εύρημα αναφέρεται χωριστά"),
     Text(
-        "{value:d} existing sewers do not meet “{title}” ({about}). Only this one is listed under that rule; the "
+        "{value:d} existing sewers do not meet “{title}” ({about}). Only the worst are listed under that rule; the "
         "tables give the figures of each.",
-        "{value:d} υφιστάμενοι αγωγοί δεν πληρούν τον έλεγχο «{title}» ({about}). Μόνο αυτός αναφέρεται σε εκείνον "
-        "τον κανόνα· οι πίνακες δίνουν τα μεγέθη του καθενός.",
+        "{value:d} υφιστάμενοι αγωγοί δεν πληρούν τον έλεγχο «{title}» ({about}). Σε εκείνον τον κανόνα αναφέρονται "
+        "μόνο οι δυσμενέστεροι· οι πίνακες δίνουν τα μεγέθη του καθενός.",
     ),
 )
 ROUGHNESS_ASSUMED = Rule(

@@ -133,15 +133,15 @@ def _existing(study: Study) -> list[Block]:
         return []
     return [
         study.paragraph(
-            "Existing sewers keep their sizes and inverts: there are {old} reaches of them. Those that lack a size or "
-            "an invert, {unknown} in all, carry their flow but are not checked. Where many existing sewers break a "
+            "Existing sewers keep their sizes and inverts. Of their {old} reaches, {known} are verified; one that "
+            "lacks a size or an invert carries its flow but is not checked. Where many existing sewers break a "
             "rule on how a new sewer is laid, the findings list the worst and count the rest.",
-            "Οι υφιστάμενοι αγωγοί διατηρούν τις διατομές και τα υψόμετρά τους: είναι {old} τμήματα. Όσα στερούνται "
-            "διατομής ή υψομέτρου, {unknown} συνολικά, μεταφέρουν την παροχή τους αλλά δεν ελέγχονται. Όπου πολλοί "
+            "Οι υφιστάμενοι αγωγοί διατηρούν τις διατομές και τα υψόμετρά τους. Από τα {old} τμήματά τους "
+            "ελέγχονται τα {known}· όποιο στερείται διατομής ή υψομέτρου απλώς μεταφέρει την παροχή του. Όπου πολλοί "
             "υφιστάμενοι αγωγοί δεν πληρούν κανόνα τοποθέτησης νέων αγωγών, τα ευρήματα αναφέρουν τον δυσμενέστερο "
             "και το πλήθος τους.",
             old=int(pipes["gh_existing"].eq(True).sum()),
-            unknown=int(pipes["gh_fill"].isna().sum()),
+            known=int((pipes["gh_existing"].eq(True) & pipes["gh_fill"].notna()).sum()),
         )
     ]
 
