@@ -50,8 +50,7 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
     if system == "sewer":
         from geohydro.io.swmm import write_swmm
 
-        write_swmm(read_design(path), target)
-        return Export("SWMM", [])
+        return Export("SWMM", write_swmm(read_design(path), target, encoding))
     with prepared(path, {}, part(progress, 0, 0.5), check=model_problems if system == "supply" else None) as job:
         progress("export", 0.5)
         exported = _supply(job) if system == "supply" else _irrigation(job)
