@@ -33,9 +33,16 @@ class Findings:
         return ["".join(message) for message in zip(*parts, strict=True)]
 
 
+def _unknown() -> str:
+    """What a message shows for a value that could not be computed. A rule should not fire on one; tests forbid it."""
+    return "?"
+
+
 def _show(value: Any, form: str, language: Language) -> str:
     if isinstance(value, Text):
         return value.say(language)
+    if value is None or (isinstance(value, float) and not np.isfinite(value)):
+        return _unknown()
     shown = format(value, form)
     return shown.replace(".", ",") if language == "el" and not isinstance(value, str) else shown
 

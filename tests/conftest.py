@@ -9,6 +9,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def no_message_lacks_a_value():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("geohydro.findings._unknown", lambda: pytest.fail("a finding names a value that is not known"))
+        yield
+
+
 def pytest_collection_modifyitems(items):
     """The long tests first, so that no worker is left alone with one at the end."""
     items.sort(key=lambda item: not item.nodeid.startswith(("tests/test_install", "tests/plugin")))
