@@ -11,7 +11,7 @@ from pyproj.exceptions import ProjError
 
 from geohydro.errors import InputError, Problem
 from geohydro.io.crs import ballpark_warning, is_ballpark, title, transformed
-from geohydro.io.foreign.layer import Foreign
+from geohydro.io.foreign.layer import Caution, Foreign
 
 _GREEK_GRID = CRS.from_epsg(2100)
 _MARGIN_DEGREES = 5.0
@@ -83,7 +83,7 @@ def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tu
     if problems := problems or _far_apart(moved, target):
         raise InputError(problems)
     notes += [
-        ballpark_warning(layer.name, layer.crs, target)
+        Caution(ballpark_warning(layer.name, layer.crs, target))
         for layer in located
         if layer.crs is not None and layer.shapes is not None and is_ballpark(layer.crs, target, *_middle(layer.shapes))
     ]
