@@ -1,4 +1,4 @@
-"""Air valves and washouts (circular Δ22200/1977, §9 and §10)."""
+"""Air valves and washouts (circular Δ22200/1977, §13). The circular does not treat washouts."""
 
 import numpy as np
 import pandas as pd

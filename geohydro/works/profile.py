@@ -1,4 +1,4 @@
-"""The levels at which pressure pipes are laid between their nodes (circular Δ22200/1977, §5.2)."""
+"""The levels at which pressure pipes are laid between their nodes (circular Δ22200/1977, §9.1)."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

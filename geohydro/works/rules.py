@@ -6,7 +6,7 @@ from geohydro.words import Text
 CLASS_STATIC = Rule(
     "class_static",
     "error",
-    "Δ22200 §12",
+    "Δ22200 §5.1",
     Text("The class holds the static pressure", "Η κλάση επαρκεί για τη στατική πίεση"),
     Text(
         "The pressure without surge reaches {value:.1f} m, above the {limit:.1f} m of class PN {pn:g}.",
@@ -17,7 +17,7 @@ CLASS_STATIC = Rule(
 CLASS_SURGE = Rule(
     "class_surge",
     "error",
-    "Δ22200 §11",
+    "Δ22200 §5.1, §12.3",
     Text("The class holds the water hammer", "Η κλάση επαρκεί για το υδραυλικό πλήγμα"),
     Text(
         "With water hammer the pressure reaches {value:.1f} m, above the {limit:.1f} m allowed in class PN {pn:g}.",
@@ -28,7 +28,7 @@ CLASS_SURGE = Rule(
 CLASS_UNKNOWN = Rule(
     "class_unknown",
     "warning",
-    "Δ22200 §12",
+    "Δ22200 §5.1",
     Text("Every pressure pipe has a class", "Κάθε αγωγός υπό πίεση έχει κλάση"),
     Text(
         "Pipes with no class are not checked against their pressure: {count:d} in all. This one bears the most, "
@@ -41,7 +41,7 @@ CLASS_UNKNOWN = Rule(
 HEAD_LINE = Rule(
     "head_below_pipe",
     "error",
-    "Δ22200 §5.2",
+    "",
     Text("The head line stays above the pipe", "Η πιεζομετρική γραμμή μένει πάνω από τον αγωγό"),
     Text(
         "The pipe stands above the head line: at an axis level of {axis:.2f} m the pressure is {value:.2f} m. Raise "
@@ -54,7 +54,7 @@ HEAD_LINE = Rule(
 COVER = Rule(
     "pipe_cover",
     "warning",
-    "Δ22200 §5.2",
+    "Δ22200 §9.1",
     Text("Least cover of pressure pipes", "Ελάχιστη επικάλυψη αγωγών υπό πίεση"),
     Text(
         "The cover is {value:.2f} m, less than {limit:.2f} m. Lower the node's axis_m, or raise "
@@ -67,7 +67,7 @@ COVER = Rule(
 DEPTH = Rule(
     "trench_depth",
     "warning",
-    "Δ22200 §5.2",
+    "Δ22200 §9.1",
     Text("Greatest trench depth of pressure pipes", "Μέγιστο βάθος ορύγματος αγωγών υπό πίεση"),
     Text(
         "The trench is {value:.2f} m deep, more than the {limit:.2f} m allowed in bad ground.",
@@ -78,7 +78,7 @@ DEPTH = Rule(
 SLOPE = Rule(
     "pipe_slope",
     "note",
-    "Δ22200 §5.2",
+    "Δ22200 §9.1",
     Text("Least slope of pressure pipes", "Ελάχιστη κλίση αγωγών υπό πίεση"),
     Text(
         "The levels of the nodes leave {length:.0f} m of short pipes too flat: here {value:.1f} ‰, against "
