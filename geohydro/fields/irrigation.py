@@ -49,6 +49,7 @@ TABLES = (
         real("energy_eur", "Yearly energy cost", "Ετήσια δαπάνη ενέργειας", "€", decimals=0),
         real("present_eur", "Present cost", "Παρούσα αξία", "€", decimals=0),
         boolean("chosen", "Chosen", "Επιλογή", "The head of the design."),
+        boolean("head_given", "Head given", "Δοσμένο ύψος", "The node's `head_m` fixed the head of the design."),
         label=Text("Cost against head", "Χαρακτηριστική καμπύλη δικτύου"),
     ),
     _result(

@@ -141,4 +141,5 @@ def _curve_rows(network: Network, root: int, curve: Curve, chosen_eur: float, ec
     heads = np.r_[curve.head[0], np.arange(np.ceil(curve.head[0] / step) * step, top + 1e-9, step)]
     heads = np.sort(np.append(np.unique(heads[np.abs(heads - chosen) > 0.005]), chosen))
     cost = np.where(heads == chosen, chosen_eur, curve.at(heads))
-    return pd.DataFrame({**_costs(network, root, heads, cost, economics), "chosen": heads == chosen})
+    marks = {"chosen": heads == chosen, "head_given": not np.isnan(network.nodes["head_m"].iloc[root])}
+    return pd.DataFrame({**_costs(network, root, heads, cost, economics), **marks})

@@ -11,7 +11,8 @@ import pandas as pd
 import shapely
 
 from geohydro import fields
-from geohydro.catalogue import Catalogue, describe
+from geohydro.catalogue import Catalogue
+from geohydro.clauses import binding
 from geohydro.fields import Field, System
 from geohydro.fields.declare import text
 from geohydro.io.project import StoredDesign
@@ -20,6 +21,7 @@ from geohydro.network.tree import Tree
 from geohydro.report.document import Block, Column, Formula, Grid, Heading, Mark, Paragraph
 from geohydro.report.lettering import Sentences, in_language, number, unit_in
 from geohydro.report.routes import Route, routes
+from geohydro.report.sizes import size_names
 from geohydro.settings import Settings
 from geohydro.words import Language, Text
 
@@ -80,10 +82,7 @@ class Study:
         """`gh_segments`, line by line, with the name of each one's `line` and the `size` in a few words."""
         rows = self.segments.iloc[np.concatenate([route.segments for route in self.routes])]
         lines = [f"{route.name}: {route.ends}" for route in self.routes for _ in route.segments]
-        sizes = (describe(*size) for size in zip(rows["gh_material"], rows["gh_dn_mm"], rows["gh_pn_bar"], strict=True))
-        return rows.assign(
-            line=lines, size=[size.replace(".", ",") if self.language == "el" else size for size in sizes]
-        )
+        return rows.assign(line=lines, size=size_names(rows, self.language))
 
     @cached_property
     def nodes_in_order(self) -> pd.DataFrame:
@@ -128,12 +127,20 @@ class Study:
         return Heading(self.say(en, el), 1)
 
     def heading(self, en: str, el: str, clause: str = "", **values: Any) -> Heading:
-        return Heading(self.say(en, el, **values), 2, clause)
+        return Heading(self.say(en, el, **values), 2, binding(clause, self.system))
 
     @staticmethod
     def section(heading: Heading, blocks: Sequence[Block]) -> list[Block]:
         """The blocks under their heading, or nothing if there are none."""
         return [heading, *blocks] if blocks else []
+
+    @staticmethod
+    def with_remark(remark: str, grids: Sequence[Grid]) -> list[Block]:
+        """Tables with a remark that no reader may miss: a paragraph in the book, part of the note in the workbook."""
+        if not remark:
+            return list(grids)
+        in_workbook = [replace(grid, only="xlsx", note=f"{remark}  {grid.note}") for grid in grids]
+        return [Paragraph(remark), *(replace(grid, only="pdf") for grid in grids), *in_workbook]
 
     def paragraph(self, en: str, el: str, **values: Any) -> Paragraph:
         return Paragraph(self.say(en, el, **values))

@@ -37,7 +37,7 @@ def network_tests(network: Network, profile: Profile, steady_m: Floats, basis: B
     parts = links.groupby("part", sort=False)
     rows = links.loc[parts["lowest_m"].idxmin()].set_index("part")
     rows = rows.assign(
-        id=[f"L{number + 1}" for number in range(len(rows))],
+        id=[f"N{number + 1}" for number in range(len(rows))],
         segments=parts.size(),
         length_m=parts["length_m"].sum(),
         max_pressure_m=parts["max_pressure_m"].max(),

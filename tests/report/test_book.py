@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import geohydro
+from geohydro.clauses import binding
 from geohydro.report.document import Column, Grid, Heading, TitleBlock
 from geohydro.report.formats import pdf
 from geohydro.report.formats.columns import PAGE_MM, fitted
@@ -44,7 +45,8 @@ def test_every_rule_is_listed_with_its_verdict(irrigation, irrigation_pages):
     verdicts = {"warning": r"Fail \(warning\)", "error": "FAIL", "note": "See note"}
     for rule in read(irrigation, "gh_rules").fillna("").itertuples():
         verdict = verdicts[rule.severity] if rule.findings else "Pass"
-        assert re.search(rf"\b{rule.rule} {re.escape(rule.clause)} ?{rule.findings} {verdict}", text), rule.rule
+        clause = binding(rule.clause, "irrigation")
+        assert re.search(rf"\b{rule.rule} {re.escape(clause)} ?{rule.findings} {verdict}", text), rule.rule
 
 
 def test_the_book_states_its_version_and_fingerprint_on_every_page(irrigation, irrigation_pages):

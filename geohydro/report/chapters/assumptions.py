@@ -9,11 +9,14 @@ from pydantic_core import to_jsonable_python
 
 from geohydro.fields.declare import real, text
 from geohydro.io.stored import file_keys, flat_settings, sheet_tables
+from geohydro.report.chapters import pressure_tests
+from geohydro.report.chapters.bill import leaves_rock_unfilled
 from geohydro.report.document import Block, Grid
 from geohydro.report.lettering import Sentences, unit_in
 from geohydro.report.study import NO, YES, Study
 from geohydro.settings.resolve import declared
 from geohydro.words import Text
+from geohydro.works.pressure_tests import PressureTest
 
 MODULUS = real("modulus", "Elastic modulus", "Μέτρο ελαστικότητας", "GPa")
 _NO_ASSUMPTIONS = (
@@ -74,6 +77,8 @@ def _idle(study: Study) -> set[str]:
         "surge.hydrant_closure_s surge.valve_closure_s surge.large_valve_closure_s surge.large_valve_mm "
         "surge.branch_valves surge.small_branch surge.sealing_factor surge.reflecting_ratio "
         "economics.flat_range": system == "irrigation",
+        "works.test_margin_bar": system != "irrigation" and not pressure_tests.is_earlier(study),
+        "cost.spoil_eur_m3": not leaves_rock_unfilled(study),
         "surge.method surge.protect": system != "supply",
         "economics.station_loss_m economics.efficiency economics.power_margin hydraulics.min_velocity_ms "
         "hydraulics.max_velocity_ms works.hydrant_dn_mm": not sewer,
@@ -106,6 +111,8 @@ def settings_grid(study: Study, title: str, only: str | None = None) -> list[Gri
     values = dict(given)
     values["hydraulics.min_velocity_ms"] = study.settings.min_velocity_ms
     values["sewer.infiltration_fraction"] = study.settings.sewer.infiltration_share
+    if not pressure_tests.is_earlier(study):
+        values["works.test_top_factor"] = PressureTest.of(study.settings).top_factor
     rows = []
     for key, info, section in declared():
         head = key.partition(".")[0]

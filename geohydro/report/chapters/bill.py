@@ -15,7 +15,8 @@ from geohydro.report.study import Study
 
 _MOST_DECIMALS = 4
 _TRENCH_COLUMNS = (
-    "depth=h width=B bedding=z earth_m3=V_e rock_m3=V_r backfill_m3=V_b stone_m3=V_c sand_m3=V_s paving_m2=A"
+    "depth=h width=B bedding=z earth_m3=V_e rock_m3=V_r pipe_m3=V_p sand_m3=V_s backfill_m3=V_b spoil_m3=V_x "
+    "stone_m3=V_c paving_m2=A"
 )
 _TRENCH = (
     real("depth", "Trench depth", "Βάθος ορύγματος", "m", decimals=3),
@@ -24,6 +25,8 @@ _TRENCH = (
     real("earth_m3", "Earth", "Εκσκαφή γαιώδης", "m³", decimals=1),
     real("rock_m3", "Rock", "Εκσκαφή βραχώδης", "m³", decimals=1),
     real("backfill_m3", "Backfill", "Επίχωση", "m³", decimals=1),
+    real("pipe_m3", "Pipe", "Σωλήνας", "m³", decimals=1),
+    real("spoil_m3", "Spoil", "Πλεόνασμα", "m³", decimals=1),
     real("stone_m3", "Crushed stone", "Θραυστό υλικό", "m³", decimals=1),
     real("sand_m3", "Sand", "Άμμος", "m³", decimals=1),
     real("paving_m2", "Paving", "Οδόστρωμα", "m²", decimals=1),
@@ -41,16 +44,35 @@ def price_basis(study: Study) -> str:
     )
 
 
+def leaves_rock_unfilled(study: Study) -> bool:
+    """Whether the bill was stored by a version that backfilled with the earth alone, and measured no spoil."""
+    items = study["gh_quantities"]["item"]
+    return bool(items.eq("sand").any() and not items.eq("spoil").any())
+
+
+def _unfilled(study: Study) -> str:
+    rock = study["gh_quantities"].query("item == 'rock'")["quantity"].sum()
+    return bool(rock and leaves_rock_unfilled(study)) * study.say(
+        "This design was made by an earlier version, whose backfill leaves out the share of the trench that is dug in "
+        "rock. The bill is short of {rock:,.1f} m³ of backfill. Design the project again to correct it.",
+        "Η μελέτη έγινε με παλαιότερη έκδοση, στην οποία η επίχωση δεν περιλαμβάνει το βραχώδες μέρος του ορύγματος. "
+        "Από την προμέτρηση λείπουν {rock:,.1f} m³ επίχωσης. Για τη διόρθωση, επαναλάβετε τον υπολογισμό.",
+        rock=rock,
+    )
+
+
 def methods(study: Study) -> list[Block]:
     if study["gh_quantities"].empty:
         return []
     return [
-        study.heading("Cost", "Δαπάνη", "Δ22200 §14"),
+        study.heading("Cost", "Δαπάνη", "Δ22200 §14.2"),
         study.paragraph(
-            "Sizes are chosen on the installed cost of a pipe in its standard trench. The bill measures each trench "
+            "Sizes are chosen on the installed cost of a pipe in its standard trench, without fittings, devices or "
+            "blocks, which only the bill counts. The bill measures each trench "
             "at its mean depth as laid, so it may differ a little. Existing pipes are not billed, and an item with "
             "no price is left out of the total. {prices}",
-            "Οι διάμετροι επιλέγονται με το κόστος του τοποθετημένου αγωγού σε τυπικό όρυγμα. Η προμέτρηση γίνεται "
+            "Οι διάμετροι επιλέγονται με το κόστος του τοποθετημένου αγωγού σε τυπικό όρυγμα, χωρίς ειδικά τεμάχια, "
+            "συσκευές ή σώματα αγκύρωσης, που μετρώνται μόνο στον προϋπολογισμό. Η προμέτρηση γίνεται "
             "με το μέσο βάθος κάθε ορύγματος κατά τη μηκοτομή, άρα μπορεί να διαφέρει λίγο. Οι υφιστάμενοι αγωγοί "
             "δεν προμετρώνται, και άρθρο χωρίς τιμή δεν περιλαμβάνεται στο σύνολο. {prices}",
             prices=price_basis(study),
@@ -70,7 +92,9 @@ def results(study: Study) -> list[Block]:
     return study.section(
         study.chapter("Bill of quantities", "Προμέτρηση και προϋπολογισμός"),
         [
-            *study.section(study.heading("Priced bill", "Προϋπολογισμός", "Δ22200 §14"), _bill(study)),
+            *study.section(
+                study.heading("Priced bill", "Προϋπολογισμός"), study.with_remark(_unfilled(study), _bill(study))
+            ),
             *study.section(study.heading("Trenches", "Ορύγματα"), [*_trenches(study), *_unit_costs(study)]),
         ],
     )
@@ -120,14 +144,21 @@ def _dug(study: Study, material: pd.Series, dn_mm: pd.Series, depth: pd.Series, 
     dn, catalogue = dn_mm.to_numpy(), study.catalogue
     volumes = catalogue.trench(material, dn, depth.to_numpy()).set_axis(material.index).mul(length, axis=0)
     width, bedding = (dn / 1000 + catalogue.material(material, name) for name in ("trench_width_m", "bedding_m"))
-    return volumes.assign(depth=depth, width=width, bedding=bedding)
+    volumes = volumes.assign(depth=depth, width=width, bedding=bedding)
+    if leaves_rock_unfilled(study):
+        zone, pipe = bedding * width * length, np.pi * (dn / 1000) ** 2 / 4 * length
+        backfill = np.maximum(volumes["earth_m3"] - zone, 0)
+        return volumes.assign(backfill_m3=backfill, sand_m3=zone - pipe, pipe_m3=np.nan, spoil_m3=np.nan)
+    return volumes.assign(bedding=np.minimum(bedding, depth), pipe_m3=volumes["spoil_m3"] - volumes["sand_m3"])
 
 
 def _trench_note(study: Study, length: str) -> str:
     cost = study.settings.cost
+    filling = "V_p = (π D²/4){L}.  V_s = z B{L} − V_p.  V_b = (h − z) B{L}.  V_x = V_e + V_r − V_b = V_p + V_s."
+    if leaves_rock_unfilled(study):
+        filling = "V_s = (z B − π D²/4){L}.  V_b = V_e − z B{L}."
     return study.equation(
-        "V_e = {earth} h B{L}.  V_r = {rock} h B{L}.  V_b = V_e − z B{L}.  V_c = {stone} B{L}.  "
-        "V_s = (z B − π D²/4){L}.  A = {paved} B{L}.",
+        "V_e = {earth} h B{L}.  V_r = {rock} h B{L}.  " + filling + "  V_c = {stone} B{L}.  A = {paved} B{L}.",
         earth=1 - cost.rock_fraction,
         rock=cost.rock_fraction,
         stone=cost.stone_depth_m,
@@ -141,22 +172,39 @@ def _trenches(study: Study) -> list[Grid]:
     depth = pipes["gh_trench_depth_m"]
     if study.system == "sewer":
         below_invert = pipes["gh_wall_mm"].fillna(0) / 1000 + study.settings.works.bed_m
-        depth = depth.mask(pipes["gh_kind"] == "gravity", pipes["gh_mean_depth_m"].clip(lower=0) + below_invert)
+        depth = depth.where(pipes["gh_kind"] == "rising_main", pipes["gh_mean_depth_m"].clip(lower=0) + below_invert)
+        depth = depth.where(pipes["gh_kind"].isin(["gravity", "siphon", "rising_main"]))
+        pipes = pipes.assign(gh_dn_mm=np.fmax(pipes["gh_dn_mm"], pipes["gh_width_mm"]))
     rows = pipes.join(_dug(study, pipes["gh_material"], pipes["gh_dn_mm"], depth, pipes["gh_length_m"]))
+    note = _trench_note(study, " L")
+    if study.system == "sewer":
+        note += study.say(
+            "  In a gravity sewer h is the mean depth, plus the wall, plus a bed of {bed} m; its shoring is B L times "
+            "the part of h within each band of 2 m.  The bill lists gravity sewers and rising mains apart.",
+            "  Σε αγωγό βαρύτητας h είναι το μέσο βάθος συν το τοίχωμα συν υπόστρωμα {bed} m· η αντιστήριξη είναι B L "
+            "επί το μέρος του h σε κάθε ζώνη 2 m.  Οι καταθλιπτικοί αγωγοί προμετρώνται χωριστά.",
+            bed=study.settings.works.bed_m,
+        )
+    if (depth.notna() & rows["earth_m3"].isna()).any():
+        note += study.say(
+            "  Pipes of a material that the materials sheet lacks are in the bill, but not in this table.",
+            "  Αγωγοί από υλικό εκτός του πίνακα υλικών περιλαμβάνονται στην προμέτρηση, όχι όμως στον πίνακα αυτό.",
+        )
     return study.grid(
         "gh_segments",
         f"id gh_dn_mm=D gh_length_m=L {_TRENCH_COLUMNS}",
         rows.dropna(subset="earth_m3"),
         title=study.say("Earthworks by pipe", "Χωματουργικά ανά αγωγό"),
         derived=_TRENCH,
-        sums="gh_length_m " + " ".join(trench.rates(study.settings.cost).index),
-        note=_trench_note(study, " L"),
+        sums="gh_length_m pipe_m3 " + " ".join(trench.rates(study.settings.cost).index),
+        note=note,
     )
 
 
 def _unit_costs(study: Study) -> list[Grid]:
     """How the installed cost is built up, for the new pressure pipes whose catalogue does not give it."""
-    used = study.pipes[study.pipes["gh_trench_depth_m"].notna()].drop_duplicates("size")
+    pressure = study.pipes["gh_kind"] == "rising_main" if study.system == "sewer" else True
+    used = study.pipes[study.pipes["gh_trench_depth_m"].notna() & pressure].drop_duplicates("size")
     keys, pipes = ["material", "dn_mm", "pn_bar"], study.catalogue.pipes
     rows = pipes[pipes["built_up"] & pipes["installed_eur_m"].notna()].merge(
         used, left_on=keys, right_on=[f"gh_{key}" for key in keys]
@@ -165,7 +213,7 @@ def _unit_costs(study: Study) -> list[Grid]:
     depth = dn / 1000 + study.catalogue.material(material, "trench_depth_m")
     protection = study.catalogue.material(material, "protection_eur_m")
     rows = rows.join(_dug(study, material, dn, depth, 1)).assign(
-        protection_eur_m=np.where(protection > 0, protection, np.nan)
+        protection_eur_m=np.where(protection > 0, protection, np.nan), installed_eur_m=rows["gh_unit_eur_m"]
     )
     prices = zip(trench.rates(study.settings.cost), ("V_e", "V_r", "V_b", "V_c", "V_s", "A", "V_x"), strict=True)
     terms = " + ".join(study.equation("{rate} {symbol}", rate=rate, symbol=symbol) for rate, symbol in prices if rate)

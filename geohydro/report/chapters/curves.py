@@ -3,11 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from geohydro.fields.declare import real
+from geohydro.fields.declare import real, text
+from geohydro.hydraulics import METRES_PER_BAR
 from geohydro.report.chapters import pumps
 from geohydro.report.document import Block
 from geohydro.report.drawing.charts import Series, chart
 from geohydro.report.study import Study
+
+_SLACK_M = 5e-3
 
 
 def results(study: Study) -> list[Block]:
@@ -15,7 +18,7 @@ def results(study: Study) -> list[Block]:
 
 
 def _cost_curves(study: Study) -> list[Block]:
-    blocks: list[Block] = [study.heading("Cost against head", "Χαρακτηριστική καμπύλη δικτύου", "Δ22200 §14")]
+    blocks: list[Block] = [study.heading("Cost against head", "Χαρακτηριστική καμπύλη δικτύου", "Δ22200 §14.1")]
     for source, rows in study["gh_cost_curve"].groupby("source", sort=False):
         chosen, title = (
             rows[rows["chosen"].eq(True)],
@@ -30,16 +33,91 @@ def _cost_curves(study: Study) -> list[Block]:
         series.append(Series(study.say("Design", "Επιλογή"), chosen["head_m"], chosen[cost], "chosen"))
         axes = study.say("Head at the source (m)", "Πιεζομετρικό ύψος κεφαλής (m)"), study.say("Cost (€)", "Δαπάνη (€)")
         blocks += chart(title, axes, series, study.language)
-        blocks += study.grid(
+        limit = _highest_head(study, str(source), rows)
+        too_high = (rows["head_m"] > limit + _SLACK_M) & ~rows["chosen"].eq(True)
+        grids = study.grid(
             "gh_cost_curve",
             "head_m=H_0 network_eur=C_n pump_head_m=H_p power_kw=N energy_kwh=E plant_eur=C_p energy_eur=C_e "
-            "present_eur=C",
-            rows,
+            "present_eur=C inadmissible",
+            rows.assign(inadmissible=np.where(too_high, study.say("Class too low", "Ανεπαρκής κλάση"), np.array(None))),
             title=title,
+            derived=[text("inadmissible", "Inadmissible", "Μη αποδεκτό")],
+            failed=too_high,
             strong=rows["chosen"].eq(True),
-            note=_cost_note(study, study.nodes.loc[source]),
+            note=_cost_note(study, study.nodes.loc[source])
+            + study.say(
+                "  Above {limit:.2f} m, a pipe of the design would pass its class at rest.",
+                "  Πάνω από τα {limit:.2f} m, αγωγός της μελέτης θα ξεπερνούσε την κλάση του σε ηρεμία.",
+                limit=limit,
+            )
+            * bool(too_high.any()),
         )
+        blocks += study.with_remark(_choice(study, str(source), rows[~too_high]), grids)
     return blocks
+
+
+def _highest_head(study: Study, source: str, rows: pd.DataFrame) -> float:
+    """The highest head at a source that the classes of its curve hold at rest.
+
+    The curve of a given head keeps the classes of the design. That of a head left open raises them as it goes.
+    """
+    if not rows["head_given"].eq(True).any():
+        return np.inf
+    (tree, ids), pipes = study.tree, study.pipes
+    lowest = pipes["id"].map(study["gh_profile"].groupby("segment")["axis_m"].min())
+    room = pipes["gh_pn_bar"] * METRES_PER_BAR - (pipes["gh_static_head_m"] - lowest)
+    fed = ids[tree.root[ids.get_indexer(pipes["from_node"])]] == source
+    return study.nodes.at[source, "gh_head_m"] + np.nan_to_num(room[fed].min(), nan=np.inf, posinf=np.inf)
+
+
+def _choice(study: Study, source: str, rows: pd.DataFrame) -> str:
+    """Why a pump works at its head, and how that compares with the cheapest of the admissible `rows`."""
+    if rows["present_eur"].isna().all():
+        return ""
+    chosen, least = rows[rows["chosen"].eq(True)].iloc[0], rows.loc[rows["present_eur"].idxmin()]
+    more = chosen["present_eur"] - least["present_eur"]
+    values = {"id": source, "head": chosen["head_m"]}
+    if pd.isna(chosen["head_given"]):
+        words = study.say(
+            "The head at {id} is {head:.2f} m. A head that the designer gives is kept, even if another costs less; "
+            "one left open is that of least present cost.",
+            "Το ύψος στο {id} είναι {head:.2f} m. Ύψος που δίνει ο μελετητής διατηρείται, ακόμη και αν άλλο κοστίζει "
+            "λιγότερο· αν δεν δοθεί, επιλέγεται εκείνο με την ελάχιστη παρούσα αξία.",
+            **values,
+        )
+    elif chosen["head_given"]:
+        words = study.say(
+            "The head of {head:.2f} m at {id} was given by the designer, so the program did not choose it.",
+            "Το ύψος των {head:.2f} m στο {id} δόθηκε από τον μελετητή και δεν επιλέχθηκε από το πρόγραμμα.",
+            **values,
+        )
+    else:
+        words = study.say(
+            "The head of {head:.2f} m at {id} is the one of least present cost along the curve.",
+            "Το ύψος των {head:.2f} m στο {id} δίνει την ελάχιστη παρούσα αξία κατά μήκος της καμπύλης.",
+            **values,
+        )
+        words += bool(more >= 1) * study.say(
+            " Its row holds the pipes as finally designed, which cost more than the curve where protection against "
+            "water hammer changed them or a split pipe took its larger size.",
+            " Η γραμμή του αφορά τους αγωγούς όπως τελικά μελετήθηκαν, που κοστίζουν περισσότερο από την καμπύλη όπου "
+            "τους άλλαξε η αντιπληγματική προστασία ή όπου αγωγός δύο διαμέτρων έλαβε τη μεγαλύτερη.",
+        )
+    if more >= 1:
+        share, flat = more / least["present_eur"], study.settings.economics.flat_range
+        words += study.say(
+            " It costs {more:,.0f} € ({share:.2f} %) more than the cheapest row, {cheapest:.2f} m. That is {place} the "
+            "{flat} % in which heads count as equally economic. Water hammer was checked at the design's head alone.",
+            " Κοστίζει {more:,.0f} € ({share:.2f} %) περισσότερο από τη φθηνότερη γραμμή, των {cheapest:.2f} m. Η "
+            "διαφορά είναι {place} του {flat} % στο οποίο τα ύψη θεωρούνται οικονομικά ισοδύναμα. Το πλήγμα ελέγχθηκε "
+            "μόνο για το ύψος της μελέτης.",
+            more=more,
+            share=100 * share,
+            cheapest=least["head_m"],
+            place=study.say("within", "εντός") if share <= flat else study.say("beyond", "εκτός"),
+            flat=100 * flat,
+        )
+    return words
 
 
 def _cost_note(study: Study, node: pd.Series) -> str:
@@ -93,9 +171,9 @@ def _series(study: Study) -> list[Block]:
         note=study.say(
             "Q at the highest velocity of the size, and J with its local losses.  Z = J / Q², in m/m and m³/s.  A "
             "size is economic if it lies on the lower convex hull of c against Z, among the pipes that hold its "
-            "class.",
+            "class.  Here c includes the standard trench, which §8 leaves out.",
             "Q στη μέγιστη ταχύτητα της διαμέτρου, J με τις τοπικές απώλειες.  Z = J / Q², σε m/m και m³/s.  "
             "Οικονομική είναι η διάμετρος που ανήκει στην κάτω κυρτή περιβάλλουσα του c ως προς Z, μεταξύ των "
-            "σωλήνων που καλύπτουν την κλάση της.",
+            "σωλήνων που καλύπτουν την κλάση της.  Εδώ το c περιλαμβάνει το τυπικό όρυγμα, που η §8 εξαιρεί.",
         ),
     )

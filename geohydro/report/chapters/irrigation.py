@@ -4,7 +4,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from geohydro.fields.declare import real
+from geohydro.fields.declare import real, text
+from geohydro.irrigation.demand import working_need
 from geohydro.report.chapters import curves, friction, pumps, surge
 from geohydro.report.document import Block, Grid
 from geohydro.report.study import Study
@@ -22,7 +23,7 @@ def methods(study: Study) -> list[Block]:
     return [
         *_flow_method(study),
         *friction.method(study),
-        study.heading("Least-cost sizes (Labye)", "Βελτιστοποίηση διαμέτρων (Labye)", "Δ22200 §4, §8, §14.1"),
+        study.heading("Least-cost sizes (Labye)", "Βελτιστοποίηση διαμέτρων (Labye)", "Δ22200 §3.4, §4, §5.1, §14.1"),
         study.paragraph(
             "A hydrant needs {p} m above the highest ground of its unit, and any other node the level of the ground, "
             "unless a node states its own requirement. A pipe may take the sizes that lie within the limits of "
@@ -100,9 +101,10 @@ def results(study: Study) -> list[Block]:
         *_flows(study),
         study.heading("Sizes and head losses", "Διάμετροι και απώλειες", "Δ22200 §2, §4"),
         *_sizes(study),
-        study.heading("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων", "Δ22200 §3"),
+        study.heading("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων", "Δ22200 §3.4"),
         *_heads(study),
         *pumps.duties(study),
+        *pumps.yearly_volumes(study),
         *curves.results(study),
         *surge.results(study),
     ]
@@ -110,22 +112,38 @@ def results(study: Study) -> list[Block]:
 
 def _hydrants(study: Study) -> list[Grid]:
     settings, nodes = study.settings.irrigation, study.nodes_in_order
-    columns, note = "", "Q = n d + Q_f."
-    if settings.demand == "clement":
-        columns = "gh_probability=p" if settings.probability else "gh_area_ha=A gh_probability=p"
-        note += "" if settings.probability else "  p = min(1; {need} · 24 A / ({hours} · {kept} n d))."
+    note = study.say(
+        "Q = n d + Q_f.  Through {hours} working hours a day, a hectare takes {need} · 24 / ({hours} · {kept}) = "
+        "{flow:.5f} L/s, so an outlet must give q = {flow:.5f} A / n.  ",
+        "Q = n d + Q_f.  Σε {hours} ώρες λειτουργίας την ημέρα, ένα εκτάριο χρειάζεται {need} · 24 / ({hours} · "
+        "{kept}) = {flow:.5f} L/s, άρα κάθε στόμιο πρέπει να δίνει q = {flow:.5f} A / n.  ",
+        need=settings.need_lps_ha,
+        hours=settings.working_hours,
+        kept=1 - settings.field_loss_fraction,
+        flow=working_need(settings),
+    )
+    given = study.say("p is given in irrigation.probability.", "Η p δίνεται στο irrigation.probability.")
+    note += given if settings.probability else "p = min(1; q / d)."
+    if settings.demand == "rotation":
+        note += study.say(
+            "  Flows by rotation do not depend on p.",
+            "  Στην εκ περιτροπής διανομή οι παροχές δεν εξαρτώνται από την p.",
+        )
     rows = nodes[nodes["gh_demand_lps"] > 0]
     fixed = (rows["gh_demand_lps"] - (rows["gh_outlets"] * rows["gh_outlet_flow_lps"]).fillna(0)).round(9)
+    need = working_need(settings) * rows["gh_area_ha"] / rows["gh_outlets"].where(rows["gh_outlets"] > 0)
     return study.grid(
         "gh_junctions",
-        f"id kind gh_outlets=n gh_outlet_flow_lps=d {columns} fixed=Q_f gh_demand_lps=Q",
-        rows.assign(fixed=fixed),
+        "id kind gh_outlets=n gh_outlet_flow_lps=d gh_area_ha=A need=q gh_probability=p fixed=Q_f gh_demand_lps=Q",
+        rows.assign(fixed=fixed, need=need),
         title=study.say("Hydrants and draws", "Υδροληψίες και καταναλώσεις"),
-        derived=[real("fixed", "Fixed draw", "Σταθερή παροχή", "L/s")],
-        sums="gh_outlets gh_demand_lps",
-        note=study.equation(
-            note, need=settings.need_lps_ha, hours=settings.working_hours, kept=1 - settings.field_loss_fraction
-        ),
+        derived=[
+            real("fixed", "Fixed draw", "Σταθερή παροχή", "L/s"),
+            real("need", "Need of an outlet", "Ανάγκη ανά στόμιο", "L/s", decimals=3),
+        ],
+        sums="gh_outlets gh_area_ha gh_demand_lps",
+        failed=need > rows["gh_outlet_flow_lps"] + 1e-9,
+        note=note,
     )
 
 
@@ -180,18 +198,24 @@ def _sizes(study: Study) -> list[Grid]:
 
 
 def _heads(study: Study) -> list[Grid]:
-    nodes = study.nodes_in_order
+    nodes, pressure = study.nodes_in_order, study.settings.irrigation.min_pressure_m
+    usual = nodes["gh_unit_top_m"].fillna(nodes["gh_ground_m"]) + pressure * (nodes["kind"] == "hydrant")
+    own = (nodes["gh_required_head_m"] - usual).abs() > _SLACK_M
     return study.grid(
         "gh_junctions",
-        "id kind gh_ground_m=z_g gh_axis_m=z gh_unit_top_m gh_required_head_m=H_req gh_head_m=H gh_margin_m "
+        "id kind gh_ground_m=z_g gh_axis_m=z gh_unit_top_m own gh_required_head_m=H_req gh_head_m=H gh_margin_m "
         "gh_pressure_m=p gh_static_head_m=H_s gh_max_pressure_m=p_max",
-        nodes,
+        nodes.assign(own=np.where(own, study.say("given", "δοσμένη"), np.array(None))),
         title=study.say("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων"),
+        derived=[text("own", "Requirement", "Απαίτηση")],
         failed=nodes["gh_margin_m"] < -_SLACK_M,
         note=study.say(
+            "Unless it is given, H_req is z_g, or at a hydrant {p} m above the highest ground of its unit.  "
             "Margin = H − H_req.  p = H − z.  p_max includes the surge of closures, and at a pump that of its trip.  "
             "A shaded node has less than its required head.",
+            "Αν δεν δίνεται, H_req είναι το z_g ή, σε υδροληψία, {p} m πάνω από το ψηλότερο σημείο της μονάδας.  "
             "Περιθώριο = H − H_req.  p = H − z.  Η p_max περιλαμβάνει το πλήγμα από κλείσιμο και, σε αντλιοστάσιο, "
             "από διακοπή.  Οι σκιασμένοι κόμβοι δεν έχουν το απαιτούμενο ύψος.",
+            p=pressure,
         ),
     )

@@ -1,6 +1,10 @@
 """Pumps, and the present cost of a pumped scheme."""
 
+import numpy as np
+
 from geohydro.cost.economics import factors
+from geohydro.fields.declare import real, text
+from geohydro.irrigation.demand import working_need
 from geohydro.report.document import Block, Grid
 from geohydro.report.study import Study
 
@@ -42,6 +46,37 @@ def duties(study: Study) -> list[Grid]:
             eta=economics.efficiency,
             price=economics.plant_eur_hp,
             margin=1 + economics.power_margin,
+        ),
+    )
+
+
+def yearly_volumes(study: Study) -> list[Grid]:
+    """The volume that each pump lifts in a year, beside the one that its area would take."""
+    (tree, ids), settings = study.tree, study.settings.irrigation
+    nodes = study.nodes.reindex(ids)
+    fixed = nodes["gh_demand_lps"] - (nodes["gh_outlets"] * nodes["gh_outlet_flow_lps"]).fillna(0)
+    area, fixed = (tree.from_leaves(each.fillna(0).round(9)) for each in (nodes["gh_area_ha"], fixed))
+    by_area = settings.yearly_m3_ha * (area + fixed / working_need(settings))
+    given = ~np.isclose(by_area, nodes["gh_yearly_m3"])
+    origin = np.where(given, study.say("given", "δοσμένος"), study.say("from the area", "από την έκταση"))
+    return study.grid(
+        "gh_junctions",
+        "id area=ΣA fixed=ΣQ_f by_area=W_A origin gh_yearly_m3=W",
+        nodes.assign(area=area, fixed=fixed, by_area=by_area, origin=origin)[nodes["kind"].eq("pump").to_numpy()],
+        title=study.say("Yearly volume pumped", "Ετήσιος όγκος άντλησης"),
+        derived=[
+            real("area", "Area served", "Αρδευόμενη έκταση", "ha"),
+            real("fixed", "Fixed draws", "Σταθερές παροχές", "L/s"),
+            real("by_area", "Volume by area", "Όγκος βάσει έκτασης", "m³", decimals=0),
+            text("origin", "Volume taken", "Όγκος υπολογισμού"),
+        ],
+        note=study.say(
+            "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): a fixed draw counts as the land that it would water.  "
+            "W = W_A, unless the designer gave the pump's own volume.",
+            "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): η σταθερή παροχή λογίζεται ως η έκταση που θα άρδευε.  "
+            "W = W_A, εκτός αν ο μελετητής έδωσε τον όγκο του αντλιοστασίου.",
+            yearly=settings.yearly_m3_ha,
+            flow=working_need(settings),
         ),
     )
 

@@ -6,14 +6,22 @@ import numpy as np
 import pandas as pd
 
 from geohydro import fields
-from geohydro.report.chapters import friction, pumps
+from geohydro.cost.economics import yearly_energy_kwh
+from geohydro.fields.declare import real
+from geohydro.report.chapters import friction, main_sizes
 from geohydro.report.chapters.surge import WAVE_SPEED
 from geohydro.report.document import Block, Column, Grid
 from geohydro.report.drawing.charts import Series, chart
 from geohydro.report.lettering import unit_in
 from geohydro.report.study import Study
+from geohydro.sewer.stations import M3_A_YEAR_PER_LPS
 
 _PER_STATION = ("gh_duty_points", "gh_main_sizes", "gh_main_losses")
+_BILLED = (
+    real("ground_m", "Ground level", "Υψόμετρο εδάφους", "m"),
+    real("well_m3", "Volume of the well in the bill", "Όγκος θαλάμου στην προμέτρηση", "m³"),
+    real("plant_eur", "Cost of the plant", "Δαπάνη Η/Μ εξοπλισμού", "€", decimals=0),
+)
 
 
 def methods(study: Study) -> list[Block]:
@@ -48,27 +56,10 @@ def methods(study: Study) -> list[Block]:
         ),
         study.formula("N = (Q H)/(102 eta)", "W = (3.6 Q)/(4 n i)", "d = 0.04 sqrt(Q) + 0.2"),
     ]
-    if len(study["gh_main_sizes"]):
-        blocks += [
-            study.heading("Choice of the rising main", "Επιλογή καταθλιπτικού αγωγού", "Δ22200 §14"),
-            study.paragraph(
-                "Among the pipes that hold their pressure and run at {low} to {high} m/s, or nearest to that, the "
-                "main is the one {rule}.",
-                "Μεταξύ των σωλήνων που αντέχουν την πίεση και δίνουν ταχύτητα {low} έως {high} m/s, ή την "
-                "πλησιέστερη, επιλέγεται εκείνος με {rule}.",
-                low=station.min_velocity_ms,
-                high=station.high_velocity_ms,
-                rule=study.say("of least present cost", "την ελάχιστη παρούσα αξία")
-                if station.sizing == "economic"
-                else study.say(
-                    "nearest to {v} m/s", "την ταχύτητα πλησιέστερα στο {v} m/s", v=station.first_velocity_ms
-                ),
-            ),
-            *pumps.present_cost(study),
-        ]
+    blocks += main_sizes.method(study)
     if has_main:
         blocks += [
-            study.heading("Pump trip", "Απότομη διακοπή άντλησης", "Δ22200 §11"),
+            study.heading("Pump trip", "Απότομη διακοπή άντλησης"),
             study.paragraph(
                 "On a trip the head swings by ΔH each way. A negative minimum, or a maximum past the class, calls "
                 "for protection. An air vessel's volume is only a first guess, since its formula ignores the length "
@@ -89,6 +80,29 @@ def _trip_equations(study: Study) -> list[str]:
     return [slow] if study.settings.surge.method == "michaud" else [f"{slow} quad (<stop> > 2 L slash a)", fast]
 
 
+def _at_design_head(study: Study, row: pd.Series) -> bool:
+    """Whether a station's yearly energy is that of its design head. An earlier version took the mean of the cases."""
+    efficiency = study.settings.station.pump_efficiency * study.settings.station.motor_efficiency
+    return bool(np.isclose(row["energy_kwh"], yearly_energy_kwh(row["yearly_m3"], row["pump_head_m"], efficiency)))
+
+
+def _stations(study: Study) -> pd.DataFrame:
+    """`gh_stations`, with the retention at the mean flow worked out where an earlier version did not store it."""
+    rows = study["gh_stations"]
+    least = rows["station"].map(study["gh_duty_points"].groupby("station")["yearly_m3"].min()) / M3_A_YEAR_PER_LPS
+    retention = 1000 * rows["well_area_m2"] * rows["active_depth_m"] / least.where(least > 0)
+    return rows.fillna({"mean_inflow_lps": least, "mean_retention_s": retention})
+
+
+def _billed(study: Study, row: pd.Series) -> pd.Series:
+    """The figures of a new station that the bill prices."""
+    node = study.nodes.loc[row["station"]]
+    if not node["gh_plant_eur"] > 0:
+        return pd.Series(np.nan, [field.name for field in _BILLED])
+    well = row["well_area_m2"] * (max(node["gh_ground_m"], row["start_level_m"]) - row["floor_m"])
+    return pd.Series({"ground_m": node["gh_ground_m"], "well_m3": well, "plant_eur": node["gh_plant_eur"]})
+
+
 def _workings(study: Study, row: pd.Series) -> dict[str, str]:
     """For the fields of a station that have them, the symbol and how it is worked out."""
     settings, station = study.settings, study.settings.station
@@ -100,6 +114,14 @@ def _workings(study: Study, row: pd.Series) -> dict[str, str]:
     local = ["{share} h_f"] * by_share + ["Σ ζ V² / (2 g)"] * bool(fitting)
     workings = {
         "min_inflow_lps": "Q_min",
+        "mean_inflow_lps": "min Q_y",
+        "mean_retention_s": "1000 A t / min Q_y",
+        "pumps": "n_p",
+        "plant_eur": "{price} €/hp · n_p N_m · 102/75",
+        "well_m3": "A (z_g − z_s + d)",
+        "ground_m": "z_g",
+        "yearly_m3": "W_m = ΣW_y / {cases}",
+        "energy_kwh": "E = W_m H / (367 · {pump} · {motor})" if _at_design_head(study, row) else "ΣE / {cases}",
         "flow_lps": "Q",
         "first_bore_mm": "√(4 Q / (π · {first} m/s))",
         "length_m": "L",
@@ -127,7 +149,7 @@ def _workings(study: Study, row: pd.Series) -> dict[str, str]:
         "retention_s": "1000 A t / Q_min",
         "shaft_kw": "N = Q H / (102 · {pump})",
         "input_kw": "N / {motor}",
-        "motor_kw": "≥ {margin} N",
+        "motor_kw": "N_m ≥ {margin} N",
         "wave_speed_ms": "a",
         "return_s": "2 L / a",
         "surge_m": "ΔH = 2 L V / (g · {stop} s)" if slow else "ΔH = a V / g",
@@ -151,6 +173,8 @@ def _workings(study: Study, row: pd.Series) -> dict[str, str]:
     if not np.isclose(guess, row["vessel_l"]):
         workings["vessel_l"] = "W_v"
     values = {
+        "price": settings.economics.plant_eur_hp,
+        "cases": len(settings.sewer.cases),
         "first": station.first_velocity_ms,
         "share": settings.hydraulics.local_loss_fraction,
         "zeta": station.zeta,
@@ -174,7 +198,10 @@ def _sheet(study: Study, row: pd.Series) -> Grid:
     declared, steps = list(fields.table("gh_stations", "sewer").fields), ["reynolds", "friction_factor"]
     place = declared.index(study.field("gh_stations", "friction_m"))
     declared[place:place] = [study.field("gh_duty_points", name) for name in steps]
-    workings, row = _workings(study, row), pd.concat([row, duty[steps]])
+    declared = [
+        replace(field, decimals=3) if field.name == "active_depth_m" else field for field in (*declared, *_BILLED)
+    ]
+    workings, row = _workings(study, row), pd.concat([row, duty[steps], _billed(study, row)])
     lines = [
         (
             field.label.say(study.language),
@@ -198,6 +225,19 @@ def _sheet(study: Study, row: pd.Series) -> Grid:
     )
 
 
+def _mean_inflow_note(study: Study) -> str:
+    sewer = study.settings.sewer
+    seepage = study.say(" + the infiltration by area and length", " + οι παρασιτικές εισροές έκτασης και μήκους")
+    return study.say(
+        "  Q_y = {grown} Q_m + Q_f{seepage}, from the flows at the station, plus the Q_y of any station that feeds "
+        "it.  W_y and E are those of a whole year of that case.",
+        "  Q_y = {grown} Q_m + Q_f{seepage}, από τις παροχές στο αντλιοστάσιο, συν η Q_y όσων αντλιοστασίων το "
+        "τροφοδοτούν.  Τα W_y και E αφορούν ολόκληρο έτος με την περίπτωση αυτή.",
+        grown=1 + sewer.infiltration_share,
+        seepage=seepage * bool(sewer.infiltration_lps_ha or sewer.infiltration_lps_km),
+    )
+
+
 def _tables(study: Study, name: str | None) -> list[Grid]:
     """Of one station for the book, or of all for the workbook."""
     station, only, first = study.settings.station, "pdf" if name else "xlsx", "" if name else "station"
@@ -208,24 +248,21 @@ def _tables(study: Study, name: str | None) -> list[Grid]:
         *study.grid(
             "gh_duty_points",
             f"{first} load_case inflow_lps flow_lps=Q velocity_ms=V reynolds=Re friction_factor=f lift_m=H_g "
-            "friction_m=h_f local_m=h_l station_loss_m=h_s pump_head_m=H shaft_kw=N yearly_m3=W_y energy_kwh=E",
-            duty,
+            "friction_m=h_f local_m=h_l station_loss_m=h_s pump_head_m=H shaft_kw=N mean=Q_y yearly_m3=W_y "
+            "energy_kwh=E",
+            duty.assign(mean=duty["yearly_m3"] / M3_A_YEAR_PER_LPS),
+            derived=[real("mean", "Mean inflow", "Μέση εισροή", "L/s", decimals=3)],
             note=study.equation(
-                "H = H_g + h_f + h_l + h_s.  N = Q H / (102 · {pump}).  E = W_y H / (367 · {pump} · {motor}).",
+                "H = H_g + h_f + h_l + h_s.  N = Q H / (102 · {pump}).  W_y = {year:,} Q_y.  "
+                "E = W_y H / (367 · {pump} · {motor}).",
                 pump=station.pump_efficiency,
                 motor=station.motor_efficiency,
-            ),
+                year=M3_A_YEAR_PER_LPS,
+            )
+            + _mean_inflow_note(study),
             only=only,
         ),
-        *study.grid(
-            "gh_main_sizes",
-            f"{first} material dn_mm pn_bar inner_mm=D velocity_ms=V pump_head_m=H max_pressure_m main_eur=C_n "
-            f"plant_eur=C_p energy_eur=C_e present_eur=C {'' if name else 'chosen'}",
-            sizes,
-            strong=sizes["chosen"].eq(True),
-            note=pumps.present_cost_note(study) + study.say("  The choice is in bold.", "  Με έντονα η επιλογή."),
-            only=only,
-        ),
+        *main_sizes.candidates(study, sizes, name),
         *study.grid(
             "gh_main_losses",
             f"{first} item distance_m angle_deg zeta velocity_ms=V loss_m",
@@ -251,7 +288,7 @@ def _system_curve(study: Study, name: str) -> list[Block]:
 
 
 def results(study: Study) -> list[Block]:
-    rows, blocks = study["gh_stations"], list[Block]()
+    rows, blocks = _stations(study), list[Block]()
     for number, row in rows.reset_index(drop=True).iterrows():
         name = row["station"]
         heading = replace(study.heading("Station {id}", "Αντλιοστάσιο {id}", id=name), new_page=bool(number))
@@ -261,7 +298,7 @@ def results(study: Study) -> list[Block]:
     return [
         study.chapter("Pump stations", "Αντλιοστάσια"),
         *blocks,
-        *study.grid("gh_stations", " ".join(fields.table("gh_stations", "sewer").names), only="xlsx"),
+        *study.grid("gh_stations", " ".join(fields.table("gh_stations", "sewer").names), rows, only="xlsx"),
         *_tables(study, None),
         *_main(study, None),
         *study.grid("gh_system_curves", "station flow_lps system_head_m pump_head_m", only="xlsx"),

@@ -11,22 +11,16 @@ from geohydro.fields.declare import integer, text
 from geohydro.fields.results import SEVERITIES
 from geohydro.fields.transient import EVENT_KINDS
 from geohydro.report.chapters.bill import price_basis
+from geohydro.report.chapters.verdicts import VERDICTS, rules_checked, sources, with_clauses
 from geohydro.report.document import Block, Grid
 from geohydro.report.lettering import SIZE_MM, shortened, unit_in, wrapped
 from geohydro.report.study import Study
-from geohydro.words import Text
 
 _LINES = 52
 """Rows of its two tables that the summary's page holds."""
 _MOST_FIGURES = 30
 _MESSAGE_MM = 120.0
 _QUOTED = re.compile("(?<=['«])[^'«»]+(?=['»])")
-_VERDICTS = {
-    "pass": Text("Pass", "Ικανοποιείται"),
-    "error": Text("FAIL", "ΑΣΤΟΧΙΑ"),
-    "warning": Text("Fail (warning)", "Απόκλιση (προειδοποίηση)"),
-    "note": Text("See note", "Βλ. σημείωση"),
-}
 
 
 def figures(study: Study, rows: pd.DataFrame, title: str, **more: Any) -> list[Grid]:
@@ -59,17 +53,9 @@ def _findings(study: Study) -> pd.DataFrame:
     return rows.assign(message=quoted.where(rows["command"].eq("transient"), rows["message"]))
 
 
-def _rules(study: Study) -> pd.DataFrame:
-    """Those that are broken first, the worst first."""
-    rules = study.localised(study["gh_rules"], "title")
-    verdict = rules["severity"].where(rules["findings"] > 0, "pass")
-    rank = verdict.map({name: rank for rank, name in enumerate([*SEVERITIES, "pass"])})
-    return rules.assign(verdict=verdict, rank=rank).sort_values("rank", kind="stable")
-
-
 def summary(study: Study) -> list[Block]:
     """One page. Figures of single nodes that do not fit on it follow on the next."""
-    rules, every = _rules(study), study.figures()
+    rules, every = rules_checked(study), study.figures()
     broken = rules[rules["findings"] > 0]
     cost = every["key"].str.match("bill_|total_eur|estimated_eur|unpriced_")
     of_nodes = every["feature"].notna()
@@ -78,12 +64,13 @@ def summary(study: Study) -> list[Block]:
     return [
         study.chapter("Summary", "Σύνοψη"),
         study.paragraph(
-            "Rules checked: {rules}; of these, {passed} hold everywhere. "
+            "Rules checked: {rules}; {passed} have no findings ({idle} had nothing to check). "
             "Open findings: errors {error}, warnings {warning}, notes {note}.",
-            "Έλεγχοι που έγιναν: {rules}, από τους οποίους {passed} ικανοποιούνται παντού. "
+            "Έλεγχοι που έγιναν: {rules}, από τους οποίους {passed} δεν έχουν ευρήματα ({idle} χωρίς αντικείμενο). "
             "Ανοικτά ευρήματα: σφάλματα {error}, προειδοποιήσεις {warning}, σημειώσεις {note}.",
             rules=len(rules),
             passed=len(rules) - len(broken),
+            idle=int((rules["verdict"] == "idle").sum()),
             **{name: int((study["gh_findings"]["severity"] == name).sum()) for name in SEVERITIES},
         ),
         *figures(study, shown, title, note=price_basis(study), only="pdf"),
@@ -119,7 +106,7 @@ def _open_findings(study: Study, broken: pd.DataFrame, lines: int) -> list[Grid]
 
 
 def checks(study: Study) -> list[Block]:
-    rules, findings = _rules(study), _findings(study)
+    rules, findings = rules_checked(study), with_clauses(study, _findings(study))
     findings = findings.assign(unit=[unit_in(unit, study.language) or None for unit in findings["unit"].fillna("")])
     titles = rules.drop_duplicates("rule").set_index("rule")["title"]
     findings = findings.assign(rank=findings["rule"].map({rule: rank for rank, rule in enumerate(titles.index)}))
@@ -138,14 +125,9 @@ def checks(study: Study) -> list[Block]:
             "gh_rules",
             "title rule clause findings verdict",
             rules,
-            derived=[text("verdict", "Result", "Αποτέλεσμα", choices=_VERDICTS)],
+            derived=[text("verdict", "Result", "Αποτέλεσμα", choices=VERDICTS)],
             failed=rules["verdict"] == "error",
-            note=study.say(
-                "Δ22200 is the circular Δ22200/1977. The numbers of the clauses have not been confirmed against its "
-                "text.",
-                "Δ22200: η εγκύκλιος Δ22200/1977. Οι αριθμοί των παραγράφων δεν έχουν επιβεβαιωθεί ως προς το "
-                "κείμενό της.",
-            ),
+            note=sources(study),
         ),
         *([study.heading("Findings", "Ευρήματα")] if len(findings) else []),
         *study.grid(

@@ -19,7 +19,7 @@ def methods(study: Study) -> list[Block]:
     surge = study.settings.surge
     slow = "(2 L V)/(g T)"
     blocks: list[Block] = [
-        study.heading("Water hammer", "Υδραυλικό πλήγμα", "Δ22200 §11"),
+        study.heading("Water hammer", "Υδραυλικό πλήγμα", "Δ22200 §11, §12"),
         study.paragraph(
             "One device closes at a time, in the time T. Its wave runs upstream to the nearest point of "
             "relief{larger}, over an equivalent length L in the bore D_1 of the pipe at the device, where the flow "
@@ -59,7 +59,7 @@ def methods(study: Study) -> list[Block]:
         )
     if len(study["gh_relief"]):
         blocks += [
-            study.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12"),
+            study.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12.7"),
             study.paragraph(
                 "A valve of rated flow q, rated pressure P_m and overpressure p seals at P_s, can pass q′, and adds "
                 "Δp when it takes the flow Q. It suits if Q < q′ ≤ q and the class holds P_s + Δp + the depth of the "
@@ -80,10 +80,10 @@ def results(study: Study) -> list[Block]:
         return []
     return [
         study.chapter("Water hammer", "Υδραυλικό πλήγμα"),
-        study.heading("Path by path", "Ανά διαδρομή", "Δ22200 §11"),
+        study.heading("Path by path", "Ανά διαδρομή", "Δ22200 §12.3, §12.5"),
         *_paths(study),
         *_closures(study),
-        *study.section(study.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12"), _relief(study)),
+        *study.section(study.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12.7"), _relief(study)),
         *study.section(study.heading("Pump trip", "Απότομη διακοπή άντλησης", "Δ22200 §11"), _trips(study)),
     ]
 
@@ -182,5 +182,10 @@ def _trips(study: Study) -> list[Grid]:
         "node velocity_ms=V wave_speed_ms=a pressure_m=H surge_m=aV/g max_pressure_m=p_max min_pressure_m=p_min "
         "allowed_m",
         failed=(rows["max_pressure_m"] > rows["allowed_m"]) | (rows["min_pressure_m"] < 0),
-        note="p_max = H + aV/g.  p_min = H − aV/g.",
+        note=study.say(
+            "p_max = H + aV/g.  p_min = H − aV/g.  These are at the pump.  The findings apply the same swing to the "
+            "working pressure at the worst point of the pipes that it feeds.",
+            "p_max = H + aV/g.  p_min = H − aV/g.  Οι τιμές αφορούν το αντλιοστάσιο.  Τα ευρήματα εφαρμόζουν την ίδια "
+            "μεταβολή στην πίεση λειτουργίας του δυσμενέστερου σημείου των αγωγών που τροφοδοτεί.",
+        ),
     )

@@ -5,78 +5,97 @@ import pandas as pd
 
 from geohydro.fields.declare import real
 from geohydro.hydraulics import GRAVITY
+from geohydro.hydraulics.friction import gradient
+from geohydro.report.chapters import pressure_tests
 from geohydro.report.chapters.assumptions import MODULUS
 from geohydro.report.document import Block, Grid
 from geohydro.report.drawing.profiles import profiles
 from geohydro.report.drawing.sections import section_pictures
 from geohydro.report.study import Study, ordered
+from geohydro.works.profile import least_slopes
 
 
 def methods(study: Study) -> list[Block]:
+    return [*_laying_method(study), *_ring_method(study), *pressure_tests.methods(study), *_thrust_method(study)]
+
+
+def _laying_method(study: Study) -> list[Block]:
     if study["gh_test_sections"].empty:
         return []
-    works = study.settings.works
-    slopes = (works.rising_slope, works.falling_slope)
-    rising, falling = (max(slopes),) * 2 if study.system == "supply" else slopes
-    blocks: list[Block] = [
-        study.heading("Laying, air and tests", "Τοποθέτηση, εξαερισμός και δοκιμές", "Δ22200 §5.2, §9, §10, §13"),
+    rising, falling = least_slopes(study.settings)
+    return [
+        study.heading("Laying and air", "Τοποθέτηση και εξαερισμός", "Δ22200 §9.1, §13"),
         study.paragraph(
             "New pressure pipes are laid with the least excavation that keeps a cover of {cover} m and a slope of "
             "{rising} ‰ rising with the flow, or {falling} ‰ falling. Air valves stand at high points, at marked "
-            "breaks of grade and beside line valves, and washouts at low points. An air valve admits what the pipe "
-            "would drain through a burst at the next low point. Pipes are tested in lengths of up to {length} m, at "
-            "{factor} times the highest pressure without surge; a length is halved while its highest point sees less "
-            "than {top} times.",
+            "breaks of grade and beside line valves. An air valve admits what the pipe would drain through a burst "
+            "at the next low point. Washouts stand at low points, by common practice.",
             "Οι νέοι αγωγοί υπό πίεση τοποθετούνται με την ελάχιστη εκσκαφή που εξασφαλίζει επικάλυψη {cover} m και "
             "κλίση {rising} ‰ ανερχόμενη ή {falling} ‰ κατερχόμενη κατά τη ροή. Αερεξαγωγοί προβλέπονται στα υψηλά "
-            "σημεία, στις έντονες θλάσεις και δίπλα στις δικλίδες, και εκκενωτές στα χαμηλά σημεία. Ο αερεξαγωγός "
-            "εισάγει όσο αέρα αντιστοιχεί στην εκκένωση του αγωγού από θραύση στο επόμενο χαμηλό σημείο. Οι αγωγοί "
-            "δοκιμάζονται σε τμήματα έως {length} m, σε {factor} φορές τη μέγιστη πίεση χωρίς πλήγμα· ένα τμήμα "
-            "διχοτομείται όσο το ψηλότερο σημείο του δέχεται λιγότερο από {top} φορές αυτήν.",
-            cover=works.cover_m,
+            "σημεία, στις έντονες θλάσεις και δίπλα στις δικλίδες. Ο αερεξαγωγός εισάγει όσο αέρα αντιστοιχεί στην "
+            "εκκένωση του αγωγού από θραύση στο επόμενο χαμηλό σημείο. Εκκενωτές προβλέπονται στα χαμηλά σημεία, κατά "
+            "τη συνήθη πρακτική.",
+            cover=study.settings.works.cover_m,
             rising=1000 * rising,
             falling=1000 * falling,
-            length=works.test_length_m,
-            factor=works.test_factor,
-            top=works.test_top_factor,
         ),
     ]
-    if study.segments["gh_deflection_pct"].notna().any():
-        blocks += [
-            study.paragraph(
-                "The ring deflection of a flexible pipe of outer diameter D_o and wall e, under the cover h and a "
-                "wheel load P, follows Spangler, at its least and at its greatest cover. The circular gives no "
-                "formula.",
-                "Η παραμόρφωση δακτυλίου εύκαμπτου σωλήνα εξωτερικής διαμέτρου D_o και πάχους e, με επικάλυψη h και "
-                "φορτίο τροχού P, υπολογίζεται κατά Spangler, στην ελάχιστη και στη μέγιστη επικάλυψη. Η εγκύκλιος "
-                "δεν δίνει τύπο.",
-            ),
-            study.formula(
-                "delta/D = (0.1 (1.5 gamma h + 3 P slash (2 pi h^2)))/(8 S + 0.061 E')", "S = E/12 (e/(D_o - e))^3"
-            ),
-        ]
-    if study["gh_fittings"]["thrust_t"].notna().any():
-        blocks += [
-            study.heading("Thrust blocks", "Σώματα αγκύρωσης", "Δ22200 §6"),
-            study.paragraph(
-                "Thrust is taken at a pressure P of {factor} times the class: at a tee, an end or a valve; at a bend "
-                "of angle φ; and at a reducer. Each fitting takes the smallest standard block that holds it against "
-                "sliding, bearing and overturning. Welded pipes need none.",
-                "Η ώθηση υπολογίζεται για πίεση P ίση με {factor} φορές την κλάση: σε ταυ, πώμα ή δικλίδα, σε "
-                "καμπύλη γωνίας φ και σε συστολή. Κάθε τεμάχιο λαμβάνει το μικρότερο τυπικό σώμα που επαρκεί σε "
-                "ολίσθηση, τάση εδάφους και ανατροπή. Οι συγκολλητοί αγωγοί δεν χρειάζονται σώματα.",
-                factor=works.test_factor,
-            ),
-            study.formula("F = P (pi D^2)/4", "F = 2 P (pi D^2)/4 sin phi/2", "F = P (pi (D_1^2 - D_2^2))/4"),
-        ]
-    return blocks
+
+
+def _ring_method(study: Study) -> list[Block]:
+    if study.segments["gh_deflection_pct"].isna().all():
+        return []
+    return [
+        study.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"),
+        study.paragraph(
+            "The ring deflection of a flexible pipe of outer diameter D_o and wall e, under the cover h and a wheel "
+            "load P, is checked at its least and at its greatest cover. Spangler's formula and the limit are the "
+            "program's choice, not a regulation's.",
+            "Η παραμόρφωση δακτυλίου εύκαμπτου σωλήνα εξωτερικής διαμέτρου D_o και πάχους e, με επικάλυψη h και φορτίο "
+            "τροχού P, ελέγχεται στην ελάχιστη και στη μέγιστη επικάλυψη. Ο τύπος του Spangler και το όριο είναι "
+            "επιλογή του προγράμματος και όχι κανονισμού.",
+        ),
+        study.formula(
+            "delta/D = (0.1 (1.5 gamma h + 3 P slash (2 pi h^2)))/(8 S + 0.061 E')", "S = E/12 (e/(D_o - e))^3"
+        ),
+    ]
+
+
+def _thrust_method(study: Study) -> list[Block]:
+    if study["gh_fittings"]["thrust_t"].isna().all():
+        return []
+    otherwise = (
+        study.say(
+            "Where the class is not known, the factor multiplies the highest pressure without surge.",
+            "Όπου η κλάση δεν είναι γνωστή, ο συντελεστής εφαρμόζεται στη μέγιστη πίεση χωρίς πλήγμα.",
+        )
+        if pressure_tests.is_earlier(study)
+        else study.say(
+            "Where a test puts more on the pipe, or its class is not known, P is the pressure of the test.",
+            "Όπου η δοκιμή δίνει μεγαλύτερη πίεση, ή η κλάση δεν είναι γνωστή, P είναι η πίεση της δοκιμής.",
+        )
+    )
+    return [
+        study.heading("Thrust blocks", "Σώματα αγκύρωσης", "Δ22200 §6"),
+        study.paragraph(
+            "Thrust is taken at a pressure P of {factor} times the class. {otherwise} The formulas are those of a "
+            "tee, an end or a valve; of a bend of angle φ; and of a reducer. Each fitting takes the smallest standard "
+            "block that holds it against sliding, bearing and overturning. Welded pipes need none.",
+            "Η ώθηση υπολογίζεται για πίεση P ίση με {factor} φορές την κλάση. {otherwise} Οι τύποι αφορούν ταυ, πώμα "
+            "ή δικλίδα, καμπύλη γωνίας φ και συστολή. Κάθε τεμάχιο λαμβάνει το μικρότερο τυπικό σώμα που επαρκεί σε "
+            "ολίσθηση, τάση εδάφους και ανατροπή. Οι συγκολλητοί αγωγοί δεν χρειάζονται σώματα.",
+            factor=study.settings.works.test_factor,
+            otherwise=otherwise,
+        ),
+        study.formula("F = P (pi D^2)/4", "F = 2 P (pi D^2)/4 sin phi/2", "F = P (pi (D_1^2 - D_2^2))/4"),
+    ]
 
 
 def results(study: Study) -> list[Block]:
     fittings = ordered(study["gh_fittings"].sort_values("chainage_m", kind="stable"), "segment", study.pipes)
     blocks = [
         *study.section(
-            study.heading("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές", "Δ22200 §9, §10"),
+            study.heading("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές", "Δ22200 §13"),
             _air(study, fittings),
         ),
         *study.section(
@@ -84,24 +103,30 @@ def results(study: Study) -> list[Block]:
             [*_thrusts(study, fittings), *_blocks(study)],
         ),
         *study.section(study.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"), _rings(study)),
-        *study.section(study.heading("Pressure tests", "Δοκιμές πίεσης", "Δ22200 §13"), _tests(study)),
+        *pressure_tests.results(study),
     ]
     return study.section(study.chapter("Fittings, blocks and tests", "Ειδικά τεμάχια, αγκυρώσεις και δοκιμές"), blocks)
 
 
 def _air(study: Study, fittings: pd.DataFrame) -> list[Grid]:
     rows, works = fittings[fittings["kind"].isin(["air_valve", "washout"])], study.settings.works
+    pipes, air = study.segments.set_index("id").reindex(rows["segment"]), rows["air_lps"].to_numpy(float)
+    bore, roughness = pipes["gh_inner_mm"].to_numpy(), np.nan_to_num(pipes["gh_roughness_mm"].to_numpy())
+    slope = gradient(np.nan_to_num(air) / 1000, bore / 1000, roughness / 1000, study.settings.hydraulics.viscosity_m2s)
     return study.grid(
         "gh_fittings",
-        "segment chainage_m node kind reason axis_m gh_inner_mm=D air_lps=Q_a dn_mm=DN orifice_mm=d",
-        rows.assign(gh_inner_mm=rows["segment"].map(study.segments.set_index("id")["gh_inner_mm"])),
+        "segment chainage_m node kind reason axis_m gh_inner_mm=D slope=J air_lps=Q_a dn_mm=DN orifice_mm=d",
+        rows.assign(gh_inner_mm=bore, slope=np.where(np.isnan(air), np.nan, 1000 * slope)),
         title=study.say("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές"),
-        derived=[study.field("gh_segments", "gh_inner_mm")],
+        derived=[study.field("gh_segments", "gh_inner_mm"), real("slope", "Fall", "Κλίση", "‰", decimals=1)],
         note=study.say(
-            "Air valve: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}; Q_a is the full flow whose friction "
-            "equals the fall to the next low point.  Washout: DN ≥ D / {washout}.",
-            "Αερεξαγωγός: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}. Q_a είναι η παροχή της οποίας οι "
-            "τριβές ισούνται με την πτώση έως το επόμενο χαμηλό σημείο.  Εκκενωτής: DN ≥ D / {washout}.",
+            "Air valve: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a is the flow of the full pipe at the "
+            "friction slope J, by Darcy-Weisbach.  J is the mean fall to the next low point; at a node, it is the "
+            "fall at which this pipe would carry the flow of the pipe that drains most.  Washout: DN ≥ D / {washout}.",
+            "Αερεξαγωγός: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a είναι η παροχή του πλήρους αγωγού "
+            "για κλίση τριβών J, κατά Darcy-Weisbach.  J είναι η μέση κλίση έως το επόμενο χαμηλό σημείο· σε κόμβο, η "
+            "κλίση με την οποία ο αγωγός αυτός θα έδινε την παροχή εκείνου που εκκενώνεται ταχύτερα.  Εκκενωτής: DN ≥ "
+            "D / {washout}.",
             speed=works.air_speed_ms,
             orifice=works.orifice_ratio,
             washout=works.washout_ratio,
@@ -147,9 +172,11 @@ def _blocks(study: Study) -> list[Grid]:
         overturning=soil.overturning_safety,
     )
     note += study.say(
-        "  Type A: s = 0.25 m.  Types B and D: b = s = 0, M = R (DN + 0.60)/4 with the DN of the standard block, A_s "
+        "  A block holds min(R; B; O).  Its concrete is A H.  "
+        "Type A: s = 0.25 m.  Types B and D: b = s = 0, M = R (DN + 0.60)/4 with the DN of the standard block, A_s "
         "= 63 M / (a − 5) with a in cm.",
-        "  Τύπος A: s = 0,25 m.  Τύποι B και D: b = s = 0, M = R (DN + 0,60)/4 με τη DN του τυπικού σώματος, A_s = "
+        "  Αντοχή σώματος = min(R; B; O).  Σκυρόδεμα = A H.  "
+        "Τύπος A: s = 0,25 m.  Τύποι B και D: b = s = 0, M = R (DN + 0,60)/4 με τη DN του τυπικού σώματος, A_s = "
         "63 M / (a − 5) με a σε cm.",
     )
     sheet = study.sheet("blocks").set_index("block")
@@ -188,17 +215,6 @@ def _rings(study: Study) -> list[Grid]:
             soil=works.soil_t_m3 * GRAVITY,
             wheel=works.wheel_load_kn,
             reaction=1000 * works.soil_modulus_mpa,
-        ),
-    )
-
-
-def _tests(study: Study) -> list[Grid]:
-    return study.grid(
-        "gh_test_sections",
-        "id from_segment from_chainage_m to_segment to_chainage_m length_m lowest_m=z_min highest_m=z_max "
-        "static_pressure_m=p test_pressure_m=p_t top_pressure_m=p_top",
-        note=study.equation(
-            "p_t = {factor} p.  p_top = p_t − (z_max − z_min).", factor=study.settings.works.test_factor
         ),
     )
 

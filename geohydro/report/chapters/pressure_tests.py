@@ -1,0 +1,170 @@
+"""Pressure tests: how they are made, the test sections, and the large parts of an irrigation network."""
+
+from geohydro.hydraulics import METRES_PER_BAR
+from geohydro.report.document import Block, Grid, Heading, Paragraph
+from geohydro.report.study import Study
+from geohydro.works.network_tests import ABOVE_CLASS_BAR, PART_M
+from geohydro.works.pressure_tests import CLASS_FACTOR, PressureTest
+
+_SLACK_M = 1e-6
+
+
+def is_earlier(study: Study) -> bool:
+    """Whether the design was stored by a version that tested every system by the static pressure."""
+    rows = study["gh_test_sections"]
+    return bool(len(rows) and rows["top_required_m"].isna().all())
+
+
+def _test(study: Study) -> PressureTest:
+    """The test by which the stored sections were worked out."""
+    return PressureTest.of(study.settings.model_copy(update={"system": "irrigation"} if is_earlier(study) else {}))
+
+
+def _heading(study: Study) -> Heading:
+    clause = "Δ22200 §10.2" if is_earlier(study) else "Δ22200 §10.2, §10.3, §10.4; EN 805"
+    return study.heading("Pressure tests", "Δοκιμές πίεσης", clause)
+
+
+def methods(study: Study) -> list[Block]:
+    if study["gh_test_sections"].empty:
+        return []
+    works, test = study.settings.works, _test(study)
+    values = {
+        "length": works.test_length_m,
+        "least": works.least_test_length_m,
+        "factor": test.factor,
+        "top": test.top_factor,
+    }
+    if test.with_surge:
+        sections = study.paragraph(
+            "New pipes are tested in lengths of up to {length} m. The maximum design pressure MDP of a length is its "
+            "highest pressure with surge. Its lowest point is tested at the lesser of {factor} MDP and MDP + {margin} "
+            "bar. It is halved, but not below {least} m, while its highest point sees less than {top} MDP. This rule "
+            "of EN 805 is taken from a secondary source: the designer must confirm it.",
+            "Οι νέοι αγωγοί δοκιμάζονται σε τμήματα έως {length} m. Μέγιστη πίεση σχεδιασμού MDP ενός τμήματος είναι η "
+            "μέγιστη πίεσή του με το πλήγμα. Το χαμηλότερο σημείο δοκιμάζεται στη μικρότερη από τις {factor} MDP και "
+            "MDP + {margin} bar. Το τμήμα διχοτομείται, όχι κάτω από {least} m, όσο το ψηλότερο σημείο του δέχεται "
+            "λιγότερο από {top} MDP. Ο κανόνας αυτός του EN 805 προέρχεται από δευτερογενή πηγή: οφείλει να τον "
+            "επιβεβαιώσει ο μελετητής.",
+            margin=test.margin_m / METRES_PER_BAR,
+            **values,
+        )
+    else:
+        sections = study.paragraph(
+            "New pipes are tested in lengths of up to {length} m. The lowest point of a length is tested at {factor} "
+            "times its highest pressure without surge, p. It is halved, but not below {least} m, while its highest "
+            "point sees less than {top} p.",
+            "Οι νέοι αγωγοί δοκιμάζονται σε τμήματα έως {length} m. Το χαμηλότερο σημείο κάθε τμήματος δοκιμάζεται σε "
+            "{factor} φορές τη μέγιστη πίεσή του χωρίς πλήγμα, p. Το τμήμα διχοτομείται, όχι κάτω από {least} m, όσο "
+            "το ψηλότερο σημείο του δέχεται λιγότερο από {top} p.",
+            **values,
+        )
+    if is_earlier(study):
+        return [_heading(study), sections, Paragraph(_outdated(study))]
+    borne = study.paragraph(
+        "A pipe is taken to bear {factor} times its class in a test. A length that would pass this is cut where the "
+        "class changes, and a pipe that still passes it is among the findings.",
+        "Ένας αγωγός θεωρείται ότι αντέχει σε δοκιμή {factor} φορές την κλάση του. Τμήμα που θα ξεπερνούσε το όριο "
+        "αυτό χωρίζεται εκεί όπου αλλάζει η κλάση, και αγωγός που εξακολουθεί να το ξεπερνά αναφέρεται στα ευρήματα.",
+        factor=CLASS_FACTOR,
+    )
+    return [_heading(study), sections, borne, *_later_stages(study)]
+
+
+def _outdated(study: Study) -> str:
+    if study.system == "irrigation":
+        return study.say(
+            "This design was made by an earlier version, which did not work out the tests of large parts (§10.3). "
+            "Design the project again to have them. The finished network is also tested at work (§10.4).",
+            "Η μελέτη έγινε με παλαιότερη έκδοση, που δεν υπολόγιζε τις δοκιμές μεγάλων τμημάτων (§10.3). Για να "
+            "περιληφθούν, επαναλάβετε τον υπολογισμό. Το έτοιμο δίκτυο δοκιμάζεται και σε λειτουργία (§10.4).",
+        )
+    return study.say(
+        "This design was made by an earlier version, which tested these pipes by the rule for irrigation. That leaves "
+        "out the surge, so these test pressures may be far too low. Design the project again to test by EN 805.",
+        "Η μελέτη έγινε με παλαιότερη έκδοση, που εφάρμοζε εδώ τον κανόνα δοκιμής των αρδευτικών δικτύων. Ο κανόνας "
+        "αγνοεί το πλήγμα, άρα οι πιέσεις δοκιμής μπορεί να είναι πολύ μικρές. Για δοκιμή κατά EN 805, επαναλάβετε "
+        "τον υπολογισμό.",
+    )
+
+
+def _later_stages(study: Study) -> list[Block]:
+    if study["gh_network_tests"].empty:
+        return []
+    return [
+        study.paragraph(
+            "Once they are backfilled, the pipes are tested again in parts of {short} to {long} km (§10.3). The lowest "
+            "point of a part is tested at {above} bar above the class that its pressures call for, even if a higher "
+            "class was laid. That margin is read from a poor copy of the circular: the designer must confirm it. Pipes "
+            "that call for different classes are tested apart, so a part may be shorter. Last, the whole network is "
+            "tested with its pumps and devices under working conditions (§10.4).",
+            "Μετά την επίχωση οι αγωγοί δοκιμάζονται ξανά σε τμήματα {short} έως {long} km (§10.3). Το χαμηλότερο "
+            "σημείο κάθε τμήματος δοκιμάζεται σε πίεση κατά {above} bar μεγαλύτερη από την κλάση που απαιτούν οι "
+            "πιέσεις του, ακόμη και αν τοποθετήθηκε ανώτερη κλάση. Η προσαύξηση αυτή διαβάστηκε από δυσανάγνωστο "
+            "αντίγραφο της εγκυκλίου: οφείλει να την επιβεβαιώσει ο μελετητής. Αγωγοί που απαιτούν διαφορετική κλάση "
+            "δοκιμάζονται χωριστά, άρα ένα τμήμα μπορεί να είναι μικρότερο. Τέλος, όλο το δίκτυο δοκιμάζεται με τις "
+            "αντλίες και τις συσκευές του σε συνθήκες κανονικής λειτουργίας (§10.4).",
+            short=PART_M[0] / 1000,
+            long=PART_M[1] / 1000,
+            above=ABOVE_CLASS_BAR,
+        )
+    ]
+
+
+def results(study: Study) -> list[Block]:
+    sections = study.with_remark(_outdated(study) * is_earlier(study), _sections(study))
+    return study.section(_heading(study), [*sections, *_large_parts(study)])
+
+
+def _sections(study: Study) -> list[Grid]:
+    rows, test = study["gh_test_sections"], _test(study)
+    rows = rows.assign(top_required_m=rows["top_required_m"].fillna(test.top_factor * rows["static_pressure_m"]))
+    lowest = "p_t = min({factor} MDP; MDP + {margin}).  p_req = {top} MDP." if test.with_surge else ""
+    note = study.equation(
+        (lowest or "p_t = {factor} p.  p_req = {top} p.") + "  p_top = p_t − (z_max − z_min).",
+        factor=test.factor,
+        margin=test.margin_m,
+        top=test.top_factor,
+    )
+    return study.grid(
+        "gh_test_sections",
+        "id from_segment from_chainage_m to_segment to_chainage_m length_m lowest_m=z_min highest_m=z_max "
+        "static_pressure_m=p design_pressure_m=MDP test_pressure_m=p_t top_pressure_m=p_top top_required_m=p_req",
+        rows,
+        failed=rows["top_pressure_m"] < rows["top_required_m"] - _SLACK_M,
+        note=note
+        + study.say(
+            "  The highest pressures are read from the long section.  A shaded length has p_top < p_req.",
+            "  Οι μέγιστες πιέσεις προκύπτουν από τη μηκοτομή.  Στα σκιασμένα τμήματα p_top < p_req.",
+        ),
+    )
+
+
+def _large_parts(study: Study) -> list[Grid]:
+    rows = study["gh_network_tests"]
+    if rows.empty:
+        return []
+    return [
+        *study.grid(
+            "gh_network_tests",
+            "id segments length_m lowest_segment lowest_m=z_min max_pressure_m=p_max pn_bar=PN test_pressure_m=p_t",
+            rows,
+            sums="length_m",
+            note=study.say(
+                "p_t = {metres} (PN + {above}).  PN: the lowest class of the catalogue, from {least} bar, that holds "
+                "the pressures, and no higher than the class laid.  Empty: the pipes have no class.",
+                "p_t = {metres} (PN + {above}).  PN: η μικρότερη κλάση του καταλόγου, από {least} bar, που αντέχει τις "
+                "πιέσεις, όχι ανώτερη από την τοποθετημένη.  Κενό: οι αγωγοί δεν έχουν κλάση.",
+                metres=METRES_PER_BAR,
+                above=ABOVE_CLASS_BAR,
+                least=study.settings.sizing.min_pn_bar,
+            ),
+        ),
+        *study.grid(
+            "gh_segments",
+            "gh_network_test id from_node to_node size gh_length_m gh_max_pressure_m=p_max",
+            study.pipes.dropna(subset="gh_network_test"),
+            title=study.say("Pipes of each large part", "Αγωγοί ανά μεγάλο τμήμα"),
+            only="xlsx",
+        ),
+    ]
