@@ -210,7 +210,6 @@ def _main(
     settings, route, narrowest = pumping.basis.settings, pumping.route, np.argmin(sizes["inner_mm"].to_numpy(float))
     head, surge = duty["pump_head_m"], trip.surge[0]
     unsafe = bool(surge > 0 and (head - surge < 0 or pumping.overload(sizes, trip.max_pressure).any()))
-    fitted = litres > 0 or (np.isnan(litres) and unsafe and settings.surge.protect)
 
     axis, lowest = route.axis, pumping.heads(need)[0] - surge - route.axis
     climbed, falls = axis - np.minimum.accumulate(axis), axis - np.minimum.accumulate(axis[::-1])[::-1]
@@ -218,7 +217,7 @@ def _main(
     worst = np.argmin(np.where(crests, lowest, np.inf)) if (crests & (lowest < 0)).any() else np.argmax(lowest < 0)
     return {
         **sizes[_SHOWN].iloc[narrowest],
-        **(plant.air_vessel(duty["flow_lps"], head, settings.station, litres) if fitted else {}),
+        **plant.station_vessel(duty["flow_lps"], head, litres, unsafe, settings),
         "high_point_m": need.level[0] if need.high_point_at[0] >= 0 else np.nan,
         "high_point_at_m": need.high_point_at[0],
         "wave_speed_ms": trip.wave_speed[0, narrowest],
