@@ -126,6 +126,7 @@ def checks(study: Study) -> list[Block]:
             "title rule clause findings verdict",
             rules,
             derived=[text("verdict", "Result", "Αποτέλεσμα", choices=VERDICTS)],
+            special={"clause": {}},
             failed=rules["verdict"] == "error",
             note=sources(study),
         ),
@@ -140,6 +141,11 @@ def checks(study: Study) -> list[Block]:
             only="pdf",
         ),
         *study.grid(
-            "gh_findings", "severity rule clause feature value limit unit message", findings, failed=errors, only="xlsx"
+            "gh_findings",
+            "severity rule clause feature value limit unit message",
+            findings,
+            failed=errors,
+            only="xlsx",
+            special={"clause": {}},
         ),
     ]
