@@ -17,8 +17,8 @@ _MOST_NAMED = 3
 _MORE = Text("Further causes, each with a finding: {}.", "Άλλες αιτίες, καθεμία με το εύρημά της: {}.")
 _STILL = Text("Even then {} m would be lacking.", "Ακόμη και τότε θα έλειπαν {} m.")
 _UNDERGROUND = Text(
-    "The level of source {} is under the ground: correct its head_m, which this node needs {} m higher.",
-    "Η στάθμη της πηγής {} είναι κάτω από το έδαφος: διορθώστε το head_m. Ο κόμβος τη χρειάζεται {} m ψηλότερα.",
+    "The level of source {} is under the ground: correct its head_m. This node lacks {} m.",
+    "Η στάθμη της πηγής {} είναι κάτω από το έδαφος: διορθώστε το head_m. Στον κόμβο λείπουν {} m.",
 )
 _AS_PRESSURE = Text("for {} m above the ground, give {}.", "για {} m πάνω από το έδαφος δώστε {}.")
 _AS_DEPTH = Text("give the level of the water.", "δώστε το υψόμετρο του νερού.")
@@ -90,16 +90,16 @@ class Advice:
     def sentences(
         self,
         source: Ints,
-        underground: Flags,
+        held_down: Flags,
         above: Flags,
         otherwise: Sequence[Text | None],
         suction: Flags | None = None,
     ) -> np.ndarray:
         """For each node that was short of head, its causes and what remains to be done.
 
-        `source` is the row of each node's source. `underground` marks such sources, `above` the nodes that need more
-        than the level of theirs, and `suction` the inlets of pumps. `otherwise` is each node's alternative to a
-        booster.
+        `source` is the row of each node's source. `held_down` marks the nodes whose source is under the ground,
+        `above` those that need more than its level, and `suction` the inlets of pumps. `otherwise` is each node's
+        alternative to a booster.
         """
         ids, level = self.network.nodes["id"].to_numpy(object), self.network.node("head_m")
         advice = np.full(len(self.shortfall), "", object)
@@ -107,7 +107,7 @@ class Advice:
             said, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
             if len(causes) > len(said):
                 said.append(filled(_MORE, str(len(causes) - len(said))))
-            if lacking > HEAD_SLACK_M and underground[root]:
+            if lacking > HEAD_SLACK_M and held_down[node]:
                 said.append(filled(_UNDERGROUND, ids[root], lacking))
             elif lacking > HEAD_SLACK_M and suction is not None and suction[node]:
                 said.append(filled(_SUCTION, lacking))

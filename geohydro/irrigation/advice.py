@@ -39,4 +39,4 @@ def advise(network: Network, shortfall: Floats, catalogue: Catalogue) -> tuple[n
     advice.enlarge(catalogue, network.link("gh_velocity_ms"), loss, solve)
     needed = network.node("gh_head_m") + shortfall
     above = (needed > network.node("head_m")[tree.root]) & (boosts(network, tree) == 0)
-    return advice.sentences(tree.root, underground, above, [ACCEPT] * len(above)), [found, *advice.findings]
+    return advice.sentences(tree.root, underground[tree.root], above, [ACCEPT] * len(above)), [found, *advice.findings]

@@ -30,7 +30,7 @@ _NO_HOUSES = Text(
     "accepted_deficit_m.",
 )
 _MOST_TRIED = 5
-"""Of the closed links, of the throttling valves, and of the reducing valves."""
+"""Of each kind: closed links, throttling valves, reducing valves and sources under the ground."""
 _NOTABLE_M = 1.0
 _EFFORT = 200_000
 """This, divided by the links and by the failing scenarios, limits the pipes that are tried in a large network."""
@@ -52,12 +52,15 @@ def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray
     diagnosis.enlarge_pipes()
     diagnosis.raise_settings(only_impossible=False)
 
-    # A node's source is one of its part that is underground, or else the highest.
+    # A node's source is one that is underground and holds it down, or else the highest of its part.
     part, owner = model.parts(model.link("closed") == 0), model.nodes["owner"].to_numpy()
-    rank = np.where(underground[owner], np.inf, np.nan_to_num(model.node("head"), nan=-np.inf))
-    source = pd.Series(rank).groupby(part).idxmax().to_numpy()[part]
+    source = pd.Series(np.nan_to_num(model.node("head"), nan=-np.inf)).groupby(part).idxmax().to_numpy()[part]
     pumped = np.isin(part, part[model.end[model.is_kind("pump")]])
     above = (diagnosis.needed.max(axis=0) > model.node("head")[source]) & ~pumped
+    held_down = np.zeros(len(part), bool)
+    for row in np.flatnonzero(underground[owner] & model.fixed)[:_MOST_TRIED].tolist():
+        gains = diagnosis.gain_by_level(row) & ~held_down
+        source[gains], held_down[gains] = row, True
     own = network.nodes[["demand_lps", "residents", "area_ha", "storeys", "min_pressure_m", "required_head_m"]]
     by_share = model.padded(own.isna().all(axis=1).to_numpy() & ~network.is_kind("hydrant", "fire_hydrant"))
     otherwise = [
@@ -65,7 +68,7 @@ def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray
         for negative, shared in zip(outcome.negative.any(axis=0), by_share, strict=True)
     ]
     suction = np.isin(np.arange(len(part)), model.start[model.is_kind("pump")]) & ~outcome.demand.any(axis=0)
-    return advice.sentences(owner[source], underground, above, otherwise, suction), [found, *advice.findings]
+    return advice.sentences(owner[source], held_down, above, otherwise, suction), [found, *advice.findings]
 
 
 class _Diagnosis:
@@ -152,6 +155,13 @@ class _Diagnosis:
                 raised = np.ceil(10 * (setting + min(advice.shortfall[behind].max(), self._drops()[link]))) / 10
                 changed = self._changed(link, setting=raised)
                 self._try(changed, rules.SETTING_LOW, link, not only_impossible, value=setting, limit=raised)
+
+    def gain_by_level(self, source: int) -> Flags:
+        """The nodes that gain if a source's level is read as a height above its ground, or is raised to the ground."""
+        head = self.model.node("head")
+        head[source] = self.network.node("gh_ground_m")[self.model.nodes["owner"].iloc[source]] + max(head[source], 0)
+        after = self._shortfalls(self._solved(replace(self.model, nodes=self.model.nodes.assign(head=head))))
+        return after.max(axis=0) < self.advice.shortfall - _NOTABLE_M
 
     def enlarge_pipes(self) -> None:
         if not self.advice.failing.any():

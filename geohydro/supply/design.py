@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from geohydro.catalogue.sizes import has_size
 from geohydro.cost.bill import Item, bill
 from geohydro.fields.supply import LINK_KINDS
 from geohydro.network.model import Network
@@ -90,9 +91,9 @@ def _with_fire_flows(network: Network, solver: Solver, basis: Basis, progress: P
 def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
     """With the profile, fittings, blocks and bill of the pipes. A control valve, or a pump link, is an item apart."""
     network, pipe = results.network, is_pipe(results.network)
-    new = network.links["gh_kind"][
-        ~network.links["existing"].eq(True) & ~network.links["gh_kind"].isin(["pipe", "placeholder"])
-    ]
+    kinds = network.links["gh_kind"]
+    mere_joint = (kinds == "tcv") & ~has_size(network)  # it has no bore and no loss, as a register's virtual link
+    new = kinds[network.links["existing"].ne(True) & ~kinds.isin(["pipe", "placeholder"]) & ~mere_joint]
     on_new = network.links["existing"].ne(True).to_numpy() & pipe
     valves = valve_kinds(network)[np.unique([network.start[on_new], network.end[on_new]])]
     new = pd.Series([*new, *valves[valves != ""]], dtype=object)

@@ -12,9 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
-from geohydro.supply.devices import SETTING_FIELDS, device_kinds, directions, has_duty, is_closed, is_inline
-
-__all__ = ["is_inline"]
+from geohydro.supply.devices import SETTING_FIELDS, device_kinds, directions, has_duty, is_closed
 
 PIPES = ("pipe", "check_valve")
 ONE_WAY = ("check_valve", "pump", "prv", "psv")

@@ -62,7 +62,7 @@ def test_a_pressure_typed_as_a_level(tmp_path, system):
     scheme.nodes["S"]["head_m"] = 60.0
     assert "source S is under the ground" in scheme.design().advice
     assert not scheme.findings["message"].str.contains("booster").any()
-    higher = number("# m higher", scheme.advice)
+    higher = number("lacks # m", scheme.advice)
     for level in (number("give #", scheme.of("source_below_ground")["message"]["S"]), 60 + higher + 0.01):
         scheme.nodes["S"]["head_m"] = level
         assert scheme.is_mended()
@@ -160,4 +160,14 @@ def test_a_pump_that_sucks_is_lowered_and_not_given_a_booster(tmp_path):
     scheme.nodes["M"] |= {"kind": "booster", "head_m": 50.0, "ground_m": 103.0}
     message = scheme.design().of("pressure_negative")["message"]["M"]
     scheme.nodes["M"]["axis_m"] = 101.5 - number("pump # m lower", message) - 0.01
+    assert scheme.is_mended()
+
+
+def test_a_source_under_the_ground_is_not_blamed_for_what_another_tank_feeds(tmp_path):
+    scheme = Scheme(tmp_path, "supply")
+    scheme.nodes["S"]["ground_m"] = 170.0
+    scheme.nodes["M"] |= {"kind": "source", "head_m": 120.0}
+    assert scheme.design().of("source_below_ground").index.tolist() == ["S"]
+    assert "under the ground" not in scheme.advice
+    scheme.nodes["M"]["head_m"] += number("booster of # m", scheme.advice) + 0.01
     assert scheme.is_mended()

@@ -127,7 +127,7 @@ def test_a_well_pump_of_given_power_and_a_closed_standby(tmp_path):
 
 
 def test_values_that_play_no_part_are_named(tmp_path):
-    nodes = [source(), tap("J", 300, valve_kind="psv"), tap("V", 600, kind="valve", valve_flow_lps=2)]
+    nodes = [source(), tap("J", 300, kind="junction", valve_kind="psv"), tap("V", 600, kind="valve", valve_flow_lps=2)]
     design = designed(tmp_path, [*nodes, tap("A", 900, 0, 3)], [main("a", (0, 0), (900, 0), hazen_williams_c=90)])
     assert flagged(design, "value_unused") == ["J", "V"]
     assert flagged(design, "hazen_williams_unused") == ["a"]
