@@ -98,6 +98,9 @@ def _find_layers(db: sqlite3.Connection, settings: Settings) -> tuple[list[tuple
             problems.append(Problem(f"A further layer cannot be {kind!r}.", remedy, layer=name))
         elif layer is not None and layer.geometry:
             found[role, layer.name] = (role, layer, kind.removeprefix("nodes"))
+        elif layer is None and name in feature_layers(db):
+            message = "The layer is a view, which cannot hold a design's results."
+            problems.append(Problem(message, "Make a project of it with `geohydro import`.", layer=name))
         elif kind or not (name == role == "areas" or (name == role == "nodes" and others)):
             remedy = f"Name the {role} layer in the setting {key}; there are: {', '.join(feature_layers(db))}."
             problems.append(Problem("There is no such layer.", remedy, layer=name))

@@ -58,7 +58,9 @@ class _Named(NamedTuple):
     column: str
 
 
-def propose_columns(one: Taken, settings: Settings, ids: Collection[str], notes: list[str]) -> dict[str, str]:
+def propose_columns(
+    one: Taken, settings: Settings, ids: Collection[str], in_place: bool, notes: list[str]
+) -> dict[str, str]:
     """A column for each field that the settings leave open; an empty name rejects the column of the field's own name.
 
     For pipes, `ids` are those of the nodes. For nodes, they are those that the pipes give as their ends.
@@ -72,7 +74,8 @@ def propose_columns(one: Taken, settings: Settings, ids: Collection[str], notes:
         proposed = _labelled(one, found | {x.field: x.column for x in named if x.field != "id"}, notes)
         named = [entry for entry in named if entry.column not in proposed.values()]
     if "id" not in mapped:
-        proposed |= _id_column(one, found.get("id"), [x.column for x in named if x.field == "id"], ids, notes)
+        others = [entry.column for entry in named if entry.field == "id"]
+        proposed |= _id_column(one, found.get("id"), others, ids, 1 if in_place else 2, notes)
     doubts = []
     for entry in named:
         name, column, cells = entry.field, entry.column, one.layer.cells[entry.column].dropna()
@@ -167,14 +170,17 @@ def _are_levels(cells: pd.Series, one: Taken, matches: Mapping[str, Any]) -> boo
 
 
 def _id_column(
-    one: Taken, own: str | None, others: list[str], ids: Collection[str], notes: list[str]
+    one: Taken, own: str | None, others: list[str], ids: Collection[str], fewest: int, notes: list[str]
 ) -> dict[str, str]:
-    """The column that tells the features apart best. The one named `id` stays unless another is better."""
+    """The column that tells the features apart best. The one named `id` stays unless another is better.
+
+    It must have `fewest` different values. An update reports two assets with one id, so it asks for only one.
+    """
 
     def merit(column: str) -> tuple[bool, bool, bool]:
         cells = one.layer.cells[column].dropna().map(as_text)
         keys = cells[~cells.isin(["", "0"])] if cells.isin(["", "0"]).all() else cells[cells != ""]
-        is_distinct = keys.nunique() >= max(0.9 * len(keys) - 1, min(len(keys), 2), 1)
+        is_distinct = keys.nunique() >= max(0.9 * len(keys) - 1, min(len(keys), fewest), 1)
         is_named = one.role == "nodes" and bool(ids) and 2 * keys.map(value_key).isin(ids).sum() > len(keys)
         return is_distinct, is_distinct and is_named, is_distinct and 2 * len(keys) > len(one.layer.cells)
 

@@ -67,7 +67,7 @@ def propose(
     taken = roles.with_kinds(taken, settings.system, notes)
 
     # The columns are proposed twice: where a pump or valve stands bears on what its columns mean.
-    drafted = overlay(mapping, {"fields": _fields(taken, settings, [])})
+    drafted = overlay(mapping, {"fields": _fields(taken, settings, in_place, [])})
     has_table = any(one.role == "nodes" and one.layer.shapes is None for one in taken)
     first = _checked(drafted, taken) if has_table else resolve(drafted)
     said: list[str] = []
@@ -78,7 +78,7 @@ def propose(
     taken = taken if in_place else devices.with_links(taken, first, frame, notes)
     taken, boosters = devices.with_boosters(taken, unnamed, first, frame, notes)
 
-    mapping = overlay(mapping, {"fields": _fields(taken, settings, notes)})
+    mapping = overlay(mapping, {"fields": _fields(taken, settings, in_place, notes)})
     settings = _checked(mapping, taken)
     values = overlay(propose_values(taken, settings, in_place, notes), {"kind": boosters} if boosters else {})
     mapping = overlay(overlay(mapping, propose_scales(taken, settings, frame, notes)), {"values": values})
@@ -110,11 +110,11 @@ def _layers(taken: Sequence[Taken], settings: Settings) -> dict[str, Any]:
     return {**{role: one.layer.name for role, one in main.items() if one}, "others": others | left_out}
 
 
-def _fields(taken: Sequence[Taken], settings: Settings, notes: list[str]) -> dict[str, Any]:
+def _fields(taken: Sequence[Taken], settings: Settings, in_place: bool, notes: list[str]) -> dict[str, Any]:
     """The proposed columns: under their role where that suits all its layers, else under their layer."""
     proposed, node_ids, ends = {}, set[str](), _ends(taken, settings)
     for one in sorted(taken, key=lambda one: one.role != "nodes"):
-        proposed[one] = propose_columns(one, settings, ends if one.role == "nodes" else node_ids, notes)
+        proposed[one] = propose_columns(one, settings, ends if one.role == "nodes" else node_ids, in_place, notes)
         if one.role == "nodes" and (column := (find_columns(one.headings, settings) | proposed[one]).get("id")):
             node_ids |= set(map(value_key, one.layer.cells[column].dropna()))
     tables: dict[str, Any] = {**{role: {} for role in ROLES}, "layers": defaultdict(dict)}

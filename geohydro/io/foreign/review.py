@@ -18,6 +18,10 @@ from geohydro.network.connection import listed
 from geohydro.settings import Settings
 
 _NOT_HYDRAULIC = ("id", "kind", "x", "y", "laid", "successor")
+_BELOW_ELEVATIONS = (
+    "The elevations are taken as the ground, and pressures are measured at the pipes, network.laying_depth_m below it. "
+    "For a model's own pressures, set that to 0."
+)
 _SETTINGS = {**dict.fromkeys(("prv", "psv", "pbv"), "set_pressure_m"), "fcv": "set_flow_lps"}
 
 
@@ -143,7 +147,8 @@ def settings_for(
         read = {name for one in proposal.taken if one.role == "pipes" for name in proposal.columns(one)}
         if is_bare.all() and any(_has_minor_losses(one, read) for one in proposal.taken):
             wanted["hydraulics.local_loss_fraction"] = (0, "The model states its own minor losses")
-            wanted["network.laying_depth_m"] = (0, "A model's pressures are measured from its elevations")
+            if "laying_depth_m" not in (given.get("network") or {}):
+                notes.append(_BELOW_ELEVATIONS)
     found: dict[str, dict[str, Any]] = {}
     for key, (value, reason) in wanted.items():
         section, name = key.split(".")

@@ -9,8 +9,9 @@ from typing import Any
 
 import pandas as pd
 import pyogrio
+import shapely
 
-from geohydro.io.foreign.layer import Foreign
+from geohydro.io.foreign.layer import Caution, Foreign
 from geohydro.io.geopackage import quoted
 
 _SYSTEM_VIEW = re.compile(
@@ -46,13 +47,21 @@ def as_layer(view: Foreign, computed: list[str]) -> Foreign:
         if all(_NUMBER.fullmatch(text) for text in texts) and any("." in text for text in texts):
             cells[column], types[column] = cells[column].map(_as_number).astype(object), "float"
     view = replace(view, cells=cells.where(cells.notna(), None), types=types)
-    if view.crs is not None or not len(cells):
-        return view
+    view = _with_shapes(view) if view.crs is None and len(cells) else view
+    shapes = pd.Series(shapely.to_wkb(view.shapes)).dropna()
+    if repeats := shapes.duplicated().sum():
+        said = f"{repeats:,} rows of the view {view.name} repeat the shape of another, as a join can make them."
+        return replace(view, notes=(Caution(f"{said} Each becomes a feature of its own."),))
+    return view
+
+
+def _with_shapes(view: Foreign) -> Foreign:
+    """GDAL finds the shapes of a view that is not registered as a layer only in the result of a query."""
     query = pyogrio.read_dataframe(view.file.resolve(), sql=f"SELECT * FROM {quoted(view.name)}", on_invalid="ignore")
     if not hasattr(query, "geometry") or not hasattr(query, "crs"):
         return view
     blobs = [column for column in view.columns if column not in query.columns or column == query.geometry.name]
-    blobs = [column for column in blobs if types.get(column) in ("bytes", "str")]
+    blobs = [column for column in blobs if view.types.get(column) in ("bytes", "str")]
     return replace(view, cells=view.cells.drop(columns=blobs), shapes=query.geometry.to_numpy(), crs=query.crs)
 
 

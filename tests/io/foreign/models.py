@@ -53,7 +53,12 @@ def inp(on_curve, prv_status=""):
     lines += [f"{name} {a} {b} {length(a, b)} {d} {c} {k} {status}" for name, (a, b, d, c, k, status) in PIPES.items()]
     lines += ["[PUMPS]", f"U S A {'HEAD K' if on_curve else f'POWER {POWER_KW}'}", "[VALVES]"]
     lines += [f"{name} {a} {b} 100 {kind} {setting} 0" for name, (a, b, kind, setting) in VALVES.items()]
-    lines += ["[CURVES]", *(f"K {q} {h}" for q, h in CURVE), "[STATUS]", f"V1 {prv_status}" * bool(prv_status)]
+    lines += [
+        "[CURVES]",
+        *(f"K {q} {h}" for q, h in CURVE if on_curve),
+        "[STATUS]",
+        f"V1 {prv_status}" * bool(prv_status),
+    ]
     lines += ["[COORDINATES]", *(f"{name} {x + ORIGIN[0]} {y + ORIGIN[1]}" for name, (x, y) in XY.items())]
     return "\n".join([*lines, "[OPTIONS]", "Units LPS", "Headloss H-W", "Accuracy 0.000001", "[END]", ""])
 

@@ -21,8 +21,8 @@ def model(tmp_path, on_curve, prv_status=""):
     return wntr.network.WaterNetworkModel(str(tmp_path / "a.inp"))
 
 
-def assert_agrees(tmp_path, sources, network, *options):
-    told = result("import", *sources, "-o", tmp_path / "a.gpkg", *options)
+def assert_agrees(tmp_path, sources, network):
+    told = result("import", *sources, "-o", tmp_path / "a.gpkg", "--set", "network.laying_depth_m=0")
     assert (told["system"], told["problems"]) == ("supply", [])
     cli("design", tmp_path / "a.gpkg")
     expected = wntr.sim.EpanetSimulator(network).run_sim(str(tmp_path / "run")).node["pressure"].iloc[0]

@@ -162,6 +162,13 @@ def test_a_view_of_a_geopackage(tmp_path, key, is_registered):
     assert pipes["id"].dropna().tolist() == (["101", "102"] if "id" in key else [])
 
 
+def test_a_view_whose_join_repeats_its_rows_is_a_warning(tmp_path):
+    source = write_register(tmp_path / "r.gpkg", {"assets": {"geometry": TWO_LINES}})
+    with closing(sqlite3.connect(source)) as db, db:
+        db.execute("CREATE VIEW mains AS SELECT one.geom FROM assets AS one, assets AS other")
+    assert "2 rows of the view mains repeat" in result("import", source, "-o", tmp_path / "a.gpkg")["warnings"][0]
+
+
 @pytest.mark.parametrize("spatialite", ["YES", "NO"])
 def test_a_view_of_an_sqlite_database(tmp_path, spatialite):
     tables = {"assets": {"size": [110, 90], "geometry": TWO_LINES}}
