@@ -65,7 +65,7 @@ def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray
     by_share = model.padded(own.isna().all(axis=1).to_numpy() & ~network.is_kind("hydrant", "fire_hydrant"))
     otherwise = [
         None if negative else _NO_HOUSES if shared else ACCEPT
-        for negative, shared in zip(outcome.negative.any(axis=0), by_share, strict=True)
+        for negative, shared in zip(outcome.negative.sum(axis=0) > 0, by_share, strict=True)
     ]
     suction = np.isin(np.arange(len(part)), model.start[model.is_kind("pump")]) & ~outcome.demand.any(axis=0)
     return advice.sentences(owner[source], held_down, above, otherwise, suction), [found, *advice.findings]

@@ -108,7 +108,8 @@ def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
     results = results.then(bill(results, basis, extra))
     built = results.network.links.set_axis(np.flatnonzero(pipe))
     network = network.with_links(**{name: built[name] for name in built.columns.difference(network.links.columns)})
-    network = network.with_links(gh_length_m=network.link("gh_length_m") * pipe)
+    existing = network.links["gh_existing"] | mere_joint | (~pipe & network.links["existing"].eq(True))
+    network = network.with_links(gh_length_m=network.link("gh_length_m") * pipe, gh_existing=existing)
     return replace(results, network=without_unreal_heads(network, outcome))
 
 

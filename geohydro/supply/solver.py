@@ -57,6 +57,7 @@ class Solver:
         self._most = np.where(model.is_kind("fcv"), model.link("setting") + _OVERRUN_LPS, np.nan)
         self._fed: dict[bytes, Flags] = {}
         self._warm = False
+        self._held_open = powered[:0]
 
         names = Names.numbered(model)
         written = sections(model.with_links(length=self.length * self._stretch), self._demand, law, names, Units())
@@ -95,12 +96,26 @@ class Solver:
         self._demand[changed] = demand_lps[changed]
         for _ in range(_CORRECTIONS):
             self._warm = (self._warm and self._converges(warm=True)) or self._converges(warm=False)
+            self._warm = self._warm or (self._open_sustaining_valves() and self._converges(warm=False))
             if not self._warm:
                 return None
             flow = self._flows()
             if not exact or is_native(self.law) or not self._corrected(flow):
                 return self._steady(flow)
         return None
+
+    def _open_sustaining_valves(self) -> bool:
+        """Hold open the sustaining valves that alone feed a zone; false if there are none, or they are so already.
+
+        EPANET starts with them throttling, which leaves that zone with no head to work from, and may then give up.
+        """
+        model, usable = self.model, self.model.link("closed") == 0
+        sustaining = model.is_kind("psv") & usable & ~np.isnan(model.link("setting"))
+        if len(self._held_open) or not sustaining.any():
+            return False
+        self._held_open = np.flatnonzero(sustaining & ~model.fed(usable & ~sustaining)[model.end])
+        self._toolkit.write(Link.FIRST_STATUS, self._links[self._held_open], np.ones(len(self._held_open)))
+        return len(self._held_open) > 0
 
     def _converges(self, warm: bool) -> bool:
         """At rest the flows never settle to a relative accuracy, so that solve is judged by its heads alone."""
@@ -143,6 +158,9 @@ class Solver:
         state[self._stalled] = State.CANNOT_LIFT
         # EPANET forces through a flow-control valve what is drawn beyond it, at a loss of kilometres.
         flowing = (state > State.CLOSED) & ~(flow > self._most)
+        if len(held := self._held_open):  # one that cannot keep its pressure would pass less than is drawn
+            inlet = self.model.start[held]
+            flowing[held] &= head[inlet] >= self.model.node("axis")[inlet] + self.model.link("setting")[held]
         if (key := flowing[self._switching].tobytes()) not in self._fed:
             self._fed[key] = self.model.fed(flowing)
         fed = self._fed[key]

@@ -35,6 +35,7 @@ Link = IntEnum(
         "LENGTH": 1,
         "ROUGHNESS": 2,
         "ZETA": 3,
+        "FIRST_STATUS": 4,
         "FLOW": 8,
         "SETTING": 12,
         "STATE": 16,

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from geohydro.errors import InputError
-from tests.supply.towns import by_id, designed, epanet_heads, flagged, main, source, tap
+from tests.supply.towns import by_id, designed, epanet_heads, flagged, loss, main, source, tap
 from tests.support import cli, node, pipe
 
 BY_C = {"hydraulics__friction": "hazen-williams"}
@@ -95,6 +95,17 @@ def test_a_direction_taken_from_the_drawing_or_the_levels_is_said(tmp_path, name
 def test_a_device_that_is_not_fully_told_is_refused(tmp_path, device, words):
     with pytest.raises(InputError, match=words):
         between_tanks(tmp_path, device, turned=True)
+
+
+def test_a_sustaining_valve_that_alone_feeds_a_zone_stands_open_or_starves_it(tmp_path):
+    def town(setting):
+        valve = tap("V", 500, kind="valve", valve_kind="psv", set_pressure_m=setting)
+        nodes = [source(), valve, tap("A", 900, 0, 6), tap("B", 1200, 0, 2)]
+        return designed(tmp_path, nodes, [main("a", (0, 0), (1200, 0))])
+
+    assert by_id(town(30).nodes)["gh_head_m"]["A"] == pytest.approx(50 - loss(8, 900), abs=0.02)
+    with pytest.raises(InputError, match="passes too little"):
+        town(48)
 
 
 def test_a_closed_valve_that_cuts_off_a_demand_is_named(tmp_path):
