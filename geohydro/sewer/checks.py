@@ -4,25 +4,23 @@ import numpy as np
 import pandas as pd
 
 from geohydro.errors import Problem
-from geohydro.findings import Findings, Rule
+from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
 from geohydro.results import Basis, Results
-from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import layout, network_rules, rules
 from geohydro.sewer.existing import of_new_design, once
 from geohydro.sewer.flows import loads_of
 from geohydro.sewer.gravity import by_size, height_m, is_large, is_steep, size_problems
 from geohydro.sewer.inverts import given_inverts, invert_problems, is_fixed
-from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_structure
+from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link
 from geohydro.sewer.mains import mains_of
 from geohydro.sewer.reaches import Joints, siphon_runs
 from geohydro.sewer.sections import is_circular, nominal_mm, section_problems, with_sections
 from geohydro.sewer.splits import split_problems, uses_its_share
-from geohydro.sewer.stations import Stations, station_problems
+from geohydro.sewer.stations import station_problems
 from geohydro.sewer.structures import divides_at, lowest_at, structure_problems, with_pumps, with_sills
-from geohydro.surge.rules import RIGID, TRIP_LOW
 from geohydro.words import Text
 from geohydro.works.checks import ring_checks
 
@@ -189,13 +187,24 @@ def siphons(sewers: Network, settings: Sewer) -> list[Findings]:
     ]
 
 
+def backed_up_outlets(sewers: Network) -> list[Findings]:
+    """The outlets of a split that end where other sewers raise the water above their sill, which the rule ignores."""
+    sill, water, end = sewers.link("gh_split_sill_m"), sewers.node("gh_head_m")[sewers.end], sewers.end
+    by_level = ~np.isnan(sewers.link("gh_split_level_m"))
+    if not by_level.any():
+        return []
+    shared = count_at(sewers, end[sewers.link("gh_flow_lps") > 0])[end] > (sewers.link("gh_flow_lps") > 0)
+    backed_up = by_level & shared & (water > sill) & (count_at(sewers, sewers.start)[end] > 0)
+    return [network_rules.SPLIT_BACKED_UP.on_links(sewers, backed_up, value=water, limit=sill)]
+
+
 def rings(sewers: Network, basis: Basis) -> Results:
     """The ring deflection of the flexible gravity sewers, at their least and their greatest cover."""
     cover = np.where(is_circular(sewers.links), sewers.link("gh_min_cover_m"), np.nan)
     height = height_m(*(sewers.link(f"gh_{name}") for name in ("dn_mm", "inner_mm", "wall_mm")))
     covers = np.array([cover, sewers.link("gh_max_depth_m") - height + 0 * cover])
     places = np.array([sewers.link("gh_shallowest_at"), sewers.link("gh_deepest_at")])
-    pipes, material = ~is_structure(sewers), sewers.links["gh_material"]
+    pipes, material = ~np.isnan(sewers.link("gh_inner_mm") + sewers.link("gh_slope")), sewers.links["gh_material"]
     checked = ring_checks(sewers.with_links(gh_material=material.where(pipes, None)), covers, places, basis)
     unknown = pipes & np.isnan(basis.catalogue.material(material, "flexible"))
     found = [once(network_rules.RING_MATERIAL, sewers, unknown)] if unknown.any() else []
@@ -211,93 +220,6 @@ def drowned(sewers: Network, stations: pd.DataFrame) -> Findings:
     return rules.DROWNED.on_links(sewers, down < water[sewers.end] - _SLACK_M, 0.9, value=down, limit=water[sewers.end])
 
 
-def station_findings(stations: Stations, settings: Settings) -> list[Findings]:
-    rows, network, limits = stations.rows, stations.rising, settings.station
-
-    def at(rule: Rule, where: pd.Series, **values: object) -> Findings:
-        taken = {
-            name: value[where].to_numpy() if isinstance(value, pd.Series) else value for name, value in values.items()
-        }
-        return rule.at("nodes", rows["station"][where], network.xy[rows["node"][where]], **taken)
-
-    flow, inflow, lift, depth = rows["flow_lps"], rows["inflow_lps"], rows["lift_m"], rows["active_depth_m"]
-    retention, longest = rows["mean_retention_s"], limits.max_retention_s
-    findings = [
-        at(rules.PUMP_SHORT, flow < inflow - 0.005, value=flow, limit=inflow),
-        at(rules.OFF_CURVE, rows["off_curve"], value=flow),
-        at(rules.DELIVERY, rows["assumed"], value=rows["delivery_m"], node=rows["delivers_to"]),
-        at(rules.NO_LIFT, lift < 0, value=lift, limit=0),
-        at(rules.NO_MAIN, rows["length_m"] == 0, value=lift),
-        at(
-            rules.ACTIVE_DEPTH,
-            depth > limits.max_active_depth_m + _SLACK_M,
-            value=depth,
-            limit=limits.max_active_depth_m,
-        ),
-        at(rules.RETENTION, retention > longest, value=retention, limit=longest),
-        at(rules.MOTOR, rows["motor_kw"].isna(), value=rows["shaft_kw"], limit=max(limits.motors_kw)),
-    ]
-    if network.links.empty:
-        return findings
-    high, litres = rows["high_point_m"], rows.get("vessel_l", lift * np.nan)
-    vessel = pd.Series([_vessel(volume) for volume in litres])
-    return [
-        *findings,
-        at(rules.HIGH_POINT, high.notna(), value=high, limit=rows["delivery_m"], at=rows["high_point_at_m"]),
-        at(
-            rules.PROTECTION,
-            rows["unsafe"].eq(True),
-            value=rows["surge_min_m"],
-            high=rows["surge_max_m"],
-            vessel=vessel,
-        ),
-        *_of_mains(network, settings),
-        *_of_vacuum(network, rows[rows["low_m"] < 0]),
-    ]
-
-
-def _vessel(litres: float) -> Text:
-    if np.isnan(litres):
-        return Text("No air vessel is provided.", "Δεν προβλέπεται αεροφυλάκιο.")
-    return Text(f"An air vessel of {litres:.0f} L is provided.", f"Προβλέπεται αεροφυλάκιο {litres:.0f} L.")
-
-
-def _of_mains(mains: Network, settings: Settings) -> list[Findings]:
-    limits, speed = settings.station, mains.link("gh_velocity_ms")
-    per_ms = np.pi * mains.link("gh_inner_mm") ** 2 / 4000
-    slow, least = mains.link("gh_min_flow_lps") / per_ms, limits.min_velocity_ms
-    fastest = mains.link("gh_max_velocity_ms")
-    too_fast, fast = speed > fastest, speed.round(2) > limits.high_velocity_ms
-    once = ~mains.links.duplicated(["fid", "gh_inner_mm"]).to_numpy() & ~mains.links["gh_pump_link"].to_numpy(bool)
-    return [
-        rules.MAIN_TOO_FAST.on_links(mains, once & too_fast, value=speed, limit=fastest),
-        rules.MAIN_FAST.on_links(mains, once & fast & ~too_fast, value=speed, limit=limits.high_velocity_ms),
-        rules.MAIN_SLOW.on_links(
-            mains, once & (slow.round(2) < least), value=slow, limit=least, flow=np.ceil(least * per_ms * 10) / 10
-        ),
-    ]
-
-
-def _of_vacuum(mains: Network, rows: pd.DataFrame) -> list[Findings]:
-    """At the worst high point of each main that has one, else where the pressure first falls below atmospheric."""
-    findings = []
-    for rule, at_crest in ((TRIP_LOW, True), (rules.VACUUM, False)):
-        some = rows[rows["low_at_crest"] == at_crest]
-        link = some["low_link"].to_numpy(int)
-        values = {"value": some["low_m"].to_numpy(), "limit": 0, "pump": some["station"].to_numpy()}
-        xy = mains.lines.at(link, some["low_share"].to_numpy(float))
-        findings.append(rule.at("pipes", mains.links["pipe"].iloc[link], xy, **values))
-    return findings
-
-
-def rigid_mains(mains: Network, basis: Basis) -> Findings:
-    """One main of each material whose wave speed had to be that of a rigid pipe."""
-    material = mains.links["gh_material"].fillna("")
-    rigid = np.flatnonzero(np.isnan(basis.catalogue.material(material, "modulus_gpa") * mains.link("gh_wall_mm")))
-    once = rigid[~material.iloc[rigid].duplicated()]
-    return RIGID.on_links(mains, once, value=mains.link("gh_wave_speed_ms"), material=material)
-
-
 def unused_values(network: Network, settings: Sewer) -> list[Findings]:
     """Of all the links, which run with the flow."""
     rising, by_n = layout.is_rising(network), settings.friction == "manning"
@@ -305,9 +227,11 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
     main_ends = np.zeros(len(station), bool)
     main_ends[network.end[rising]] = True
     main_ends[network.start[rising & ~station[network.start]]] = False
+    on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
     at_station = (station, Text("at a pump_station", "σε pump_station"))
     of_nodes = {
-        **dict.fromkeys(("suction_m", "pump_flow_lps", "well_area_m2", "curve", "vessel_l"), at_station),
+        **dict.fromkeys(("suction_m", "pump_flow_lps", "well_area_m2", "curve"), at_station),
+        "vessel_l": (station | on_main, Text("at a pump_station or on its main", "σε pump_station ή στον αγωγό του")),
         **dict.fromkeys(("required_head_m", "min_pressure_m"), (main_ends, at_end)),
         "head_m": (main_ends | network.is_kind("outfall"), at_end),
     }

@@ -22,6 +22,7 @@ from geohydro.sewer.mains import mains_of
 from geohydro.sewer.reaches import Joints, long_sections, with_hydraulics, with_manhole_levels
 from geohydro.sewer.sections import is_circular, with_sections
 from geohydro.sewer.splits import Split, splits_of
+from geohydro.sewer.station_checks import rigid_mains, station_findings
 from geohydro.sewer.stations import Stations, design_stations
 from geohydro.sewer.structures import with_pumps, with_sills
 from geohydro.works.detail import detail
@@ -35,6 +36,7 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     progress("manholes", 0.0)
     drawn = layout.apart_from_sewers(network)
     network = with_sills(with_pumps(layout.with_the_flow(with_sections(drawn))))
+    network = existing.with_evident_ground(network)
     network = layout.with_manholes(network, ~layout.is_rising(network) & ~is_fixed(network), settings.sewer)
 
     if settings.transient.vessel_l is None:  # no vessel is proposed for a pump that is itself a guess
@@ -63,7 +65,8 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
         rings = checks.rings(divided.network, basis)
         sewers = rings.network
         found = [*checks.sewer_findings(sewers, settings.sewer), checks.drowned(sewers, rows), *rings.findings]
-        found += [*divided.findings, *checks.siphons(sewers, settings.sewer), *existing.gaps(sewers, settings.sewer)]
+        found += [*divided.findings, *checks.backed_up_outlets(sewers)]
+        found += [*checks.siphons(sewers, settings.sewer), *existing.gaps(sewers, settings.sewer)]
         results = results.then(Results(sewers, found, {"gh_profile": long_sections(sewers)}, outcome.of_sewers(sewers)))
         of_sewers, trench_eur = _measured(sewers, basis)
         items += of_sewers
@@ -142,11 +145,11 @@ def _settled(
 
 def _stations(stations: Stations, basis: Basis) -> Results:
     mains = stations.rising
-    found = checks.station_findings(stations, basis.settings)
+    found = station_findings(stations, basis.settings)
     results = Results(mains, found, stations.tables, outcome.of_stations(stations.rows))
     if mains.links.empty:
         return results
-    results = results.then(Results(mains, [*existing.assumed(mains), checks.rigid_mains(mains, basis)])).then(
+    results = results.then(Results(mains, [*existing.assumed(mains), rigid_mains(mains, basis)])).then(
         detail(mains, basis)
     )
     return replace(results, findings=existing.of_stations(stations, results.findings))

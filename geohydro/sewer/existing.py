@@ -27,6 +27,23 @@ _A_PIPE = Text("a pipe of", "σωλήνας")
 _BOTH = Text("its size and an invert", "η διατομή και ένα υψόμετρο ροής")
 
 
+def with_evident_ground(network: Network) -> Network:
+    """With no hollow over an existing sewer that neither the DEM nor the survey of its manholes shows.
+
+    The DEM is shifted to meet the surveyed manholes. Where it is too high at one of them, the shift lowers the ground
+    between them too, and would report a buried pipe as bare.
+    """
+    ground, old = network.ground, is_existing(network) & ~is_rising(network)
+    if network.terrain is None or not old.any():
+        return network
+    points = old[ground.link]
+    link, share, level = ground.link[points], ground.share[points], ground.level.copy()
+    first, last = (network.node("gh_ground_m")[ends[link]] for ends in (network.start, network.end))
+    both = np.minimum(network.terrain.levels(network.lines.at(link, share)), first + (last - first) * share)
+    level[points] = np.fmax(level[points], both)
+    return replace(network, ground=replace(ground, level=level))
+
+
 def once(rule: Rule, network: Network, where: Flags, **values: object) -> Findings:
     """One finding, on the first of the marked links, whose value is the number of their pipes."""
     return rule.on_links(network, np.flatnonzero(where)[:1], value=network.links["fid"][where].nunique(), **values)

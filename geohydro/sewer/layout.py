@@ -16,7 +16,7 @@ from geohydro.network.model import NOT_DRAWN, Network, fresh_ids, name_pieces
 from geohydro.network.tree import Tree
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer.direction import Directions, with_recorded_inverts
-from geohydro.sewer.kinds import count_at, is_head, is_rising, is_structure
+from geohydro.sewer.kinds import count_at, is_head, is_link, is_rising, is_structure
 
 __all__ = ["count_at", "is_rising"]
 
@@ -34,10 +34,14 @@ class Drainage:
 
     @cached_property
     def leaving(self) -> Ints:
-        """For each node, the link that leaves it, or -1. Of several, it is the rising main, else the lowest."""
+        """For each node, the link that leaves it, or -1.
+
+        Of several, it is the rising main, else the lowest. A station never pumps over its weir if it has another way.
+        """
         network, leaving = self.network, np.full(len(self.network.nodes), -1)
         sill = network.link("gh_sill_m") if "gh_sill_m" in network.links else np.zeros(len(network.links))
-        highest_first = np.lexsort((-np.nan_to_num(sill, nan=np.inf), is_rising(network)))
+        spills = is_link(network, "weir") & network.is_kind("pump_station")[network.start]
+        highest_first = np.lexsort((-np.nan_to_num(sill, nan=np.inf), ~spills, is_rising(network)))
         leaving[network.start[highest_first]] = highest_first
         return leaving
 

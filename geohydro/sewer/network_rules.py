@@ -44,6 +44,21 @@ SPLIT_ASSUMED = Rule(
     ),
     "L/s",
 )
+SPLIT_BACKED_UP = Rule(
+    "sewer_split_backwater",
+    "warning",
+    "",
+    Text("No other sewer backs up into a split", "Κανένας άλλος αγωγός δεν υπερυψώνει τη ροή σε διαμοιρασμό"),
+    Text(
+        "This outlet of a split ends where other sewers raise the water to {value:.3f} m, above its sill at "
+        "{limit:.3f} m. It takes less than its computed share, or even flows backward, and the other outlets take "
+        "more. Run the SWMM export to find the flows here.",
+        "Αυτή η έξοδος διαμοιρασμού καταλήγει όπου άλλοι αγωγοί ανεβάζουν τη στάθμη στα {value:.3f} m, πάνω από το "
+        "κατώφλι της στα {limit:.3f} m. Λαμβάνει λιγότερο από το ποσοστό που υπολογίστηκε, ή και ρέει αντίστροφα, "
+        "και οι άλλες έξοδοι περισσότερο. Υπολογίστε τις παροχές εδώ με την εξαγωγή για το SWMM.",
+    ),
+    "m",
+)
 OVERFLOW = Rule(
     "sewer_overflow",
     "warning",

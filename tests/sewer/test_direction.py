@@ -82,7 +82,7 @@ def test_sewage_recorded_round_a_ring_still_reaches_the_outfall(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "fields", [{"invert_up_m": 10.3}, {"inner_mm": None, "invert_up_m": 10.3, "invert_down_m": 10.0}]
+    "fields", [{"invert_up_m": 10.3}, {"inner_mm": None, "material": "PVC", "invert_up_m": 10.3, "invert_down_m": 10.0}]
 )
 def test_a_sewer_that_lacks_a_level_or_a_size_carries_its_flow_and_gets_no_figures(tmp_path, fields):
     design = designed(tmp_path, *line(A_TO_B, **fields))

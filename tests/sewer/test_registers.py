@@ -103,10 +103,14 @@ def test_the_cover_in_sant_boi_follows_the_dem_between_its_manholes(sant_boi):
     share, theirs = np.linspace(0, 1, 101), {}
     for row in raw.itertuples():
         level = terrain(shapely.get_coordinates(shapely.line_interpolate_point(row.geometry, share, normalized=True)))
-        level += np.interp(share, [0, 1], [ground[row.u] - level[0], ground[row.v] - level[-1]])
+        surveyed = np.interp(share, [0, 1], [ground[row.u], ground[row.v]])
+        shifted = level + surveyed - np.interp(share, [0, 1], level[[0, -1]])
+        level = np.maximum(shifted, np.minimum(level, surveyed))
         theirs[row.Index] = (level - np.interp(share, [0, 1], [row.up, row.down])).min() - row.height
     ours = read(path, "gh_segments", "id")["gh_min_cover_m"]
     assert (ours - pd.Series(theirs)).dropna().between(-0.15, 0.15).all()
+    assert features(path, "sewer_cover") >= {name for name, cover in theirs.items() if cover < -0.15}
+    assert "18944" not in features(path, "sewer_cover")  # the DEM is 1.5 m too high at its upper manhole
 
 
 @pytest.mark.parametrize("suffix", [".pdf", ".xlsx", ".dxf"])

@@ -108,6 +108,12 @@ def test_people_are_counted_and_peaked_once_where_branches_join(tmp_path):
     )
 
 
+def test_an_outlet_that_another_sewer_backs_up_is_named(tmp_path):
+    changes = {"A": {"demand_lps": 5}, "L": {"invert_m": 16.98}, "W": {"invert_m": 17.5, "demand_lps": 40}}
+    design = designed(tmp_path, *register((*LOOP, "WL"), **changes))
+    assert where(design, "sewer_split_backwater") == ["SL"]
+
+
 def test_two_outfalls_share_the_flow(tmp_path):
     design = designed(tmp_path, *register(("AS", "SL", "SR", "RO"), A={"demand_lps": 9}, L={"kind": "outfall"}))
     outfalls = design.tables["gh_flows"].query("place == 'outfall'")["design_lps"]
