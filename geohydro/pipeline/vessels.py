@@ -14,12 +14,13 @@ from geohydro.catalogue import Catalogue
 from geohydro.cost import vessels as cost
 from geohydro.cost.bill import TOTALS, UNPRICED, totals, unpriced_findings
 from geohydro.cost.bill_rates import priced
-from geohydro.findings import Findings
+from geohydro.findings import Rule
 from geohydro.io.stored import Setup
 from geohydro.io.tabulate import Tables, summary_table
 from geohydro.pipeline.amend import with_design_findings
 from geohydro.results import Basis
 from geohydro.sewer import plant, rules
+from geohydro.sewer.network_rules import PUMP_UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ class Vessels:
         if stations.empty:
             return stations
         given = self._nodes(tables).set_index("id")["vessel_l"].astype(float)
-        unsafe = set(_protection(tables)["feature"])
+        # No vessel is proposed for a pump that is itself a guess.
+        unsafe = set(_found(tables, rules.PROTECTION)["feature"]) - set(_found(tables, PUMP_UNKNOWN)["feature"])
         for row in stations[stations["length_m"] > 0].itertuples():
             litres = given.get(row.station, np.nan)
             vessel = plant.station_vessel(row.flow_lps, row.pump_head_m, litres, row.station in unsafe, settings)
@@ -81,11 +83,11 @@ class Vessels:
         return stations
 
     def _with_stations(self, tables: Tables) -> Tables:
-        stations, old = self._stations(tables), _protection(tables)
+        stations, old = self._stations(tables), _found(tables, rules.PROTECTION)
         if stations.empty or np.allclose(stations["vessel_l"], tables["gh_stations"]["vessel_l"], equal_nan=True):
             return tables
         unsafe = stations.set_index("station").loc[old["feature"]]
-        found: Findings = rules.PROTECTION.at(
+        found = rules.PROTECTION.at(
             "nodes",
             old["feature"],
             shapely.get_coordinates(old["geometry"].to_numpy()),
@@ -96,6 +98,5 @@ class Vessels:
         return with_design_findings(tables, (rules.PROTECTION,), [found], "sewer") | {"gh_stations": stations}
 
 
-def _protection(tables: Tables) -> pd.DataFrame:
-    """The findings that a station's main calls for protection."""
-    return tables["gh_findings"][tables["gh_findings"]["rule"] == rules.PROTECTION.id]
+def _found(tables: Tables, rule: Rule) -> pd.DataFrame:
+    return tables["gh_findings"][tables["gh_findings"]["rule"] == rule.id]

@@ -1,4 +1,4 @@
-"""The devices that close, one at a time: what flow each stops, and in how long (circular Δ22200/1977, §11)."""
+"""The devices that close, one at a time: what flow each stops, and in how long (circular Δ22200/1977, §12.6)."""
 
 import numpy as np
 import pandas as pd

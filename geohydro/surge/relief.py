@@ -1,4 +1,4 @@
-"""The choice of a relief valve's type (circular Δ22200/1977, §12)."""
+"""The choice of a relief valve's type (circular Δ22200/1977, §12.7)."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""The rise of pressure that closures cause, at their own nodes and upstream (circular Δ22200/1977, §11).
+"""The rise of pressure that closures cause, at their own nodes and upstream (circular Δ22200/1977, §12.3).
 
 With `S = Σ L/D²` from the nearest point of relief, a closure raises the head at any point of its path by
 `min(8 Q S / (g π T), a V / g)`: Michaud's formula, up to Joukowsky's in the pipe at the device. The two are equal

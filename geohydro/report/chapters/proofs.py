@@ -22,7 +22,7 @@ def transients(study: Study) -> list[Block]:
         return []
     return [
         study.chapter("Transient analysis", "Ανάλυση μη μόνιμης ροής"),
-        study.heading("Method", "Μέθοδος", "Δ22200 §11"),
+        study.heading("Method", "Μέθοδος", "Δ22200 §11, §12"),
         study.paragraph(
             "Each event is simulated by the method of characteristics, from the steady state of the design or, where "
             "it is marked “alone”, from the static head with no other draw. Along the characteristics that reach a "

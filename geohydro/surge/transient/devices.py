@@ -204,6 +204,9 @@ def _rising_main(net: Net, links: pd.DataFrame, stored: Stored) -> Net:
         level = station["high_point_m"]
         ids = tuple(None if row == end and last["share"] < 1 else id for row, id in enumerate(net.ids))
         net = replace(net, ids=ids).noting(Remark(remarks.PART_FULL, node.id, left_out=True))
+    found = stored.table("gh_findings", "rule", "feature")
+    if ((found["rule"] == "pump_not_verified") & (found["feature"] == node.id)).any():
+        net = net.noting(Remark(remarks.UNKNOWN_PUMP, node.id, left_out=True))
     net = replace(net, model=net.model.with_nodes(end, held=level))
     return _with_station(net, 0, node, first["gh_head_up_m"], station["suction_m"], first["gh_flow_lps"], stored)
 

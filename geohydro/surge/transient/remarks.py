@@ -69,6 +69,12 @@ DRAINS = Text(
     "πίεση, με οποιοδήποτε αεροφυλάκιο. Αεροφυλάκιο διαστασιολογείται μόνο αν το transient.duration_s ορίζει για πόσο "
     "θα τροφοδοτεί το δίκτυο. Αν κάποιο στόμιο είναι δεξαμενή, δηλώστε το στο delivery_type του.",
 )
+UNKNOWN_PUMP = Text(
+    "The flow of this existing pump is not known, so the run stops the smallest flow that would do. A larger pump "
+    "gives a larger surge: give its pump_flow_lps or its curve.",
+    "Η παροχή της υφιστάμενης αντλίας είναι άγνωστη, άρα η προσομοίωση διακόπτει την ελάχιστη επαρκή παροχή. "
+    "Μεγαλύτερη αντλία δίνει μεγαλύτερο πλήγμα: δώστε το pump_flow_lps ή την καμπύλη της.",
+)
 CLOSED = Text(
     "The device is closed, and stays closed in every event.",
     "Η συσκευή είναι κλειστή και παραμένει κλειστή σε όλα τα συμβάντα.",

@@ -33,8 +33,11 @@ def simulated(path):
     return read(path, "gh_transient_vessels", "node")["volume_l"].dropna().to_dict()
 
 
-def station(tmp_path, **main):
-    nodes = [node("PS", 0, 0, "pump_station", suction_m=-2, demand_lps=45), node("O", 900, 0, "outfall", ground_m=9)]
+def station(tmp_path, pump_lps=None, **main):
+    nodes = [
+        node("PS", 0, 0, "pump_station", suction_m=-2, demand_lps=45, pump_flow_lps=pump_lps),
+        node("O", 900, 0, "outfall", ground_m=9),
+    ]
     return designed(
         tmp_path,
         nodes,
@@ -91,8 +94,15 @@ def test_a_station_takes_the_simulated_vessel_and_goes_back_to_its_first_guess(t
 
 
 def test_the_vessel_that_an_existing_main_calls_for_is_billed(tmp_path):
-    path = station(tmp_path, existing=True)
+    path = station(tmp_path, 45, existing=True)
     assert billed(path) == {"PS": pytest.approx(read(path, "gh_stations")["vessel_l"].item())}
+
+
+def test_a_run_proposes_no_vessel_for_a_pump_that_is_not_known_and_warns_of_its_flow(tmp_path):
+    path = station(tmp_path, existing=True)
+    transient(path, **QUICK)
+    assert simulated(path) == {} and "air_vessel" not in read(path, "gh_quantities")["item"].tolist()
+    assert "pump_flow_lps" in found(path, "transient_left_out")["message"].item()
 
 
 def test_a_vessel_at_a_fixed_level_is_billed_and_said_to_be_left_out(tmp_path):
