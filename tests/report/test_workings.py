@@ -175,7 +175,7 @@ def test_an_earlier_design_is_printed_with_its_own_formulas_and_the_right_clause
     assert "p_t = 1.5 p." in said["Pressure tests"]
     assert "earlier version" in said["Pressure tests"]
     assert tests["p_t"].to_numpy() == pytest.approx(1.5 * tests["p"])
-    clauses = sheet(workbook, "Rules checked").set_index("Rule")["Clause"].fillna("")
+    clauses = sheet(workbook, "Rules checked").set_index("Rule")["Clause"].astype(object).fillna("")
     expected = ["Δ22200 §5.1", "Δ22200 §9.1", "Δ22200 §10.2"] if system == "irrigation" else [""] * 3
     assert clauses[["class_static", "pipe_cover", "test_pressure_top"]].tolist() == expected
     if system == "sewer":

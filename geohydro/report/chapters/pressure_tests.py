@@ -112,8 +112,7 @@ def _later_stages(study: Study) -> list[Block]:
 
 
 def results(study: Study) -> list[Block]:
-    sections = study.with_remark(_outdated(study) * is_earlier(study), _sections(study))
-    return study.section(_heading(study), [*sections, *_large_parts(study)])
+    return study.section(_heading(study), [*_sections(study), *_large_parts(study)])
 
 
 def _sections(study: Study) -> list[Grid]:
@@ -136,7 +135,8 @@ def _sections(study: Study) -> list[Grid]:
         + study.say(
             "  The highest pressures are read from the long section.  A shaded length has p_top < p_req.",
             "  Οι μέγιστες πιέσεις προκύπτουν από τη μηκοτομή.  Στα σκιασμένα τμήματα p_top < p_req.",
-        ),
+        )
+        + f"  {_outdated(study)}" * is_earlier(study),
     )
 
 
