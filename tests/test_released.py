@@ -37,7 +37,7 @@ def test_each_format_has_a_project_of_each_system():
 
 
 def test_a_stored_design_is_reported_and_exported_as_it_stands(project):
-    before, total = dump(project), read(project, "gh_quantities")["cost_eur"].sum()
+    before, total = dump(project), read(project, "gh_quantities")["amount_eur"].sum()
     assert design_state(project) == "current"
     assert geohydro.check(project) == []
     for suffix in (".pdf", ".xlsx", ".dxf"):
