@@ -57,7 +57,8 @@ class Solver:
         self._most = np.where(model.is_kind("fcv"), model.link("setting") + _OVERRUN_LPS, np.nan)
         self._fed: dict[bytes, Flags] = {}
         self._warm = False
-        self._held_open = powered[:0]
+        self.held_open = powered[:0]
+        """The sustaining valves with which EPANET finds a solution only while they are held open."""
 
         names = Names.numbered(model)
         written = sections(model.with_links(length=self.length * self._stretch), self._demand, law, names, Units())
@@ -111,11 +112,11 @@ class Solver:
         """
         model, usable = self.model, self.model.link("closed") == 0
         sustaining = model.is_kind("psv") & usable & ~np.isnan(model.link("setting"))
-        if len(self._held_open) or not sustaining.any():
+        if len(self.held_open) or not sustaining.any():
             return False
-        self._held_open = np.flatnonzero(sustaining & ~model.fed(usable & ~sustaining)[model.end])
-        self._toolkit.write(Link.FIRST_STATUS, self._links[self._held_open], np.ones(len(self._held_open)))
-        return len(self._held_open) > 0
+        self.held_open = np.flatnonzero(sustaining & ~model.fed(usable & ~sustaining)[model.end])
+        self._toolkit.write(Link.FIRST_STATUS, self._links[self.held_open], np.ones(len(self.held_open)))
+        return len(self.held_open) > 0
 
     def _converges(self, warm: bool) -> bool:
         """At rest the flows never settle to a relative accuracy, so that solve is judged by its heads alone."""
@@ -158,7 +159,7 @@ class Solver:
         state[self._stalled] = State.CANNOT_LIFT
         # EPANET forces through a flow-control valve what is drawn beyond it, at a loss of kilometres.
         flowing = (state > State.CLOSED) & ~(flow > self._most)
-        if len(held := self._held_open):  # one that cannot keep its pressure would pass less than is drawn
+        if len(held := self.held_open):  # one that cannot keep its pressure would pass less than is drawn
             inlet = self.model.start[held]
             flowing[held] &= head[inlet] >= self.model.node("axis")[inlet] + self.model.link("setting")[held]
         if (key := flowing[self._switching].tobytes()) not in self._fed:
