@@ -21,6 +21,8 @@ from .starting import choice, file_field, new_file
 from .widgets import GEOPACKAGE, listing
 
 _KINDS = "*.shp *.geojson *.json *.kml *.gpkg *.sqlite *.dxf *.csv *.txt *.xlsx *.inp"
+_LONGEST_NOTICE = 300
+"""In letters. A longer notice would leave no room for the mapping."""
 
 
 class ImportDialog(RunDialog):
@@ -53,9 +55,12 @@ class ImportDialog(RunDialog):
         self.proposal.setRootIsDecorated(True)
         self.mapping = QPlainTextEdit()
         self.mapping.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.notes = QPlainTextEdit()
+        self.notes.setReadOnly(True)
         tabs = QTabWidget()
         tabs.addTab(self.proposal, say("Mapping", "Αντιστοίχιση"))
         tabs.addTab(self.mapping, say("Edit the mapping", "Επεξεργασία αντιστοίχισης"))
+        tabs.addTab(self.notes, say("Notes", "Σημειώσεις"))
 
         form = QFormLayout(self.body)
         form.addRow(say("Sources", "Πηγές"), self.sources)
@@ -142,7 +147,16 @@ class ImportDialog(RunDialog):
             self.mapping.setPlainText(self._proposed)
         self._shown = self._request()
         about = f"{systems().get(result['system'], result['system'])}, {result['crs']}. {_counts(result)}"
-        notes = dict.fromkeys([*result.get("warnings", ()), *result["notes"]])
+        warnings = result.get("warnings", [])
+        notes = [say("Warning: {}", "Προειδοποίηση: {}").format(warning) for warning in warnings]
+        notes += [note for note in result["notes"] if note not in warnings]
+        self.notes.setPlainText("\n\n".join(notes))
+        if sum(map(len, notes)) > _LONGEST_NOTICE:
+            counts = say(
+                "Warnings: {}, other notes: {}. Read them under Notes.",
+                "Προειδοποιήσεις: {}, άλλες σημειώσεις: {}. Διαβάστε τις στην καρτέλα Σημειώσεις.",
+            )
+            notes = [counts.format(len(warnings), len(notes) - len(warnings))]
         self.notice.tell("\n".join([about, *notes]), "warning" if notes else "good")
         self.update_state()
 
