@@ -19,7 +19,7 @@ def works(path: Path, network: Network, basis: Basis) -> dict[str, int]:
     """Work out and write all that these steps add to a design. Gives the rows of each table."""
     results = detail(network, basis)
     results = results.then(bill(results, basis))
-    tables = {**results.tables, **findings_tables(results.findings)}
+    tables = {**results.tables, **findings_tables(results.findings, "irrigation")}
     with geopackage.transaction(path) as db:
         for name, rows in tables.items():
             table = fields.table(name, "irrigation")

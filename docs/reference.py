@@ -102,6 +102,10 @@ def rules_page() -> str:
     rules = sorted(all_rules(), key=lambda rule: rule.id)
     rows = ([f"`{rule.id}`", rule.severity, rule.title.en, rule.clause] for rule in rules)
     about = "A finding names its rule. `gh_rules` lists those that a run checked, with the count of findings of each."
+    about += (
+        " Δ22200 is the circular Δ22200/1977 on piped irrigation networks, so only an irrigation project cites it."
+        " Town supply and sewers borrow its limits for pressure pipes, and cite only the other sources."
+    )
     return "\n\n".join(["# Rules", _GENERATED, about, _table(("Rule", "Severity", "Check", "Clause"), rows)]) + "\n"
 
 

@@ -53,7 +53,7 @@ TOO_SLOW = Rule(
 DEFICIT = Rule(
     "deficit_accepted",
     "note",
-    "Δ22200 §3",
+    "Δ22200 §3.4",
     Text("Accepted shortfalls of head", "Αποδεκτά ελλείμματα πιεζομετρικού ύψους"),
     Text(
         "The head is {value:.2f} m short, within the {limit:.2f} m accepted.",

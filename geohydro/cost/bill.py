@@ -23,7 +23,7 @@ __all__ = ["Item", "bill"]
 UNPRICED = Rule(
     "item_unpriced",
     "warning",
-    "Δ22200 §14",
+    "",
     Text("Every item of the bill has a price", "Κάθε άρθρο του προϋπολογισμού έχει τιμή"),
     Text(
         "{what} ({value:.6g} {unit}) has no price, so the total leaves it out.",

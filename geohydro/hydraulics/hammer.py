@@ -1,4 +1,4 @@
-"""Water hammer in closed form (circular Δ22200/1977, §11)."""
+"""Water hammer in closed form (circular Δ22200/1977, §12.3 and §12.4)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from geohydro import fields
+from geohydro.clauses import binding
 from geohydro.fields import Field, System, Table
 from geohydro.findings import Findings
 from geohydro.network.frame import Frame
@@ -30,7 +31,7 @@ def tabulate(results: Results, system: System) -> Tables:
     given = {
         "gh_segments": _segments(network),
         "gh_junctions": _junctions(network),
-        **findings_tables(results.findings),
+        **findings_tables(results.findings, system),
         "gh_summary": summary_table(results.summary),
         **results.tables,
     }
@@ -62,13 +63,13 @@ def _junctions(network: Network) -> pd.DataFrame:
     return nodes.assign(node_fid=nodes["fid"].where(nodes["fid"] != NOT_DRAWN))
 
 
-def findings_tables(findings: Sequence[Findings]) -> Tables:
+def findings_tables(findings: Sequence[Findings], system: System) -> Tables:
     """`gh_findings`, the worst first and still in the frame, and `gh_rules`."""
     places = [pd.DataFrame({"x": [], "y": []})]
     rules: dict[str, dict[str, Any]] = {}
     for found in sorted(findings, key=lambda found: _WORST_FIRST[found.rule.severity]):
         rule = found.rule
-        about = {"rule": rule.id, "severity": rule.severity, "clause": rule.clause}
+        about = {"rule": rule.id, "severity": rule.severity, "clause": binding(rule.clause, system)}
         count = rules.get(rule.id, {}).get("findings", 0) + len(found.rows)
         rules[rule.id] = {**about, "title": rule.title.en, "title_el": rule.title.el, "findings": count}
         if len(found.rows):

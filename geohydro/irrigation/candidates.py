@@ -1,4 +1,4 @@
-"""The pipes that each link may take (circular Δ22200/1977, §4, §8)."""
+"""The pipes that each link may take (circular Δ22200/1977, §4 and §5.1)."""
 
 from dataclasses import dataclass
 

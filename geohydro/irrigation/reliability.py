@@ -1,4 +1,4 @@
-"""On-demand reliability: how a designed network serves random sets of open outlets (circular Δ22200/1977, §3)."""
+"""On-demand reliability: how a designed network serves random sets of open outlets (circular Δ22200/1977, §3.1)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

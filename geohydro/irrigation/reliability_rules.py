@@ -6,7 +6,7 @@ from geohydro.words import Text
 NETWORK = Rule(
     "reliability_network",
     "error",
-    "Δ22200 §3",
+    "Δ22200 §3.1",
     Text("Reliability of the network on demand", "Αξιοπιστία του δικτύου με ελεύθερη ζήτηση"),
     Text(
         "Every open hydrant is served in {value:.1f} % of the draws, where {limit:g} % is required. A head of "

@@ -6,7 +6,7 @@ from geohydro.words import Text
 HEAD = Rule(
     "head_required",
     "error",
-    "Δ22200 §3",
+    "Δ22200 §3.4",
     Text("Every node has its required head", "Κάθε κόμβος έχει το απαιτούμενο πιεζομετρικό ύψος"),
     Text(
         "The best head attainable is {value:.2f} m, where {limit:.2f} m is required. {advice}",
@@ -17,7 +17,7 @@ HEAD = Rule(
 LOCAL_LOSSES = Rule(
     "local_losses",
     "note",
-    "Δ22200 §2",
+    "Δ22200 §2.4",
     Text("Local losses of at least 10 %", "Τοπικές απώλειες τουλάχιστον 10 %"),
     Text(
         "Local losses are taken as {value:g} % of friction; the circular asks for at least {limit:g} %.",
@@ -28,7 +28,7 @@ LOCAL_LOSSES = Rule(
 OUTLET_TOO_SMALL = Rule(
     "outlet_capacity",
     "error",
-    "Δ22200 §3",
+    "Δ22200 §3.2",
     Text("An outlet can meet the need of its area", "Το στόμιο επαρκεί για την έκτασή του"),
     Text(
         "The area needs {value:.2f} L/s from each outlet through all the working hours, but one gives {limit:.2f} L/s.",
@@ -40,7 +40,7 @@ OUTLET_TOO_SMALL = Rule(
 CLEMENT_USES = Rule(
     "clement_uses",
     "warning",
-    "Δ22200 §3",
+    "Δ22200 §3.1",
     Text("Reliability at the head above 90 %", "Ποιότητα λειτουργίας στην κεφαλή άνω του 90 %"),
     Text(
         "Clément's formula is used {value:.0f} times on the way here; this quality serves about {limit:.0f}. Raise "
@@ -76,7 +76,7 @@ BELOW_SUCTION = Rule(
 LOW_CLASS = Rule(
     "class_least",
     "warning",
-    "Δ22200 §12",
+    "Δ22200 §5.3",
     Text("No new pipe is below the lowest class", "Κανένας νέος αγωγός δεν είναι κάτω από την ελάχιστη κλάση"),
     Text(
         "The pipe is of class PN {value:g}; classes below PN {limit:g} are not used for new pipes.",
@@ -100,7 +100,7 @@ ROUGHNESS_UNUSED = Rule(
 UNECONOMIC_HEAD = Rule(
     "pump_head_economic",
     "note",
-    "Δ22200 §14",
+    "Δ22200 §14.1",
     Text("A pump works at its economic head", "Το αντλιοστάσιο λειτουργεί στο οικονομικό ύψος"),
     Text(
         "The pump delivers at {value:.1f} m; the present cost is least near {limit:.1f} m. Empty head_m to take it.",
@@ -111,7 +111,7 @@ UNECONOMIC_HEAD = Rule(
 LIMITED_HEAD = Rule(
     "pump_head_limited",
     "note",
-    "Δ22200 §14",
+    "",
     Text("The classes allow the economic head", "Οι κλάσεις επιτρέπουν το οικονομικό ύψος"),
     Text(
         "The pump delivers at {value:.1f} m, the most that the classes hold at rest. A higher head would cost less, "

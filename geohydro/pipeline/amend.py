@@ -105,7 +105,7 @@ def written_by(command: str, tables: Mapping[str, pd.DataFrame]) -> Tables:
 def with_design_findings(tables: Tables, rules: Sequence[Rule], findings: Sequence[Findings], system: System) -> Tables:
     """With `findings`, placed in the project's CRS, in the place of all that the design found under some `rules`."""
     revised = dict(tables)
-    for name, added in findings_tables(findings).items():
+    for name, added in findings_tables(findings, system).items():
         table, kept = fields.table(name, system), tables[name][~tables[name]["rule"].isin([rule.id for rule in rules])]
         revised[name] = _joined(kept, _placed(added, table, None), table)
     return revised
@@ -126,7 +126,7 @@ def _amended(command: str, stored: Tables, amendment: Amendment, system: System)
             tables[name] = _with_columns(stored[name], rows, own)
         else:
             tables[name] = _placed(rows, fields.table(name, system), amendment.frame)
-    added = {**findings_tables(amendment.findings), "gh_summary": summary_table(amendment.summary)}
+    added = {**findings_tables(amendment.findings, system), "gh_summary": summary_table(amendment.summary)}
     for name in _SHARED:
         table, kept = fields.table(name, system), stored[name][stored[name]["command"] != command]
         tables[name] = _joined(kept, _placed(added[name].assign(command=command), table, amendment.frame), table)

@@ -373,7 +373,7 @@ MOTOR = Rule(
 PROTECTION = Rule(
     "main_surge_protection",
     "warning",
-    "Δ22200 §11",
+    "",
     Text("A main stands a pump trip unprotected", "Ο καταθλιπτικός αντέχει τη διακοπή χωρίς προστασία"),
     Text(
         "A pump trip swings the pump head between {value:.1f} and {high:.1f} m, which calls for protection. {vessel} "
@@ -386,7 +386,7 @@ PROTECTION = Rule(
 VACUUM = Rule(
     "main_surge_vacuum",
     "note",
-    "Δ22200 §11",
+    "",
     Text("A pump trip leaves no vacuum along a main", "Η διακοπή δεν προκαλεί υποπίεση κατά μήκος του καταθλιπτικού"),
     Text(
         "Unprotected, a pump trip may take the pressure below atmospheric from about here on. `geohydro transient` "

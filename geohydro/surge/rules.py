@@ -6,7 +6,7 @@ from geohydro.words import Text
 NO_VALVE_TYPE = Rule(
     "relief_type",
     "error",
-    "Δ22200 §12",
+    "Δ22200 §12.7",
     Text("A type suits each relief valve", "Για κάθε αντιπληγματική βαλβίδα υπάρχει κατάλληλος τύπος"),
     Text(
         "No type of the list passes {value:.1f} L/s, sealing at {sealing:.1f} m, within the class. The surges beyond "
@@ -19,7 +19,7 @@ NO_VALVE_TYPE = Rule(
 IDLE_VALVE = Rule(
     "relief_idle",
     "warning",
-    "Δ22200 §12",
+    "",
     Text("Each relief valve lies on the path of a wave", "Κάθε αντιπληγματική βαλβίδα βρίσκεται σε διαδρομή κύματος"),
     Text(
         "Nothing closes at or beyond this relief valve, so it counts for nothing. Draw it on the pipe that it is to "
@@ -31,7 +31,7 @@ IDLE_VALVE = Rule(
 BRANCH_WAVE = Rule(
     "surge_side_branch",
     "warning",
-    "Δ22200 §11",
+    "Δ22200 §12.5",
     Text("A wave passed into a small branch stays in class", "Το κύμα που περνά σε μικρό κλάδο μένει εντός κλάσης"),
     Text(
         "A closure on the main passes a wave into this small branch, which may double at its end to {value:.1f} m; its "
@@ -44,7 +44,7 @@ BRANCH_WAVE = Rule(
 NARROW_UPSTREAM = Rule(
     "surge_narrowing",
     "warning",
-    "Δ22200 §11",
+    "Δ22200 §12.3",
     Text("A fast closure meets no narrower pipe", "Ταχύ κλείσιμο δεν συναντά στενότερο αγωγό"),
     Text(
         "This closure is fast, and its wave of {value:.1f} m grows in the narrower pipe upstream. The shortcuts do not "
@@ -57,7 +57,7 @@ NARROW_UPSTREAM = Rule(
 RIGID = Rule(
     "wave_speed_unknown",
     "note",
-    "Δ22200 §11",
+    "Δ22200 §12.4",
     Text("The wave speed of each pipe is known", "Η ταχύτητα κύματος κάθε αγωγού είναι γνωστή"),
     Text(
         "The wall or the modulus of {material} is not known, so its pipes are taken as rigid, at {value:.0f} m/s. "

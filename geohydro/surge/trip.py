@@ -1,4 +1,4 @@
-"""A pump trip by Joukowsky's formula: `H ± a V / g` (circular Δ22200/1977, §11)."""
+"""A pump trip by Joukowsky's formula: `H ± a V / g`. Circular Δ22200/1977, §11, asks for the check."""
 
 import numpy as np
 import pandas as pd

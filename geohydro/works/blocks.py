@@ -1,4 +1,4 @@
-"""Thrust blocks (circular Δ22200/1977, §6). Forces are in tonnes, lengths in metres."""
+"""Thrust blocks as in the Amvrakia study; circular Δ22200/1977, §6, asks for them. In tonnes and metres."""
 
 import numpy as np
 import pandas as pd

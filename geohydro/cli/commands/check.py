@@ -20,7 +20,8 @@ def command(
     with speaking(as_json) as output:
         with prepared(file, options.given(dem, config, assignments), output.progress) as job:
             network, system = job.network, job.basis.settings.system
-        rows = on_map(findings_tables(job.findings)["gh_findings"], fields.table("gh_findings", system), network.frame)
+        found = findings_tables(job.findings, system)["gh_findings"]
+        rows = on_map(found, fields.table("gh_findings", system), network.frame)
         places = rows.pop("geometry")
         remarks = rows.assign(x=[at.x for at in places], y=[at.y for at in places]).to_dict("records")
         counts = {"pipes": network.links["fid"].nunique(), "nodes": len(network.nodes)}

@@ -183,7 +183,7 @@ def reliability(study: Study) -> list[Block]:
     title = study.say("Reliability of the hydrants", "Αξιοπιστία υδροληψιών")
     return [
         study.chapter("On-demand reliability", "Αξιοπιστία ελεύθερης ζήτησης"),
-        study.heading("Method", "Μέθοδος", "Δ22200 §3"),
+        study.heading("Method", "Μέθοδος", "Δ22200 §3.1"),
         study.paragraph(
             "In each of {draws:,} seeded draws, every outlet is open with its probability p, whatever the others do, "
             "and the heads are solved. A hydrant's reliability R is the share of the draws N_o in which it is open "

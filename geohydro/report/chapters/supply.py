@@ -53,7 +53,7 @@ def methods(study: Study) -> list[Block]:
     return [
         *blocks,
         *pumps.methods(study),
-        study.heading("Water hammer", "Υδραυλικό πλήγμα", "Δ22200 §11"),
+        study.heading("Water hammer", "Υδραυλικό πλήγμα"),
         study.paragraph(
             "Each pipe's highest pressure, plus Joukowsky's surge at its highest velocity in any scenario, must stay "
             "within {share} % of its class.",
@@ -151,7 +151,7 @@ def results(study: Study) -> list[Block]:
         study.heading("Nodes at the peak hour", "Κόμβοι την ώρα αιχμής"),
         *_nodes(study),
         *pumps.duties(study),
-        study.heading("Water hammer", "Υδραυλικό πλήγμα", "Δ22200 §11"),
+        study.heading("Water hammer", "Υδραυλικό πλήγμα"),
         *_surge(study),
         study.chapter("Scenarios", "Σενάρια λειτουργίας"),
         *_scenarios(study),

@@ -69,7 +69,7 @@ EMPTIES = Rule(
 CHARGE = Rule(
     "transient_vessel_air",
     "note",
-    _TRIP,
+    "",
     Text("Air in the vessels", "Αέρας των αεροφυλακίων"),
     Text(
         "The vessel of {limit:.0f} L is taken to have {value:.0f} L of air at work, as vessel_air_l is empty.",
@@ -81,7 +81,7 @@ CHARGE = Rule(
 SIZED = Rule(
     "transient_vessel_size",
     "note",
-    _TRIP,
+    "",
     Text("The smallest air vessel", "Το ελάχιστο αεροφυλάκιο"),
     Text(
         "The smallest vessel that holds both limits in a trip has {value:.0f} L, of which {air:.0f} L are air at work; "
