@@ -36,7 +36,7 @@ def pipe_levels(
     """
     (up, down), bores, rough = inverts, np.array(bore), np.array(roughness)
     capacity = law.full_velocity(bores, np.array((up - down) / length), rough) * law.area(bore)
-    uniform = np.where(capacity > flow, bore * law.at_ratio(flow / max(capacity, 1e-300))[0], np.inf)
+    uniform = np.where(capacity > flow, bore * law.at_ratio(flow / np.maximum(capacity, 1e-300))[0], np.inf)
     least = np.minimum(uniform, bore * law.critical_fill(flow, bore))
     lower = np.maximum(below, down + least)
     low = np.maximum(lower, up + least)

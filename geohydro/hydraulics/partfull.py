@@ -41,6 +41,8 @@ class Law:
     @cached_property
     def _ratios(self) -> tuple[Floats, Floats, Floats]:
         """Fill, V/V0 and Q/Q0, from empty to full."""
+        fill: Floats
+        wet: Floats
         if self.section == _CIRCLE:
             turn, radius = _ANGLES / (2 * np.pi), 1 - np.sin(_ANGLES) / _ANGLES
             fill, wet = (1 - np.cos(_ANGLES / 2)) / 2, radius * turn

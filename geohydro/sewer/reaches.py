@@ -65,6 +65,7 @@ def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
     shallowest, deepest = _extreme(sewers, depth), _extreme(sewers, -depth)
     roofed = gravity & ~sewers.links["gh_shape"].isin(OPEN).to_numpy()
     cover = depth[shallowest] - height_m(dn, bore * 1000, sewers.link("gh_wall_mm"))
+    pressed = _heads_in_siphons(sewers, up + fill * bore, loss * siphon)
     round_ = is_circular(sewers.links) & ~is_link(sewers, "weir")
     return sewers.with_links(
         gh_height_mm=bore * 1000,
@@ -74,8 +75,8 @@ def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
         gh_velocity_ms=speed,
         gh_min_velocity_ms=uniform_flow(sewers, sewers.link("gh_min_flow_lps"), settings)[1],
         gh_headloss_m=loss,
-        gh_head_up_m=up + fill * bore,
-        gh_head_down_m=down + fill * bore,
+        gh_head_up_m=np.where(siphon, np.maximum(up + bore, pressed + loss), up + fill * bore),
+        gh_head_down_m=np.where(siphon, np.maximum(down + bore, pressed), down + fill * bore),
         gh_available_head_m=np.where(siphon, _available_head(sewers), np.nan),
         gh_roughness_mm=np.where(is_structure(sewers) | (settings.friction != "colebrook"), np.nan, rough * 1000),
         gh_manning_n=np.where(is_structure(sewers), np.nan, manning),
@@ -97,6 +98,14 @@ def siphon_runs(sewers: Network) -> Ints:
     siphon, tree = is_link(sewers, "siphon"), Drainage(sewers).tree
     is_last = ~siphon | ~np.append(siphon, False)[tree.parent]
     return np.where(is_last, np.arange(len(siphon)), tree.nearest_above(is_last))
+
+
+def _heads_in_siphons(sewers: Network, water: Floats, loss: Floats) -> Floats:
+    """At the lower end of each siphon link: the `water` in the sewer that the siphon feeds, plus the `loss` to come."""
+    tree, last = Drainage(sewers).tree, siphon_runs(sewers)
+    crown = sewers.link("gh_invert_down_m") + sewers.link("gh_inner_mm") / 1000
+    beyond = tree.from_root(np.nan_to_num(loss))
+    return (np.fmax(crown, np.append(water, np.nan)[tree.parent]) - beyond + loss)[last] + beyond - loss
 
 
 def _available_head(sewers: Network) -> Floats:
@@ -160,6 +169,7 @@ def long_sections(sewers: Network) -> pd.DataFrame:
     keep[np.r_[first, last, _extreme(sewers, level - invert), _extreme(sewers, invert - level)]] = True
     link, invert, bore = link[keep], invert[keep], sewers.link("gh_inner_mm")[link[keep]] / 1000
     bore = np.where(is_structure(sewers)[link], np.nan, bore)
+    up, down = sewers.link("gh_head_up_m")[link], sewers.link("gh_head_down_m")[link]
     return pd.DataFrame(
         {
             "segment": pd.Series(sewers.links["id"].to_numpy(object)[link], dtype=object),
@@ -167,6 +177,6 @@ def long_sections(sewers: Network) -> pd.DataFrame:
             "ground_m": level[keep],
             "axis_m": invert + bore / 2,
             "invert_m": invert,
-            "head_m": invert + sewers.link("gh_fill")[link] * bore,
+            "head_m": up + (down - up) * ground.share[keep],
         }
     )

@@ -34,7 +34,7 @@ def laws(rows: pd.DataFrame, settings: Sewer) -> Iterator[tuple[Ints, Law]]:
     width = (rows["gh_width_mm"] / rows["gh_inner_mm"]).where(shape != "circular").fillna(1.0)
     keys = pd.DataFrame({"shape": shape, "width": width, "side": rows["gh_side_slope"].fillna(0.0)})
     for key, members in keys.groupby(list(keys.columns)).indices.items():
-        section = Section(*key)  # type: ignore[misc]
+        section = Section(*key)
         yield np.asarray(members), _law(settings.friction, settings.varying_n, settings.viscosity_m2s, section)
 
 

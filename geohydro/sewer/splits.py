@@ -149,7 +149,8 @@ class _Ratings:
         level = _FREE_FALL
         if node in splits and not self.station[node] and not np.isnan(splits[node].levels).any():
             levels = np.unique(splits[node].levels)
-            level = np.interp(_FLOWS, sum(np.interp(levels, own, _FLOWS) for own in splits[node].levels), levels)
+            flows: Floats = np.sum([np.interp(levels, own, _FLOWS) for own in splits[node].levels], axis=0)
+            level = np.asarray(np.interp(_FLOWS, flows, levels))
         level = np.fmax(level, self.outfall_level[node])
         for link in reversed(chain):
             level = self._through(link, level)

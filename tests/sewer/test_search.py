@@ -22,7 +22,7 @@ def pipe_eur_m(bore, depth):
     """A concrete pipe, its trench and the shoring, from the manual's rates."""
     width, floor = bore + 0.8, depth + 0.1
     dug, bed = width * floor, (bore + 0.45) * width
-    trench = 0.9 * dug * 0.55 + 0.1 * dug * 3.6 + (0.9 * dug - bed) * 0.4 + (bed - np.pi * bore**2 / 4) * 9
+    trench = 0.9 * dug * 0.55 + 0.1 * dug * 3.6 + (dug - bed) * 0.4 + (bed - np.pi * bore**2 / 4) * 9
     shoring = width * (4 * min(floor, 2) + 12 * max(floor - 2, 0))
     return PRICES[bore] + trench + width * (0.02 * 7 + 0.05 * 0.34) + shoring
 

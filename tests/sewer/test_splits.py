@@ -168,6 +168,7 @@ def test_a_siphon_runs_full_on_the_fall_between_its_sewers(tmp_path, flow, rules
     row, speed = design.segments.iloc[1], flow / 1000 / (np.pi * 0.01)
     loss = 80 * (speed * 0.0133 / 0.05 ** (2 / 3)) ** 2 + 1.5 * speed**2 / 19.62
     assert (row.gh_velocity_ms, row.gh_headloss_m, row.gh_available_head_m) == pytest.approx((speed, loss, 0.6), 1e-4)
+    assert (row.gh_head_down_m, row.gh_head_up_m - loss) == pytest.approx([design.segments["gh_head_up_m"][2]] * 2)
     assert found(design) == rules
 
 
