@@ -211,13 +211,17 @@ def rings(sewers: Network, basis: Basis) -> Results:
     return Results(checked.network.with_links(gh_material=material), [*checked.findings, *found])
 
 
-def drowned(sewers: Network, stations: pd.DataFrame) -> Findings:
-    """Sewers that arrive below the start level of their station, or below the water level of their outfall."""
+def drowned(sewers: Network, stations: pd.DataFrame) -> list[Findings]:
+    """The sewers and manholes, however far upstream, that lie below the water of their outfall or of their wet well."""
     water = np.where(sewers.is_kind("outfall"), sewers.node("head_m"), np.nan)
     if len(stations):
         water[stations["node"]] = stations["start_level_m"]
-    down = sewers.link("gh_invert_down_m")
-    return rules.DROWNED.on_links(sewers, down < water[sewers.end] - _SLACK_M, 0.9, value=down, limit=water[sewers.end])
+    drainage, down, ground = layout.Drainage(sewers), sewers.link("gh_invert_down_m"), sewers.node("gh_ground_m")
+    level = water[sewers.end[drainage.tree.root]]
+    under = (down < level - _SLACK_M) & (is_gravity(sewers) | drainage.last)
+    at_manholes = -lowest_at(sewers, sewers.start, -level)
+    flooded = network_rules.FLOODED.at_nodes(sewers, ground < at_manholes - _SLACK_M, value=ground, limit=at_manholes)
+    return [rules.DROWNED.on_links(sewers, under, 0.9, value=down, limit=level), *([flooded] if under.any() else [])]
 
 
 def unused_values(network: Network, settings: Sewer) -> list[Findings]:

@@ -56,7 +56,7 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
     progress("works", 0.8)
     rows = pd.DataFrame() if stations is None else stations.rows
     results = outcome.flow_results(network, sewers, loads, flows, settings.sewer)
-    doubts = [*existing.turned(network), *existing.taken_as_new(network, settings)]
+    doubts = [*existing.turned(network), *existing.taken_as_new(network, settings), *existing.heights_assumed(drawn)]
     results = results.then(Results(network, [*checks.unused_values(network, settings.sewer), *doubts]))
     items, parts = prices.station_items(stations) if stations else [], []
     if len(sewers.links):
@@ -64,7 +64,7 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
         divided = outcome.of_splits(network, sewers, splits, flows)
         rings = checks.rings(divided.network, basis)
         sewers = rings.network
-        found = [*checks.sewer_findings(sewers, settings.sewer), checks.drowned(sewers, rows), *rings.findings]
+        found = [*checks.sewer_findings(sewers, settings.sewer), *checks.drowned(sewers, rows), *rings.findings]
         found += [*divided.findings, *checks.backed_up_outlets(sewers)]
         found += [*checks.siphons(sewers, settings.sewer), *existing.gaps(sewers, settings.sewer)]
         results = results.then(Results(sewers, found, {"gh_profile": long_sections(sewers)}, outcome.of_sewers(sewers)))

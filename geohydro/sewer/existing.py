@@ -75,6 +75,14 @@ def assumed(network: Network) -> list[Findings]:
     return [assumed_sizes(network.with_links(gh_material=material), listed), *notes]
 
 
+def heights_assumed(drawn: Network) -> list[Findings]:
+    """Of the links as they were given. Registers state an egg by its width as often as by its height."""
+    shape, has_width = drawn.links["section_shape"], ~np.isnan(drawn.link("width_mm"))
+    doubtful = shape.notna() & ~shape.isin(["circular", "horseshoe"]) & (shape.eq("egg") != has_width)
+    guessed = doubtful.to_numpy(bool) & np.isnan(drawn.link("height_mm")) & has_size(drawn) & ~is_structure(drawn)
+    return [once(rules.HEIGHT_ASSUMED, drawn, guessed)] if guessed.any() else []
+
+
 def taken_as_new(network: Network, settings: Settings) -> list[Findings]:
     """Where pipes exist because they have a size: those that have none, but lie between given levels as old ones do."""
     if not settings.assets.existing or settings.assets.replace:
@@ -128,7 +136,8 @@ def of_stations(stations: Stations, findings: Sequence[Findings]) -> list[Findin
     follows from it: a low velocity is not reported, and no check passes on its strength alone.
     """
     network, rows = stations.rising, stations.rows
-    if not stations.existing.any():
+    is_assumed = network.nodes["gh_station_assumed"].eq(True).to_numpy()
+    if not (stations.existing.any() or is_assumed.any()):
         return list(findings)
     unknown = stations.existing & has_unknown_pump(network)
     mains = network.links["pipe"][network.links["gh_station"].isin(network.nodes["id"][unknown].tolist())].tolist()
@@ -139,6 +148,6 @@ def of_stations(stations: Stations, findings: Sequence[Findings]) -> list[Findin
     flow = rows.set_index("node")["flow_lps"].reindex(network.nodes.index)
     return [
         *(found for found in kept if len(found.rows) or not unknown[rows["node"]].all()),
-        rules.STATION_ASSUMED.at_nodes(network, network.nodes["gh_station_assumed"].eq(True).to_numpy()),
+        rules.STATION_ASSUMED.at_nodes(network, is_assumed),
         rules.PUMP_UNKNOWN.at_nodes(network, unknown, value=flow),
     ]

@@ -139,7 +139,7 @@ def main_problems(network: Network) -> list[Problem]:
     rising, start, end = is_rising(network), network.start, network.end
     under_pressure = (count_at(network, start[rising]) > 0) & ~network.is_kind("pump_station")
     mains, sewers = count_at(network, end[rising]), count_at(network, end[~rising])
-    twins = (count_at(network, start[rising]) > 1) | (under_pressure & (count_at(network, start) > 1))
+    twins = (count_at(network, start[rising]) > 1) | (under_pressure & (mains > 0) & (count_at(network, start) > 1))
     divides = ("The flow of a rising main divides here.", "Close all but one of the pipes that leave.", "kind")
     faults = [
         (mains == 0, "A rising main starts here, but at no pump station.", "Make this node a pump_station.", "kind"),

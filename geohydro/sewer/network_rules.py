@@ -70,6 +70,19 @@ OVERFLOW = Rule(
     ),
     "L/s",
 )
+FLOODED = Rule(
+    "manhole_flooded",
+    "error",
+    "",
+    Text("Every manhole stands above the water that it drains to", "Κάθε φρεάτιο είναι πάνω από τη στάθμη εκβολής του"),
+    Text(
+        "The ground here is at {value:.2f} m, below the water level of {limit:.2f} m in the outfall or wet well that "
+        "it drains to, so the sewage overflows. Check that level, or pump the sewage to it.",
+        "Το έδαφος εδώ είναι στα {value:.2f} m, κάτω από τη στάθμη των {limit:.2f} m στην εκβολή ή στον υγρό θάλαμο "
+        "όπου καταλήγει, οπότε τα λύματα υπερχειλίζουν. Ελέγξτε τη στάθμη, ή προβλέψτε άντληση.",
+    ),
+    "m",
+)
 SIPHON_HEAD = Rule(
     "siphon_head",
     "error",
@@ -134,6 +147,18 @@ NOT_VERIFIED = Rule(
     ),
     "L/s",
 )
+HEIGHT_ASSUMED = Rule(
+    "section_height_assumed",
+    "warning",
+    "",
+    Text("Every section has its height", "Κάθε διατομή έχει το ύψος της"),
+    Text(
+        "Sewers that are not circular have a diameter and no height_mm, so the diameter is taken as their height: "
+        "{value:d} in all. If it is their width, their capacity is wrong. Give height_mm or width_mm in its place.",
+        "Μη κυκλικοί αγωγοί έχουν διάμετρο και όχι height_mm, οπότε η διάμετρος λαμβάνεται ως ύψος τους: {value:d} "
+        "συνολικά. Αν είναι το πλάτος τους, η παροχετευτικότητα είναι λανθασμένη. Δώστε height_mm ή width_mm.",
+    ),
+)
 TAKEN_AS_NEW = Rule(
     "sewer_taken_as_new",
     "warning",
@@ -186,9 +211,8 @@ STATION_ASSUMED = Rule(
     "",
     Text("Every rising main starts at a drawn station", "Κάθε καταθλιπτικός ξεκινά από σχεδιασμένο αντλιοστάσιο"),
     Text(
-        "An existing rising main starts here, so this node is taken as a pump station. Set its kind to pump_station.",
-        "Εδώ ξεκινά υφιστάμενος καταθλιπτικός, οπότε ο κόμβος λαμβάνεται ως αντλιοστάσιο. Ορίστε το kind του ως "
-        "pump_station.",
+        "A rising main starts here, so this node is taken as a pump station. Set its kind to pump_station.",
+        "Εδώ ξεκινά καταθλιπτικός, οπότε ο κόμβος λαμβάνεται ως αντλιοστάσιο. Ορίστε το kind του ως pump_station.",
     ),
 )
 PUMP_UNKNOWN = Rule(

@@ -19,8 +19,8 @@ def with_pumps(network: Network) -> Network:
     """Of links that run with the flow: with each rising main reaching back to its station.
 
     Registers draw a pump as a link with no pipe from the wet well to the main. That link becomes the first piece of the
-    main, marked in `gh_pump_link`, and the loads of the node between them go to the well. Where an existing main starts
-    at no station, one is taken to stand there, and is marked in `gh_station_assumed`.
+    main, marked in `gh_pump_link`, and the loads of the node between them go to the well. Where such a link or an
+    existing main starts at no station, one is taken to stand there, and is marked in `gh_station_assumed`.
     """
     links, nodes = network.links.assign(gh_pump_link=False), network.nodes.assign(gh_station_assumed=False)
     start, end, rising, existing = network.start, network.end, is_rising(network), is_existing(network)
@@ -35,7 +35,7 @@ def with_pumps(network: Network) -> Network:
             nodes.loc[start[pump], _LOADS] = nodes.loc[[start[pump], well], _LOADS].sum(min_count=1)
             nodes.loc[well, _LOADS] = np.nan
             well = start[pump]
-        if existing[main] and not station[well]:
+        if (existing[main] or well != start[main]) and not station[well]:
             nodes.loc[well, ["kind", "gh_station_assumed"]] = "pump_station", True
     return network.with_nodes(**nodes).with_links(**links)
 

@@ -46,6 +46,12 @@ def test_an_egg_and_a_box_are_verified_as_what_they_are(tmp_path):
     assert segments["gh_min_cover_m"].tolist() == pytest.approx([2.7 - 0.9, 2.4 - 1.2])
 
 
+@pytest.mark.parametrize(("field", "warned"), [("dn_mm", True), ("height_mm", False), ("width_mm", False)])
+def test_a_diameter_is_not_taken_as_the_height_of_an_egg_in_silence(tmp_path, field, warned):
+    design = designed(tmp_path, *street(40, 0, section_shape="egg", **{field: 600}, **LEVELS))
+    assert where(design, "section_height_assumed") == ["P"] * warned
+
+
 def test_clay_is_verified_with_its_own_bore_and_roughness(tmp_path):
     segments, findings = case(tmp_path, "clay")
     assert segments["gh_full_flow_lps"].item() == pytest.approx(manning(1, 0.2, 0.005, 0.013)[0])

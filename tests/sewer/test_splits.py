@@ -190,3 +190,24 @@ def test_a_well_pumps_through_a_link_with_no_pipe_and_spills_the_rest(tmp_path, 
     told = {"sewer_overflow", "pump_short"} if pump else {"station_assumed", "pump_not_verified"}
     assert found(design) & {"sewer_overflow", "pump_short", "station_assumed", "pump_not_verified"} == told
     assert pump or design.quantities.empty
+
+
+def test_a_pump_link_marks_its_station_although_the_main_is_not_marked_as_existing(tmp_path):
+    main = NEW | {"kind": "rising_main", "material": "PE", "dn_mm": 160, "pn_bar": 10}
+    changes = {"SW": NEW | {"kind": "virtual"}, "WO": main, "SL": WEIR, "L": {"kind": "outfall"}}
+    design = designed(tmp_path, *register(("AS", "SW", "WO", "SL"), **changes))
+    assert design.tables["gh_stations"]["station"].tolist() == ["S"]
+    assert "station_assumed" in found(design)
+
+
+def test_a_new_main_beside_an_overflow_asks_for_its_station(tmp_path):
+    changes = {"SO": NEW | {"kind": "rising_main"}, "SL": {"split_share": 0.1}, "L": {"kind": "outfall"}}
+    with pytest.raises(InputError, match="at no pump station") as refusal:
+        designed(tmp_path, *register(("AS", "SO", "SL"), **changes))
+    assert "divides" not in str(refusal.value)
+
+
+def test_the_water_of_an_outfall_reaches_every_sewer_and_manhole_below_it(tmp_path):
+    design = designed(tmp_path, *register(("AS", "SR", "RJ", "JO"), O={"head_m": 16.9}, J={"ground_m": 16.8}))
+    assert sorted(where(design, "inlet_drowned")) == ["JO", "RJ", "SR"]
+    assert where(design, "manhole_flooded") == ["J"]
