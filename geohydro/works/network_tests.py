@@ -24,16 +24,17 @@ def network_tests(network: Network, profile: Profile, steady_m: Floats, basis: B
     A part whose pipes have no class gets no test pressure.
     """
     pn, lowest = _class_needed(network, steady_m, basis), profile.lowest_axis
+    order = _from_the_source(network)
     links = pd.DataFrame(
         {
-            "part": _parts(network, pn),
+            "part": _parts(network, pn, order),
             "lowest_segment": network.links["id"].to_numpy(object),
             "length_m": network.link("gh_length_m"),
             "lowest_m": lowest,
             "max_pressure_m": network.link("gh_max_pressure_m"),
             "pn_bar": pn,
         }
-    )[is_new(network)]
+    ).iloc[order[is_new(network)[order]]]
     parts = links.groupby("part", sort=False)
     rows = links.loc[parts["lowest_m"].idxmin()].set_index("part")
     rows = rows.assign(
@@ -58,21 +59,27 @@ def _class_needed(network: Network, steady_m: Floats, basis: Basis) -> Floats:
     return np.where(listed < own, listed, own)
 
 
-def _parts(network: Network, pn: Floats) -> Ints:
-    """For each link, the first link of its part. Parts are closed from the ends of the network toward its source."""
+def _from_the_source(network: Network) -> Ints:
+    """The links by falling flow, falling head and id, so that the order of the drawing plays no part."""
+    flow, head = (np.nan_to_num(optional(network, name)).round(9) for name in ("gh_flow_lps", "gh_head_up_m"))
+    return np.lexsort((network.links["id"].to_numpy(str), -head, -flow))
+
+
+def _parts(network: Network, pn: Floats, order: Ints) -> Ints:
+    """For each link, the number of its part. Parts are closed from the ends of the network toward its source."""
     count, new, static = len(pn), is_new(network), optional(network, "gh_static_head_m")
     classes = np.nan_to_num(pn)
-    by_flow = np.argsort(np.nan_to_num(optional(network, "gh_flow_lps")), kind="stable")
     feeder = np.full(len(network.nodes), -1)
-    feeder[network.end[by_flow]] = by_flow
+    feeder[network.end[order[::-1]]] = order[::-1]
     feeder[network.is_kind(*STATIONS, "booster")] = -1
     before = feeder[network.start]
     joined = (
         (before >= 0) & new & new[before] & (classes == classes[before]) & ~(np.abs(static - static[before]) > 0.01)
     )
-    tree = Tree.grow(count, before[joined], np.flatnonzero(joined), np.flatnonzero(~joined))
+    rank = np.argsort(order)  # the nodes of this tree are the links, each at its place in the order
+    tree = Tree.grow(count, rank[before[joined]], rank[joined], rank[~joined])
 
-    (shortest, longest), beyond = PART_M, network.link("gh_length_m").tolist()
+    (shortest, longest), beyond = PART_M, network.link("gh_length_m")[order].tolist()
     left, first = np.bincount(tree.root, beyond, count), tree.parent < 0
     for link in tree.children[left[tree.root[tree.children]] > longest][::-1].tolist():
         parent, root = tree.parent[link], tree.root[link]
@@ -81,4 +88,4 @@ def _parts(network: Network, pn: Floats) -> Ints:
             left[root] -= beyond[link]
         else:
             beyond[parent] += beyond[link]
-    return np.where(first, np.arange(count), tree.nearest_above(first))
+    return np.where(first, np.arange(count), tree.nearest_above(first))[rank]

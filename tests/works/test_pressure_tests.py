@@ -77,3 +77,21 @@ def test_large_parts_cover_the_new_pipes_at_the_class_that_they_need(tmp_path):
     assert segments.groupby("gh_network_test")["gh_length_m"].sum().to_dict() == parts["length_m"].to_dict()
     assert segments["gh_network_test"].isna().tolist() == segments["gh_existing"].tolist()
     assert set(parts["test_pressure_m"]) == {110}
+
+
+def test_large_parts_do_not_follow_the_order_of_the_drawing(tmp_path):
+    size = PE | {"dn_mm": 250, "length_m": 4000}
+    ends = {"A": (200, 100), "B": (200, 0), "C": (200, -100)}
+    nodes = [node("S", 0, 0, "source", head_m=120, ground_m=50), node("J", 100, 0, ground_m=50)]
+    nodes += [node(id, *at, "hydrant", ground_m=50, **STILL) for id, at in ends.items()]
+    pipes = [
+        pipe("main", (0, 0), (100, 0), **size),
+        *(pipe(f"to{id}", (100, 0), at, **size) for id, at in ends.items()),
+    ]
+    parts = []
+    for step in (1, -1):
+        (folder := tmp_path / str(step)).mkdir()
+        path = designed(folder, nodes[::step], pipes[::step])
+        parts.append(read(path, "gh_segments", "id")["gh_network_test"].to_dict())
+    assert parts[0] == parts[1]
+    assert parts[0]["main"] == "N1" and len(set(parts[0].values())) > 1
