@@ -89,6 +89,18 @@ VESSEL_LEFT_OUT = Text(
     "The air vessel is in no simulated event: it stands at a fixed level, or on pipes that were not simulated.",
     "Το αεροφυλάκιο δεν μετέχει σε κανένα συμβάν: βρίσκεται σε σταθερή στάθμη ή σε αγωγούς που δεν προσομοιώθηκαν.",
 )
+AIR_WITHOUT_VESSEL = Text(
+    "The node has a vessel_air_l but no air vessel, so none is simulated or billed. Give the vessel's whole volume as "
+    "vessel_l, or empty vessel_air_l.",
+    "Ο κόμβος έχει vessel_air_l αλλά όχι αεροφυλάκιο, άρα κανένα δεν προσομοιώνεται ούτε προμετράται. Δώστε τον ολικό "
+    "όγκο του αεροφυλακίου στο vessel_l ή αφήστε κενό το vessel_air_l.",
+)
+OFF_THE_MAINS = Text(
+    "The node has a vessel_l but is neither a station nor on a rising main, so its air vessel is not simulated or "
+    "billed. Give the vessel to the station or to a node on its main.",
+    "Ο κόμβος έχει vessel_l αλλά δεν είναι αντλιοστάσιο ούτε βρίσκεται σε καταθλιπτικό αγωγό, άρα το αεροφυλάκιό του "
+    "δεν προσομοιώνεται ούτε προμετράται. Δώστε το στο αντλιοστάσιο ή σε κόμβο του καταθλιπτικού του.",
+)
 _GIVEN_UP = Text(
     "The network had not come to rest when the run was given up. Set a longer transient.duration_s, or a longer "
     "transient.time_step_s, to follow it further.",

@@ -27,7 +27,7 @@ class Stored:
         """`gh_junctions` by id, with the user's fields. Those that the system lacks are empty."""
         own = "head_m suction_m cut_flow_lps closure_s closure_law closure_curve inertia_kgm2 speed_rpm"
         own += " vessel_air_l curve set_pressure_m fire_flow_lps demand_lps required_head_m delivery_type residents"
-        own += " storeys valve_kind valve_flow_lps device_status water_power_kw relative_speed tank_state"
+        own += " storeys valve_kind valve_flow_lps device_status water_power_kw relative_speed tank_state vessel_l"
         nodes = _with_own(self.tables["gh_junctions"], "node_fid", self.drawn_nodes, own.split())
         return nodes.set_index(nodes["id"].astype(object).rename(None))
 

@@ -80,6 +80,7 @@ def study(stored: Stored, asked: Collection[str], jobs: int | None, progress: Pr
         if not found.parts:
             raise InputError(_nothing_ran(found, stored))
         found.remarks += _vessels_left_out(found, stored) if not asked else []
+        found.remarks += _fields_without_vessel(stored)
         trips = [task for one in found.parts for task in _to_size(found, one)]
         for (one, trip), sizing in _each(pool, _sized, trips, part(progress, 0.7, 0.9), "size vessels"):
             if isinstance(sizing, Unsolvable):
@@ -245,6 +246,17 @@ def _take(found: Study, one: Part, number: int, run: Run | Unsolvable) -> None:
 def _vessels_left_out(found: Study, stored: Stored) -> list[Remark]:
     simulated = {one.bench.net.ids[row] for one in found.parts for row in one.vessels.index}
     return [Remark(remarks.VESSEL_LEFT_OUT, id, left_out=True) for id in stored.vessels.index if id not in simulated]
+
+
+def _fields_without_vessel(stored: Stored) -> list[Remark]:
+    """The nodes whose fields describe a vessel that the design does not have."""
+    nodes = stored.nodes[~stored.nodes.index.isin(stored.vessels.index)]
+    return [
+        Remark(remarks.OFF_THE_MAINS if node.vessel_l > 0 else remarks.AIR_WITHOUT_VESSEL, node.id, left_out=True)
+        for node in nodes[
+            (nodes["vessel_l"] > 0) | (nodes["vessel_l"].isna() & (nodes["vessel_air_l"] > 0))
+        ].itertuples()
+    ]
 
 
 def _to_size(found: Study, one: Part) -> list[tuple[Part, Event]]:

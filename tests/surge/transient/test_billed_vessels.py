@@ -148,3 +148,18 @@ def test_the_book_owns_up_to_a_stored_bill_that_lacks_the_simulated_vessel(tmp_p
     assert book_says_so()
     transient(path, **QUICK)
     assert billed(path) == {"PS": 1500} and not book_says_so()
+
+
+def test_fields_of_a_vessel_that_is_not_built_are_named(tmp_path):
+    nodes = [
+        node("M", -50, 0, ground_m=1, vessel_l=300),
+        node("PS", 0, 0, "pump_station", suction_m=-3, demand_lps=45),
+        node("J", 400, 0, ground_m=4, vessel_air_l=100),
+        node("O", 900, 0, "outfall", ground_m=9),
+    ]
+    mains = [pipe(f"L{x}", (x, 0), (end, 0), kind="rising_main", **PE) for x, end in ((0, 400), (400, 900))]
+    path = designed(tmp_path, nodes, [pipe("G", (-50, 0), (0, 0)), *mains], "sewer")
+    transient(path, **QUICK)
+    said = read(path, "gh_findings").query("rule == 'transient_left_out'").set_index("feature")["message"]
+    assert "neither a station" in said["M"] and "no air vessel" in said["J"]
+    assert not {"M", "J"} & set(billed(path))
