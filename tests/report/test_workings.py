@@ -183,3 +183,14 @@ def test_an_earlier_design_is_printed_with_its_own_formulas_and_the_right_clause
         results = sheet(workbook, "Rules checked").set_index("Rule")["Result"]
         assert results["ring_deflection"] == "Pass (pressure pipes only)"
         assert results["main_surge_vacuum"] == "See pump_trip_low"
+
+
+def test_a_supply_lists_the_settings_of_its_valves(tmp_path):
+    nodes, pipes = town()
+    nodes[1] |= {"kind": "valve", "set_pressure_m": 31.5}
+    nodes[4] |= {"kind": "valve"}
+    pipes[-1] |= {"kind": "fcv", "set_flow_lps": 12.5}
+    workbook = report(designed(tmp_path, nodes, pipes, TOWN), ".xlsx")
+    points, lines = (sheet(workbook, f"Valve settings {where}", "Id") for where in ("at nodes", "on links"))
+    assert points.filter(like="Set pressure").squeeze(axis=1).to_dict() == {"A": 31.5}
+    assert lines.filter(like="Set flow").squeeze(axis=1).to_dict() == {"BE": 12.5}

@@ -8,6 +8,7 @@ from geohydro.hydraulics import METRES_PER_BAR
 from geohydro.io.epanet.kept import design_hour
 from geohydro.report.chapters import friction, pumps
 from geohydro.report.chapters.surge import WAVE_SPEED
+from geohydro.report.chapters.valves import valve_settings
 from geohydro.report.document import Block, Grid
 from geohydro.report.drawing.maps import value_map
 from geohydro.report.study import Study, ordered
@@ -150,6 +151,7 @@ def results(study: Study) -> list[Block]:
         *_pipes(study),
         study.heading("Nodes at the peak hour", "Κόμβοι την ώρα αιχμής"),
         *_nodes(study),
+        *valve_settings(study),
         *pumps.duties(study),
         study.heading("Water hammer", "Υδραυλικό πλήγμα"),
         *_surge(study),
