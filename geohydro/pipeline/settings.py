@@ -9,9 +9,10 @@ from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
 from geohydro.io import geopackage as gpkg
-from geohydro.io.project import design_state, read_design
+from geohydro.io.project import design_state, read_project
 from geohydro.io.stored import file_keys, flat_settings, read_setup, write_setup
-from geohydro.pipeline.amend import Amendment, amend
+from geohydro.pipeline.amend import Amendment, amend, read_for
+from geohydro.pipeline.vessels import Vessels
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared
 
@@ -30,12 +31,17 @@ def project_settings(path: Path, given: Mapping[str, Any]) -> list[dict[str, Any
 
 
 def _drop_outdated_runs(path: Path, given: Mapping[str, Any]) -> None:
-    """Empty the results of a later command whose settings are about to change: they would pass for the new ones'."""
+    """Empty the results of a later command whose settings are about to change: they would pass for the new ones'.
+
+    The bill follows at once, since it holds the air vessels that the settings of `transient` ask for.
+    """
     for command in given.keys() & {"transient", "reliability"}:
         with gpkg.opened(path) as db:
             old, new = (getattr(read_setup(db, path, values).settings, command) for values in ({}, given))
         if old != new and design_state(path) == "current":
-            amend(command, read_design(path), Amendment())
+            design = read_for(command, path, {command: given[command]})
+            vessels = Vessels(read_project(path, {})[1].nodes, design.project.setup)
+            amend(command, design, Amendment(revise=vessels.revise if command == "transient" else None))
 
 
 def describe(settings: Settings) -> list[dict[str, Any]]:

@@ -93,6 +93,12 @@ def test_a_station_takes_the_simulated_vessel_and_goes_back_to_its_first_guess(t
     assert billed(path) == simulated(path) == {"PS": pytest.approx(guess)} and read(path, "gh_stations").equals(before)
 
 
+def test_the_bill_follows_a_vessel_that_is_only_stored_as_a_setting(tmp_path):
+    path = station(tmp_path)
+    cli("settings", path, "--set", "transient.vessel_l=750")
+    assert billed(path) == {"PS": 750}
+
+
 def test_the_vessel_that_an_existing_main_calls_for_is_billed(tmp_path):
     path = station(tmp_path, 45, existing=True)
     assert billed(path) == {"PS": pytest.approx(read(path, "gh_stations")["vessel_l"].item())}
