@@ -9,7 +9,7 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.ground import Ground, Terrain
 from geohydro.network.lines import spread
-from geohydro.network.model import Network
+from geohydro.network.model import NOT_DRAWN, Network
 from geohydro.settings.common import NetworkSettings
 
 _FINEST_STEP_M = 2.0
@@ -23,6 +23,8 @@ class Levelled:
     void: Flags
     """The links along which the DEM has holes, bridged in a straight line."""
     problems: list[Problem]
+    interpolated: Flags
+    """The tees whose level was taken from the nodes on either side, for lack of a DEM."""
 
 
 def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSettings) -> Levelled:
@@ -31,6 +33,9 @@ def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSett
     ground, axis = network.node("ground_m"), network.node("axis_m")
     for fallback in (dem, axis + settings.laying_depth_m):
         ground = np.where(np.isnan(ground), fallback, ground)
+    unknown = np.isnan(ground)
+    if terrain is None:
+        ground = _with_tees(network, ground)
     axis = np.where(np.isnan(axis), ground - settings.laying_depth_m, axis)
     network = network.with_nodes(gh_ground_m=ground, gh_axis_m=axis)
 
@@ -48,7 +53,29 @@ def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSett
             "Give `ground_m` on a node here, or a DEM that covers it (see the setting network.dem_nodata).",
         )
     problems = [network.node_problem(row, *cause, "ground_m") for row in np.flatnonzero(np.isnan(ground)).tolist()]
-    return Levelled(replace(network, ground=along, terrain=terrain), dem, void, problems)
+    return Levelled(replace(network, ground=along, terrain=terrain), dem, void, problems, unknown & ~np.isnan(ground))
+
+
+def _with_tees(network: Network, ground: Floats) -> Floats:
+    """With a level for each joint that was not drawn, and lies along a pipe between two nodes that have levels."""
+    ground, links = ground.copy(), network.links
+    ends = np.column_stack([network.start, network.end])
+    along = links[["along_start", "along_end"]].to_numpy(float)
+    is_open = np.isnan(ground) & (network.node("fid") == NOT_DRAWN)
+    if not is_open.any():
+        return ground
+    pipes = [rows for rows in links.groupby("pipe").indices.values() if len(rows) > 1 and is_open[ends[rows]].any()]
+    while True:  # a branch may start at a tee that has only just got its level
+        before = is_open.sum()
+        for rows in pipes:
+            order = np.argsort(along[rows].ravel())
+            nodes, shares = ends[rows].ravel()[order], along[rows].ravel()[order]
+            known, wanted = ~np.isnan(ground[nodes]), is_open[nodes]
+            if known.any():
+                ground[nodes[wanted]] = np.interp(shares[wanted], shares[known], ground[nodes[known]], np.nan, np.nan)
+                is_open[nodes] &= np.isnan(ground[nodes])
+        if is_open.sum() == before:
+            return ground
 
 
 def _follow(network: Network, terrain: Terrain, offset: Floats, step: float) -> tuple[Ground, Flags]:

@@ -76,6 +76,20 @@ NO_DEM = Rule(
         "Δεν υπάρχει μοντέλο εδάφους: το έδαφος θεωρείται ευθύγραμμο μεταξύ κόμβων, χωρίς έλεγχο κορυφών και κοιλάδων.",
     ),
 )
+INTERPOLATED = Rule(
+    "level_interpolated",
+    "warning",
+    "",
+    Text("Every joint has a level of its own", "Κάθε κόμβος έχει δικό του υψόμετρο"),
+    Text(
+        "Pipes join here with no drawn node, and there is no DEM. The ground is taken as {value:.2f} m, on the "
+        "straight line between the nodes on either side. Draw a node with its ground_m here, or give a DEM.",
+        "Εδώ συνδέονται αγωγοί χωρίς σχεδιασμένο κόμβο και δεν υπάρχει μοντέλο εδάφους. Το έδαφος λαμβάνεται "
+        "{value:.2f} m, με γραμμική παρεμβολή μεταξύ των εκατέρωθεν κόμβων. Σχεδιάστε εδώ κόμβο με ground_m ή δώστε "
+        "μοντέλο εδάφους.",
+    ),
+    "m",
+)
 DEM_UNIT = Rule(
     "dem_unit",
     "warning",
@@ -146,4 +160,6 @@ def drawing_findings(built: Built, levelled: Levelled, settings: NetworkSettings
             ZERO.at_nodes(network, np.isnan(surveyed) & (dem == 0), value=dem),
             VOID.on_links(network, levelled.void),
         ]
+    elif levelled.interpolated.any():
+        findings.append(INTERPOLATED.at_nodes(network, levelled.interpolated, value=network.node("gh_ground_m")))
     return findings
