@@ -1,5 +1,6 @@
 """Design rules, and the places where a design breaks them."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from string import Formatter
@@ -26,11 +27,25 @@ class Findings:
     def messages(self, language: Language) -> list[str]:
         """The rule's message for each row, with decimal commas in Greek."""
         parts: list[Iterable[str]] = []
-        for words, name, form, _ in Formatter().parse(self.rule.message.say(language)):
+        pieces = list(Formatter().parse(self.rule.message.say(language)))
+        forms = self._telling_forms({name: form or "" for _, name, form, _ in pieces if name})
+        for words, name, form, _ in pieces:
             parts.append([words] * len(self.rows))
             if name:
-                parts.append([_show(value, form or "", language) for value in self.rows[name].tolist()])
+                own = forms if forms and name in ("value", "limit") else [form or ""] * len(self.rows)
+                parts.append([_show(*pair, language) for pair in zip(self.rows[name].tolist(), own, strict=True)])
         return ["".join(message) for message in zip(*parts, strict=True)]
+
+    def _telling_forms(self, forms: dict[str, str]) -> list[str]:
+        """For each row, the format that the value and its limit share, with up to three more decimals where they would
+        otherwise read the same. Empty if they share none."""
+        if forms.get("value") != forms.get("limit") or not (fixed := re.fullmatch(r"\.(\d)f", forms.get("value", ""))):
+            return []
+        finer = [f".{int(fixed[1]) + more}f" for more in range(4)]
+        return [
+            next((form for form in finer if _show(value, form, "en") != _show(limit, form, "en")), finer[0])
+            for value, limit in zip(self.rows["value"].tolist(), self.rows["limit"].tolist(), strict=True)
+        ]
 
 
 def _unknown() -> str:
