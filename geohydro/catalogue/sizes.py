@@ -127,7 +127,14 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
             size |= {"inner_mm": own["dn_mm"] - 2 * wall["wall_mm"], "assumed": True}
     if "wall_mm" in own and "inner_mm" not in own and catalogue.material([size["material"]], "outer_dn")[0] == 1:
         size["inner_mm"] = size["dn_mm"] - 2 * size["wall_mm"]
-    return size, _fault(size, name, catalogue)
+    fault = _fault(size, name, catalogue)
+    if fault and np.isnan(size["inner_mm"]) and _wall_of_class(own, catalogue):
+        fault = (
+            fault[0],
+            f"{fault[1]} If it is in the ground, set `existing` or the setting assets.existing.",
+            fault[2],
+        )
+    return size, fault
 
 
 def _with_known_bore(own: dict[str, Any], fits: pd.DataFrame) -> dict[str, Any]:

@@ -67,7 +67,8 @@ def kept_rows(lines: Lines, read: Snapshot, states: list[str], used_curves: set[
             rows.append(("TANKS", name, str(Line(line.words[3:])), nodes["head"][name], line.words[2]))
     if lines["PATTERNS"] or read.hour.seconds:
         rows.append((DESIGN_HOUR, None, str(read.hour), read.hour.seconds, _HELD if read.hour.tanks_held else None))
-    for link in read.links[read.links["kind"].isin(PIPES) & (read.links["bore"] < PLACEHOLDER_MM)].itertuples():
+    unsized = read.links["kind"].isin(PIPES) & (read.links["bore"] < PLACEHOLDER_MM)
+    for link in read.links[unsized | read.links["unbuilt"]].itertuples():
         keep(PLACEHOLDER, Line(()), link.id, link.bore)
     notes = {NODE_NOTE: ("JUNCTIONS", "RESERVOIRS", "TANKS"), LINK_NOTE: ("PIPES", "PUMPS", "VALVES")}
     for section, sources in notes.items():

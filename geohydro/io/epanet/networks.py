@@ -11,6 +11,7 @@ from geohydro import __version__
 from geohydro.hydraulics import Floats, Ints
 from geohydro.io.epanet.kept import placeholders
 from geohydro.io.epanet.writing import Exported
+from geohydro.network.connection import listed
 from geohydro.network.model import Network
 from geohydro.results import Basis
 from geohydro.supply.friction import own_gradient
@@ -35,7 +36,14 @@ def of_supply(network: Network, basis: Basis) -> Exported:
     lines = network.frame.shapes_to_map(network.links["geometry"].to_numpy())
     title = f"Town supply at the peak hour, from geohydro {__version__}"
     model = _with_placeholders(model, network, basis)
-    return Exported(model, law, demand, flow, friction, head, xy, lines, title, basis.sheets["epanet"])
+    held, warnings = model.links.index.isin(solver.held_open), tuple[str, ...]()
+    if held.any():
+        model = model.with_links(setting=model.links["setting"].mask(held))
+        warnings = (
+            f"EPANET cannot solve a sustaining valve that alone feeds a zone, so {listed(model.links['id'][held])} "
+            "are written as open, without their settings.",
+        )
+    return Exported(model, law, demand, flow, friction, head, xy, lines, title, basis.sheets["epanet"], warnings)
 
 
 def _with_placeholders(model: Model, network: Network, basis: Basis) -> Model:

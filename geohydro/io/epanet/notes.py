@@ -120,7 +120,7 @@ def _of_links(read: Snapshot, pipes: pd.DataFrame, switched: bool) -> list[_Said
         ),
         (
             links["unbuilt"].any(),
-            f"The pipes {listed(ids[links['unbuilt']])} are closed and have a bore under 1 mm, so they are "
+            f"The pipes {listed(ids[links['unbuilt']])} are closed and have a bore under 5 mm, so they are "
             "placeholders: not sized, built or billed. To have one sized, set its status to open.",
         ),
         (

@@ -156,7 +156,7 @@ def _pipes(read: Snapshot) -> pd.DataFrame:
     state = (kind, links["state"].to_numpy(), links["setting"].to_numpy())
     setting = _tidy(acting_setting(*state) * [read.units.setting(name) for name in kind])
     pipe, bore, roughness = np.isin(kind, PIPES), _tidy(links["bore"]), _tidy(links["roughness"])
-    sized = (kind != "pump") & (~pipe | (bore >= PLACEHOLDER_MM))
+    sized = (kind != "pump") & (~pipe | (bore >= PLACEHOLDER_MM)) & ~links["unbuilt"].to_numpy(bool)
     if read.formula == "C-M":
         roughness[pipe] = manning.roughness_of(roughness[pipe], np.where(sized, bore, 300)[pipe])
     zeta = np.where((kind == "tcv") & ~np.isnan(setting), setting, links["zeta"])
@@ -173,7 +173,7 @@ def _pipes(read: Snapshot) -> pd.DataFrame:
             "loss_coefficient": np.where(zeta > 0, zeta, np.nan),
             "set_pressure_m": np.where(np.isin(kind, ["prv", "psv", "pbv"]), setting, np.nan),
             "set_flow_lps": np.where(kind == "fcv", setting, np.nan),
-            "speed": np.where((kind == "pump") & (setting != 1), setting, np.nan),
+            "speed": np.where((kind == "pump") & (setting != 1) & (setting > 0), setting, np.nan),
             "curve": links["curve"],
             "power_kw": np.where(links["curve"].isna(), _tidy(links["power"]), np.nan),
         }

@@ -20,6 +20,8 @@ from geohydro.supply.toolkit import Count, Link, Node, Option, State, Time, Tool
 
 PLACEHOLDER_MM = 1.0
 """A pipe with less of a bore is one that its author has yet to size."""
+_SMALLEST_BUILT_MM = 5.0
+"""A pipe with less of a bore, such as 1 mm or 0.1 in, is a placeholder if it never opens."""
 _STAND_IN_MM = 1000.0
 """The bore at which such a pipe is run, so that emitters and controls see pressures that can be."""
 _BRIM_M = 0.0005 * FOOT
@@ -102,7 +104,8 @@ class _Reader:
         demands = demands.assign(lps=lps * patterns.at(seconds)[pattern], mean_lps=lps * patterns.means()[pattern])
 
         unsized = (links["kind"].isin(PIPES) & (links["bore"] < PLACEHOLDER_MM)).to_numpy()
-        unbuilt = unsized & (links["first_state"] == State.CLOSED) & ~links["id"].isin(switched_links(self.lines))
+        tiny = (links["kind"].isin(PIPES) & (links["bore"] < _SMALLEST_BUILT_MM)).to_numpy()
+        unbuilt = tiny & (links["first_state"] == State.CLOSED) & ~links["id"].isin(switched_links(self.lines))
         written = self._with_stand_ins(written, set(links["id"][unsized & ~unbuilt]))
         held = seconds > patterns.duration or bool((unsized & ~unbuilt).any())
         hour, state = self._state_at(written, seconds, held)

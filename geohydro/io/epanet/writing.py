@@ -48,6 +48,7 @@ class Exported:
     kept: pd.DataFrame = field(
         default_factory=lambda: pd.DataFrame(columns=["section", "element", "line", "value", "state"])
     )
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
         raise refusal("The table of lines kept for EPANET is damaged.", remedy, layer="gh_epanet") from error
     written |= _plan(exported, names)
     warnings = kept.warnings + _note_changed_ids(written, model, names) + _note_failures(exported)
+    warnings += exported.warnings
 
     raw, of_letters = encoded(as_text(written), [*model.nodes["id"], *model.links["id"]], encoding)
     hour = design_hour(exported.kept) or DesignHour()
@@ -88,6 +90,8 @@ def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
         remedy = "Check the pumps and valves, and the table gh_epanet if the project was imported."
         raise refusal(f"EPANET would refuse the file. {' '.join(error.lines[:12])}", remedy) from error
     difference = float(np.fmax.reduce(np.abs(heads - exported.head_m)))
+    if np.isnan(heads).all() and not np.isnan(exported.head_m).all():
+        warnings.append("EPANET reads this file but cannot solve it, so its heads were not compared with ours.")
     if difference > _AGREES_M:
         when = f" at {hour}" * bool(hour.seconds)
         causes = _causes(model, kept, hour, np.abs(heads - exported.head_m) > _AGREES_M)
