@@ -79,7 +79,11 @@ _NODES = (
     _CURVE,
     real("water_power_kw", "Power", "Ισχύς", "kW", "Given to the water by a pump with no curve or head.", above=0),
     real(
-        "relative_speed", "Speed", "Σχετικές στροφές", help="Of a pump, as a share of its curve's. Empty: 1.", above=0
+        "relative_speed",
+        "Speed",
+        "Σχετικές στροφές",
+        help="Of a pump, as a share of its curve's; 0 is off. Empty: 1.",
+        at_least=0,
     ),
     text("device_status", "Status", "Κατάσταση", "Of a valve, booster or pump. Empty: open.", choices=STATUS),
     boolean("existing_plant", "Existing plant", "Υφιστάμενος Η/Μ", "The pump or booster is there: it is not billed."),
@@ -101,7 +105,13 @@ _PIPES = (
     real("set_flow_lps", "Set flow", "Παροχή ρύθμισης", "L/s", "The most that an fcv passes.", at_least=0),
     _CURVE,
     real("power_kw", "Power", "Ισχύς", "kW", "Given to the water by a pump that has no curve.", above=0),
-    real("speed", "Speed", "Σχετικές στροφές", help="Of a pump, as a share of its curve's. Empty: 1.", above=0),
+    real(
+        "speed",
+        "Speed",
+        "Σχετικές στροφές",
+        help="Of a pump, as a share of its curve's; 0 is off. Empty: 1.",
+        at_least=0,
+    ),
 )
 _KEPT = (
     text("section", "Section", "Ενότητα", required=True),

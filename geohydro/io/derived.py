@@ -110,6 +110,7 @@ def derive(rows: pd.DataFrame, role: str, system: System, reread: Reread, unused
         devices = _Devices(rows, role == "nodes", reread, unused)
         devices.take_settings()
         devices.take_pumps()
+        devices.close_stopped_pumps()
     if (role, system) == ("pipes", "supply") and rows["manning_n"].notna().any():
         from geohydro.io.epanet.manning import roughness_of  # that package imports this module
 
@@ -122,7 +123,7 @@ def _tank_levels(rows: pd.DataFrame, unused: Unused) -> None:
     """As EPANET has it, a tank's depths of water are measured from its elevation, and it starts at the initial one."""
     floor = rows["ground_m"].fillna(rows["axis_m"]).where(rows["kind"] == "source")
     initial, least, greatest = ((floor + rows[name]).round(6) for name in TANK_LEVELS)
-    rows["head_m"] = rows["head_m"].fillna(initial).fillna(least)
+    rows["head_m"] = rows["head_m"].fillna(initial.mask(initial < least)).fillna(least)
     rows["static_head_m"] = rows["static_head_m"].fillna(greatest)
     for name in TANK_LEVELS:
         unused(name, (rows[name] > 0) & floor.isna(), "they are no sources, or have no elevation")
@@ -197,6 +198,14 @@ class _Devices:
         self._put("curve", by_head & ~lifts, points)
         self._put("power_kw", by_head, np.nan)
         self._unused("pump_flow_lps", is_pump & flow.notna() & ~by_head, "they have a curve, or no head")
+
+    def close_stopped_pumps(self) -> None:
+        """As in EPANET, a pump with a speed of 0 is off."""
+        is_zero = self._rows[self._name("speed")] == 0
+        stopped = is_zero & (self._kinds == "pump")
+        self._put("status", stopped, "closed")
+        self._put("speed", is_zero, np.nan)
+        self._unused(self._name("speed"), stopped, "their speed is 0, so they are taken as closed")
 
 
 DUTY = "duty point"

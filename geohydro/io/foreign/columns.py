@@ -25,6 +25,7 @@ _SAMPLE = 2000
 _ROUGHEST_MM = 20
 _HAZEN_WILLIAMS, _MANNING = (30, 170), (0.008, 0.035)
 _DEEPEST_TANK_M = 15.0
+_TALLEST_TOWER_M = 70.0
 _FASTEST = 5.0
 _MOST_CODES = 30
 _BESIDE_INVERT = {"TOPELEV", "SYSTOPELEV", "RIM", "RIMELEV", "RIMELEVATION", "MAXDEPTH"}
@@ -88,6 +89,7 @@ def propose_columns(
             note = f"The column {column} of {one.layer.name} was not taken as {name}: {doubt}."
             doubts.append((name, note if is_blank(cells) else Caution(note)))
     notes += [note for name, note in doubts if name not in proposed]
+    _warn_of_towers(one, found | proposed, proposed.get("head_m", ""), notes)
     return proposed | _fixed_open(one, found | proposed, settled, notes)
 
 
@@ -167,6 +169,19 @@ def _are_levels(cells: pd.Series, one: Taken, matches: Mapping[str, Any]) -> boo
         return False
     level, ground = (numbers_in(own, _NUMBER, one.layer.decimal) for own in (cells, one.layer.cells[column]))
     return bool((level > 0).any() and ((level > _DEEPEST_TANK_M) & (level > ground - _DEEPEST_TANK_M))[level > 0].all())
+
+
+def _warn_of_towers(one: Taken, columns: Mapping[str, str], head: str, notes: list[str]) -> None:
+    """On low ground, a tank's least level may as well be the height of the water in a tower."""
+    is_doubtful = bool(head and columns.get("ground_m")) and _node_field(head) == "min_level_m"
+    if is_doubtful and (numbers_in(one.layer.cells[head], _NUMBER, one.layer.decimal) <= _TALLEST_TOWER_M).any():
+        notes.append(
+            Caution(
+                f"The column {head} of {one.layer.name} is taken as a level above the datum. If it is a height above "
+                f"{columns['ground_m']}, give --set fields.nodes.min_level_m={head}, and name the top level in "
+                "fields.nodes.max_level_m."
+            )
+        )
 
 
 def _id_column(
@@ -288,11 +303,23 @@ def _code_doubt(codes: pd.Series, settings: Settings) -> str:
     )
 
 
+def _zero_is_meant(one: Taken, field: Field) -> bool:
+    """A pump may be stopped, and a tank that states its greatest depth may be empty."""
+    if field.name in ("initial_level_m", "min_level_m"):
+        tops = (column for column in one.layer.columns if _node_field(column) == "max_level_m")
+        return not all(is_blank(one.layer.cells[column]) for column in tops)
+    return field.name.endswith("speed")
+
+
+def _node_field(column: str) -> str:
+    return (names.field_named(column, "nodes", "supply") or ("", 0))[0]
+
+
 def _numeric_doubt(one: Taken, field: Field, cells: pd.Series, heading: str) -> str:
     if not any(character.isdigit() for cell in cells for character in str(cell)):
         return "it holds no numbers"
     values = numbers_in(cells, field)
-    if (values == 0).all():
+    if (values == 0).all() and not _zero_is_meant(one, field):
         return "it holds only 0"
     if field.name == "roughness_mm" and np.any(values > _ROUGHEST_MM):
         return "its values are no millimetres, and may be Hazen-Williams C"

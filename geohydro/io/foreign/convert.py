@@ -13,6 +13,7 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem
 from geohydro.fields import Field, Table
 from geohydro.fields.declare import real
+from geohydro.hydraulics import Flags
 from geohydro.io.derived import PIPE_DEPTHS, Unused, source_fields, with_inverts
 from geohydro.io.foreign.coincident import merge_coincident
 from geohydro.io.foreign.columns import numbers_in
@@ -23,7 +24,7 @@ from geohydro.io.foreign.roles import Taken
 from geohydro.io.foreign.sources import distinct
 from geohydro.io.layers import filled_ids
 from geohydro.io.mapping import ROLES, ids_apart, is_retired, read_features, twins
-from geohydro.io.values import as_text
+from geohydro.io.values import as_text, value_key
 from geohydro.network.connection import listed
 from geohydro.spelling import Lookalikes
 
@@ -38,6 +39,7 @@ _SQL_TYPES = {
 _RESERVED = ("fid", "geom", "geometry")
 _ENDS = ("from_node", "to_node")
 _AT_NODE_M = 0.5
+_NO_DATA = (-99, -999, -9999, -99999, -32768)
 
 
 @dataclass(frozen=True)
@@ -206,9 +208,32 @@ def _read(one: Taken, proposal: Proposal, problems: list[Problem], notes: list[s
         problems.append(Problem(message, remedy, **layer.place(row), field=columns.get(field.name, field.name)))
 
     holds, unused = (one.role, one.kind or ""), _unused(layer, columns, notes)
-    rows = read_features(cells[~retired], columns, holds, settings, complain, layer.decimal, unused)
+    cells, gives = _without_inflows(cells[~retired], layer, columns, proposal)
+    rows = read_features(cells, columns, holds, settings, complain, layer.decimal, unused)
+    if gives.any():
+        rows.loc[gives, "inflow_lps"], rows.loc[gives, "demand_lps"] = rows["demand_lps"][gives], np.nan
+        unused("demand_lps", pd.Series(gives), "it is negative there, and is taken as their inflow_lps, as in EPANET")
     shapes = np.full(len(rows), None) if layer.shapes is None else layer.shapes
     return _Part(Taken(layer, one.role, one.kind), columns, rows.assign(geometry=pd.Series(shapes, dtype=object)))
+
+
+def _without_inflows(
+    cells: pd.DataFrame, layer: Foreign, columns: dict[str, str], proposal: Proposal
+) -> tuple[pd.DataFrame, Flags]:
+    """A model's negative demand is an inflow. Gives the cells with the sign removed, and the rows that had it."""
+    settings = proposal.settings
+    is_model = settings.system == "supply" and layer.dimension == 0 and "inflow_lps" not in columns
+    if not is_model or columns.get("demand_lps", "demand_lps") == "demand_lps":
+        return cells, np.zeros(len(cells), bool)
+    demands, mapped = cells["demand_lps"].astype(object), set(map(value_key, settings.values.get("demand_lps", {})))
+    gives = np.array(
+        [
+            isinstance(cell, int | float) and cell < 0 and cell not in _NO_DATA and value_key(cell) not in mapped
+            for cell in demands.tolist()
+        ],
+        bool,
+    )
+    return cells.assign(demand_lps=demands.mask(gives, -demands[gives])) if gives.any() else cells, gives
 
 
 def _loosely(name: str) -> str:

@@ -91,6 +91,7 @@ _COLUMNS = {
     "manning_n": "manning mannings mannings_n n_manning n_value n",
     "loss_coefficient": "minor_loss minor_losses minor_loss_coeff losscoeff loss_coef mloss k_minor zeta",
     "check_valve": "check_valve cv has_check_valve",
+    "closed": "closed is_closed",
     "valve_kind": "valve_type valv_type",
     "initial_level_m": "init_level initial_level inilevel level_init",
     "min_level_m": "min_level minimum_level level_min",
@@ -170,7 +171,7 @@ _HYDRAULIC = (
     "kavg rough* rugos* hazen* manning* friction diam* dia dn bore size shape section height width geom barrels crest "
     "weir* flap* status inistatus state closed cv check* valve* pump* epa properties material* matcat arccat thick* "
     "sdr pn πίεσ* στάθμ* υψόμ* υψομ* παροχ* ζήτησ* διάμετρ* διατομ* τραχύτ* απώλει* βάθος κλίση ισχύς "
-    "μανομετρ* ρύθμισ* υλικ*"
+    "μανομετρ* ρύθμισ* υλικ* consum* usage κατανάλωσ* k kloss coef* open isopen enabled disabled active inactive"
 )
 _NOT_HYDRAULIC = "result* res quality qual date year id_old price* energy shapeleng* shapelen shapearea category"
 _DEGREES = {folded(name) for name in ("lon", "long", "lng", "longitude", "γεωγραφικό μήκος")}

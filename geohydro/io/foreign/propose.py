@@ -117,6 +117,8 @@ def _fields(taken: Sequence[Taken], settings: Settings, in_place: bool, notes: l
         proposed[one] = propose_columns(one, settings, ends if one.role == "nodes" else node_ids, in_place, notes)
         if one.role == "nodes" and (column := (find_columns(one.headings, settings) | proposed[one]).get("id")):
             node_ids |= set(map(value_key, one.layer.cells[column].dropna()))
+    if not in_place:
+        _name_lone_features(proposed, settings, ends)
     tables: dict[str, Any] = {**{role: {} for role in ROLES}, "layers": defaultdict(dict)}
     for one in taken:
         for field, column in proposed[one].items():
@@ -129,6 +131,22 @@ def _fields(taken: Sequence[Taken], settings: Settings, in_place: bool, notes: l
             is_common = is_free and all(proposed[x].get(field) == column for x in having)
             (tables[one.role] if is_common else tables["layers"][one.layer.name])[field] = column
     return {**tables, "layers": dict(tables["layers"])}
+
+
+def _name_lone_features(proposed: Mapping[Taken, dict[str, str]], settings: Settings, ends: set[str]) -> None:
+    """One feature cannot show that its column `id` is constant, so it follows the layers that passed theirs over."""
+
+    def own_id(one: Taken) -> str:
+        return column if (column := find_columns(one.headings, settings).get("id", "")).casefold() == "id" else ""
+
+    instead = [columns["id"] for one, columns in proposed.items() if own_id(one) and columns.get("id")]
+    for one, columns in proposed.items():
+        cells = one.layer.cells
+        said = (settings.fields.all, getattr(settings.fields, one.role), settings.fields.layers.get(one.layer.name, {}))
+        is_free = len(cells) == 1 and own_id(one) and not any("id" in level for level in (columns, *said))
+        if is_free and value_key(cells[own_id(one)].iloc[0]) not in ends:
+            filled = [column for column in instead if column in cells and cells[column].notna().all()]
+            columns |= {"id": filled[0]} if filled else {}
 
 
 def _ends(taken: Sequence[Taken], settings: Settings) -> set[str]:
