@@ -24,7 +24,7 @@ SEWER_SERIES = "-sewer"
 """The catalogue's ending for the gravity pipes of a material; to a register they are just that material."""
 
 _LAID = (*SIZE, "inner_mm", "wall_mm", "roughness_mm", "hazen_williams_c", "invert_up_m")
-_PIPE_KINDS = (None, "pipe", "check_valve", "gravity", "rising_main")
+_PIPE_KINDS = (None, "pipe", "check_valve", "gravity", "rising_main", "siphon")
 
 Values = dict[str, Any]
 """By field, with None for an empty one."""

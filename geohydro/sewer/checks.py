@@ -10,7 +10,7 @@ from geohydro.network.model import Network
 from geohydro.results import Basis, Results
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import layout, network_rules, rules
-from geohydro.sewer.existing import of_new_design, once
+from geohydro.sewer.existing import once
 from geohydro.sewer.flows import loads_of
 from geohydro.sewer.gravity import by_size, height_m, is_large, is_steep, size_problems
 from geohydro.sewer.inverts import given_inverts, invert_problems, is_fixed
@@ -85,7 +85,7 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
         rules.BACKFALL.on_links(sewers, gravity & (slope <= 0), value=slope, limit=0, lie=pd.Series(rise).map(_rise)),
         rules.SURCHARGE.on_links(sewers, falls & surcharged, value=flow, limit=capacity),
         rules.FILL.on_links(sewers, ~surcharged & below(allowed, fill), value=fill, limit=allowed),
-        *of_new_design(rules.SLOPE, sewers, ~large & below(slope, least), is_existing(sewers), 0.5, slope, least),
+        rules.SLOPE.on_links(sewers, ~large & below(slope, least), value=slope, limit=least),
         rules.CLEANSING.on_links(sewers, below(cleansing, scouring), value=cleansing, limit=scouring),
         rules.TOO_FAST.on_links(sewers, below(fastest, speed), value=speed, limit=fastest),
         *(
@@ -119,18 +119,18 @@ def _of_levels(sewers: Network, settings: Sewer) -> list[Findings]:
     missed = invert < fixed - np.where(new_at, _JOINT_SLACK_M, _RECORD_SLACK_M)
     least, most, spacing = settings.min_cover_m, settings.max_depth_m, settings.manhole_spacing_m
     shallowest = sewers.link("gh_shallowest_at")
-    covers = of_new_design(rules.COVER, sewers, cover < least - _SLACK_M, old & (cover > 0), shallowest, cover, least)
+    covers = [rules.COVER.on_links(sewers, cover < least - _SLACK_M, shallowest, value=cover, limit=least)]
     enlarged = rules.ENLARGED.on_links(sewers, sewers.links["gh_enlarged"].to_numpy(bool), 0.1, value=size)
     crowns = ~stepped & (joints.drop < -_JOINT_SLACK_M)
     return [
         *([] if np.isnan(cover).all() else covers),
-        *of_new_design(rules.DEPTH, sewers, depth > most + _SLACK_M, old, sewers.link("gh_deepest_at"), depth, most),
-        *of_new_design(rules.NARROWS, sewers, narrows, old, 0.1, size, above),
+        rules.DEPTH.on_links(sewers, depth > most + _SLACK_M, sewers.link("gh_deepest_at"), value=depth, limit=most),
+        rules.NARROWS.on_links(sewers, narrows, 0.1, value=size, limit=above),
         *([] if is_fixed(sewers).all() else [enlarged]),
         rules.STEP_UP.on_links(sewers, stepped, 0.9, value=down, limit=down - joints.step),
-        *of_new_design(rules.CROWNS, sewers, crowns, old_joint, 0.9, -joints.drop, 0),
+        rules.CROWNS.on_links(sewers, crowns, 0.9, value=-joints.drop, limit=0),
         rules.INVERT.at_nodes(sewers, missed, value=invert, limit=fixed),
-        *of_new_design(rules.SPACING, sewers, gravity & (length > spacing * (1 + _SLACK)), old, 0.5, length, spacing),
+        rules.SPACING.on_links(sewers, gravity & (length > spacing * (1 + _SLACK)), 0.5, value=length, limit=spacing),
     ]
 
 

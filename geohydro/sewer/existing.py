@@ -1,4 +1,4 @@
-"""Findings on an existing network: what its record lacks or contradicts, told without drowning what matters."""
+"""Findings on an existing network: what its record lacks or contradicts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from geohydro.catalogue.rules import ASSUMED
 from geohydro.catalogue.sizes import assumed_sizes, has_size
 from geohydro.findings import Findings, Rule
-from geohydro.hydraulics import Flags, Floats
+from geohydro.hydraulics import Flags
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
@@ -20,8 +19,6 @@ from geohydro.sewer.rules import MAIN_SLOW
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
 
-MOST_LISTED = 10
-"""Existing sewers that are listed one by one under a rule for new design."""
 _SIZE, _INVERT = Text("its size", "η διατομή"), Text("an invert", "ένα υψόμετρο ροής")
 _A_PIPE = Text("a pipe of", "σωλήνας")
 _BOTH = Text("its size and an invert", "η διατομή και ένα υψόμετρο ροής")
@@ -49,30 +46,11 @@ def once(rule: Rule, network: Network, where: Flags, **values: object) -> Findin
     return rule.on_links(network, np.flatnonzero(where)[:1], value=network.links["fid"][where].nunique(), **values)
 
 
-def _thinned(rule: Rule, network: Network, broken: Flags, old: Flags, excess: Floats) -> tuple[Flags, list[Findings]]:
-    """The links to list: of many `old` ones only that with the greatest `excess`, with a note that counts them."""
-    if network.links["fid"][broken & old].nunique() <= MOST_LISTED:
-        return broken, []
-    count = network.links["fid"][broken & is_existing(network)].nunique()
-    worst = np.arange(len(old)) == np.argmax(np.where(broken & old, excess, -np.inf))
-    note = rules.MANY_ALIKE.on_links(network, worst, value=count, title=rule.title, about=rule.id)
-    return (broken & ~old) | worst, [note]
-
-
-def of_new_design(
-    rule: Rule, sewers: Network, broken: Flags, old: Flags, share: Floats | float, value: Floats, limit: Floats | float
-) -> list[Findings]:
-    """The findings of a rule on how a new sewer is laid, which many an `old` one breaks and still works."""
-    listed, notes = _thinned(rule, sewers, broken, old, np.abs(value - limit))
-    return [rule.on_links(sewers, listed, share, value=value, limit=limit), *notes]
-
-
 def assumed(network: Network) -> list[Findings]:
     """Of the links whose given size names no one pipe."""
     marked = network.links["gh_assumed"].to_numpy(bool) & is_first(network)
-    listed, notes = _thinned(ASSUMED, network, marked, is_existing(network), network.link("gh_flow_lps"))
     material = network.links["gh_material"].map(lambda name: name if isinstance(name, str) else _A_PIPE)
-    return [assumed_sizes(network.with_links(gh_material=material), listed), *notes]
+    return [assumed_sizes(network.with_links(gh_material=material), marked)]
 
 
 def heights_assumed(drawn: Network) -> list[Findings]:

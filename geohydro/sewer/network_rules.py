@@ -171,18 +171,6 @@ TAKEN_AS_NEW = Rule(
         "δώστε τη διάμετρό του ή ορίστε existing = true. Αν είναι νέος, ορίστε existing = false.",
     ),
 )
-MANY_ALIKE = Rule(
-    "sewer_findings_grouped",
-    "note",
-    "",
-    Text("Every finding is listed by itself", "Κάθε εύρημα αναφέρεται χωριστά"),
-    Text(
-        "{value:d} existing sewers do not meet “{title}” ({about}). Only the worst are listed under that rule; the "
-        "tables give the figures of each.",
-        "{value:d} υφιστάμενοι αγωγοί δεν πληρούν τον έλεγχο «{title}» ({about}). Σε εκείνον τον κανόνα αναφέρονται "
-        "μόνο οι δυσμενέστεροι· οι πίνακες δίνουν τα μεγέθη του καθενός.",
-    ),
-)
 ROUGHNESS_ASSUMED = Rule(
     "sewer_roughness_assumed",
     "note",

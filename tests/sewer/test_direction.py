@@ -104,9 +104,8 @@ def test_a_recorded_sewer_without_a_size_is_not_renewed_in_silence(tmp_path):
     assert where(designed(tmp_path, *line(A_TO_B, **bare), {"assets.existing": True}), "sewer_taken_as_new") == ["P1"]
 
 
-def test_many_existing_sewers_that_break_a_rule_of_new_design_are_counted(tmp_path):
+def test_every_existing_sewer_that_breaks_a_rule_is_listed(tmp_path):
     nodes = [node(f"M{n}", 40 * n, 0, ground_m=11 - 0.21 * n, invert_m=10 - 0.2 * n) for n in range(13)]
     nodes[0]["demand_lps"], nodes[-1]["kind"] = 2, "outfall"
     design = designed(tmp_path, nodes, [pipe(f"P{n}", (40 * n, 0), (40 * n + 40, 0), **OLD) for n in range(12)])
-    assert where(design, "sewer_cover") == ["P11"]
-    assert design.findings.query("rule == 'sewer_findings_grouped'")["value"].tolist() == [12]
+    assert set(where(design, "sewer_cover")) == {f"P{n}" for n in range(12)}

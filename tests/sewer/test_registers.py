@@ -43,13 +43,6 @@ def features(path, rule):
     return set(read(path, "gh_findings").query("rule == @rule")["feature"])
 
 
-def counted(path, rule):
-    """How many sewers break a rule, whether they are listed or only counted."""
-    notes = read(path, "gh_findings").query("rule == 'sewer_findings_grouped'")
-    count = notes["value"][notes["message"].str.contains(f"({rule})", regex=False)]
-    return count.item() if len(count) else len(features(path, rule))
-
-
 def test_every_sewer_is_verified_as_it_is_recorded(site):
     path, raw, _ = site
     ours = read(path, "gh_segments", "id").loc[raw.index]
@@ -77,22 +70,20 @@ def test_the_findings_on_levels_are_true_of_the_tables(site):
     path, raw, ground = site
     slope, length = (raw["up"] - raw["down"]) / raw.length, raw.length
     assert features(path, "sewer_backfall") == set(raw.index[slope <= 0])
-    assert counted(path, "sewer_slope") == slope.between(1e-9, 0.00299).sum()
-    assert counted(path, "manhole_spacing") == pytest.approx((length > 50.1).sum(), abs=1)
+    assert len(features(path, "sewer_slope")) == slope.between(1e-9, 0.00299).sum()
+    assert len(features(path, "manhole_spacing")) == pytest.approx((length > 50.1).sum(), abs=1)
     leaves_at = raw["v"].map(raw.groupby("u")["up"].min())
     assert features(path, "sewer_step_up") <= set(raw.index[raw["down"] < leaves_at - 0.015])
     depth = np.maximum(raw["u"].map(ground) - raw["up"], raw["v"].map(ground) - raw["down"])
     assert features(path, "sewer_depth") == set(raw.index[depth > 6])
     for rule in ("sewer_turned", "sewer_inverts_turned", "sewer_not_verified", "pump_station_needed"):
         assert not features(path, rule)
-    assert len(read(path, "gh_findings")) < 50
 
 
 def test_the_cover_in_bellinge_is_that_at_its_manholes(bellinge):
     path, raw, ground = bellinge
     cover = np.minimum(raw["u"].map(ground) - raw["up"], raw["v"].map(ground) - raw["down"]) - raw["height"]
-    assert counted(path, "sewer_cover") == (cover < 1.2 - 1e-4).sum()
-    assert features(path, "sewer_cover") == {cover.idxmin()}
+    assert features(path, "sewer_cover") == set(raw.index[cover < 1.2 - 1e-4])
 
 
 def test_the_cover_in_sant_boi_follows_the_dem_between_its_manholes(sant_boi):
@@ -110,7 +101,7 @@ def test_the_cover_in_sant_boi_follows_the_dem_between_its_manholes(sant_boi):
     ours = read(path, "gh_segments", "id")["gh_min_cover_m"]
     assert (ours - pd.Series(theirs)).dropna().between(-0.15, 0.15).all()
     assert features(path, "sewer_cover") >= {name for name, cover in theirs.items() if cover < -0.15}
-    assert "18944" not in features(path, "sewer_cover")  # the DEM is 1.5 m too high at its upper manhole
+    assert ours["18944"] > 0  # the DEM is 1.5 m too high at its upper manhole
 
 
 @pytest.mark.parametrize("suffix", [".pdf", ".xlsx", ".dxf"])
