@@ -14,10 +14,10 @@ from wntr.epanet.util import EN
 import geohydro
 from benchmarks.measure import seconds, verdict
 from geohydro.hydraulics import GRAVITY
-from geohydro.io.project import read_design
 from geohydro.irrigation.reliability import drawn_sets, simulate
 from geohydro.irrigation.reliability_heads import Branched
 from geohydro.pipeline.reliability import run, stored_networks
+from geohydro.project.file import read_design
 from geohydro.settings.reliability import Reliability
 
 MAINS, LATERAL = 50, 19

@@ -16,8 +16,8 @@ import pandas as pd
 import wntr
 
 from benchmarks.measure import verdict
-from geohydro.io import geopackage as gpkg
 from geohydro.pipeline.design import prepared
+from geohydro.project import geopackage as gpkg
 from geohydro.supply.pipes import as_meant, given, laid, model_of
 from geohydro.supply.scenarios import flowing_scenarios
 from geohydro.supply.sharing import with_demands

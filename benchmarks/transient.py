@@ -21,10 +21,10 @@ from rthym_moc import units
 from benchmarks.measure import verdict
 from geohydro.hydraulics import Floats, Ints
 from geohydro.hydraulics.friction import gradient
-from geohydro.surge.transient.grid import Grid
-from geohydro.surge.transient.model import Model, new_nodes, new_pipes
-from geohydro.surge.transient.simulate import Closing, simulate
-from geohydro.surge.transient.steady import steady
+from geohydro.transient.grid import Grid
+from geohydro.transient.model import Model, new_nodes, new_pipes
+from geohydro.transient.simulate import Closing, simulate
+from geohydro.transient.steady import steady
 
 SPEED_MS = 4000 * units.FT_TO_M
 """That of the peer's rigid pipe."""

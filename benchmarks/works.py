@@ -7,10 +7,10 @@ from benchmarks.irrigation import project
 from benchmarks.measure import plain_read_and_write, seconds, verdict
 from geohydro import fields
 from geohydro.cost.bill import bill
-from geohydro.io import geopackage
-from geohydro.io.tabulate import findings_tables, on_map
 from geohydro.network.model import Network
 from geohydro.pipeline.design import compute, given_settings, prepared
+from geohydro.project import geopackage
+from geohydro.project.result_tables import findings_tables, on_map
 from geohydro.results import Basis
 from geohydro.works.detail import detail
 

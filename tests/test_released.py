@@ -10,7 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 import geohydro
-from geohydro.io.project import design_state
+from geohydro.project.file import design_state
 from tests.support import cli, dump, read
 
 RELEASED = Path(__file__).parent / "released"

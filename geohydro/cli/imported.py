@@ -7,9 +7,9 @@ from rich import box
 from rich.table import Table
 
 from geohydro.cli.problems import grouped
-from geohydro.io.crs import title
 from geohydro.pipeline.import_ import Outcome
 from geohydro.pipeline.survey import Survey
+from geohydro.project.crs import title
 
 _MOST_KINDS = 10
 

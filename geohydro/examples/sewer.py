@@ -10,8 +10,8 @@ from pyproj import CRS
 from geohydro.examples import dem_of
 from geohydro.examples.terrain import write_dem
 from geohydro.hydraulics import Floats
-from geohydro.io.stored import read_setup
-from geohydro.io.template import create_project
+from geohydro.project.stored_settings import read_setup
+from geohydro.project.template import create_project
 
 _CRS = CRS.from_epsg(2100)
 _ORIGIN = np.array([466_000.0, 4_251_000.0])

@@ -10,8 +10,8 @@ from pyproj import CRS
 
 from geohydro.examples import dem_of
 from geohydro.examples.terrain import surface_through, write_dem
-from geohydro.io.stored import read_setup
-from geohydro.io.template import create_project
+from geohydro.project.stored_settings import read_setup
+from geohydro.project.template import create_project
 from geohydro.resources import study
 
 _CRS = CRS.from_epsg(2100)

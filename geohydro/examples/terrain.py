@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 from scipy.interpolate import RBFInterpolator
 
 from geohydro.hydraulics import Floats
-from geohydro.io.project import drafted
+from geohydro.project.file import drafted
 
 
 def surface_through(xy: Floats, levels: Floats) -> Callable[[Floats], Floats]:

@@ -18,12 +18,12 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.findings import Findings, Rule
-from geohydro.io import geopackage as gpkg
-from geohydro.io.fingerprint import AFTER_DESIGN
-from geohydro.io.project import Project, StoredDesign, read_design, write_results
-from geohydro.io.stored import Setup, flat_settings, read_setup
-from geohydro.io.tabulate import Tables, findings_tables, on_map, summary_table, with_status
 from geohydro.network.frame import Frame
+from geohydro.project import geopackage as gpkg
+from geohydro.project.file import Project, StoredDesign, read_design, write_results
+from geohydro.project.fingerprint import AFTER_DESIGN
+from geohydro.project.result_tables import Tables, findings_tables, on_map, summary_table, with_status
+from geohydro.project.stored_settings import Setup, flat_settings, read_setup
 from geohydro.results import Figure
 
 _BY_ID = ("gh_segments", "gh_junctions")

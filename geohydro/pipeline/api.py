@@ -9,9 +9,9 @@ import geopandas as gpd
 import pandas as pd
 
 from geohydro.errors import InputError, Problem
-from geohydro.io.layers import read_layer
 from geohydro.pipeline.design import PathName, given_settings, prepared, run
 from geohydro.progress import silent
+from geohydro.project.layers import read_layer
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

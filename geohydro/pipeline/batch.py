@@ -12,10 +12,10 @@ from typing import Any, Literal
 from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields.results import SEVERITIES
-from geohydro.io.tabulate import tabulate
 from geohydro.pipeline.apart import Failed, call_apart
 from geohydro.pipeline.design import compute, given_settings, prepared, run
 from geohydro.progress import Progress, silent
+from geohydro.project.result_tables import tabulate
 from geohydro.settings.resolve import assignment, overlay
 
 _WAIT_S = 10

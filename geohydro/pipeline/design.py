@@ -16,17 +16,17 @@ from geohydro.cost.bill_rates import rate_problems
 from geohydro.errors import InputError, Problem
 from geohydro.fields import System
 from geohydro.findings import Findings
-from geohydro.io.dem import open_dem
-from geohydro.io.layers import in_users_names
-from geohydro.io.project import Project, read_project, write_results
-from geohydro.io.stored import anchored, read_config
-from geohydro.io.tabulate import Tables, tabulate
 from geohydro.network.build import build_network
 from geohydro.network.levels import with_levels
 from geohydro.network.model import Network
 from geohydro.pipeline.places import place_findings
 from geohydro.pipeline.rules import SHEET, drawing_findings
 from geohydro.progress import Progress, part, silent
+from geohydro.project.dem import open_dem
+from geohydro.project.file import Project, read_project, write_results
+from geohydro.project.layers import in_users_names
+from geohydro.project.result_tables import Tables, tabulate
+from geohydro.project.stored_settings import anchored, read_config
 from geohydro.results import Basis, Figure, Results
 from geohydro.settings.resolve import nested, overlay
 from geohydro.words import Text

@@ -8,18 +8,18 @@ import pandas as pd
 
 from geohydro.catalogue.sizes import has_size
 from geohydro.errors import InputError, refusal
-from geohydro.io import geopackage as gpkg
-from geohydro.io.code_page import export_encoding
-from geohydro.io.epanet import Exported, write_inp
-from geohydro.io.epanet.kept import placeholders
-from geohydro.io.epanet.networks import of_irrigation, of_supply
-from geohydro.io.project import design_state, read_design
-from geohydro.io.stored import read_setup
-from geohydro.io.tabulate import tabulate
+from geohydro.exchange.code_page import export_encoding
+from geohydro.exchange.epanet import Exported, write_inp
+from geohydro.exchange.epanet.kept import placeholders
+from geohydro.exchange.epanet.networks import of_irrigation, of_supply
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.pipeline.design import Job, compute, prepared
 from geohydro.progress import Progress, part, silent
+from geohydro.project import geopackage as gpkg
+from geohydro.project.file import design_state, read_design
+from geohydro.project.result_tables import tabulate
+from geohydro.project.stored_settings import read_setup
 from geohydro.supply.pipes import as_meant, given, laid, to_size
 from geohydro.supply.pumping import has_open_head
 from geohydro.supply.refusals import model_problems
@@ -48,7 +48,7 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
     except InputError as error:
         raise error.within(path) from error
     if system == "sewer":
-        from geohydro.io.swmm import write_swmm
+        from geohydro.exchange.swmm import write_swmm
 
         return Export("SWMM", write_swmm(read_design(path), target, encoding))
     with prepared(path, {}, part(progress, 0, 0.5), check=model_problems if system == "supply" else None) as job:

@@ -10,24 +10,24 @@ import pandas as pd
 from pyproj import CRS
 
 from geohydro.errors import refusal
-from geohydro.io import geopackage as gpkg
-from geohydro.io import limits
-from geohydro.io.config import as_toml
-from geohydro.io.crs import parse_crs
-from geohydro.io.decoding import known_encoding
-from geohydro.io.foreign import review
-from geohydro.io.foreign.convert import Converted, convert
-from geohydro.io.foreign.curves import curve_columns, gather_curves
-from geohydro.io.foreign.layer import Caution, Foreign
-from geohydro.io.foreign.origin import write_origin
-from geohydro.io.foreign.propose import Proposal, propose, system_note
-from geohydro.io.foreign.sources import read_sources
-from geohydro.io.mapping import readable, unit_of
-from geohydro.io.project import drafted
-from geohydro.io.stored import read_setup
-from geohydro.io.template import create_project
+from geohydro.exchange.gis import review
+from geohydro.exchange.gis.convert import Converted, convert
+from geohydro.exchange.gis.curves import curve_columns, gather_curves
+from geohydro.exchange.gis.layer import Caution, Foreign
+from geohydro.exchange.gis.origin import write_origin
+from geohydro.exchange.gis.propose import Proposal, propose, system_note
+from geohydro.exchange.gis.sources import read_sources
 from geohydro.pipeline.survey import Survey, has_loops, survey
 from geohydro.progress import Progress, silent
+from geohydro.project import geopackage as gpkg
+from geohydro.project import limits
+from geohydro.project.crs import parse_crs
+from geohydro.project.file import drafted
+from geohydro.project.mapping import readable, unit_of
+from geohydro.project.stored_settings import read_setup
+from geohydro.project.tabular.decoding import known_encoding
+from geohydro.project.template import create_project
+from geohydro.project.toml_files import as_toml
 from geohydro.settings import Settings
 from geohydro.settings.mapping import MAPPING_KEYS
 from geohydro.settings.resolve import overlay, resolve
@@ -100,7 +100,7 @@ def _encoding(request: Request) -> str:
 
 
 def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> Outcome:
-    from geohydro.io.epanet import read_inp
+    from geohydro.exchange.epanet import read_inp
 
     is_mapped = request.picks or any(key in request.given for key in MAPPING_KEYS)
     if len(request.sources) > 1 or is_mapped or request.given.get("system", "supply") != "supply":

@@ -6,12 +6,12 @@ import numpy as np
 
 from geohydro.errors import InputError
 from geohydro.findings import Findings
-from geohydro.io.crs import FAR_OUTSIDE_KM, is_ballpark, km_outside, title
-from geohydro.io.dem import Dem, open_dem
-from geohydro.io.project import Project
 from geohydro.network.drawing import Drawing
 from geohydro.network.model import Network
 from geohydro.pipeline.rules import BALLPARK, DEM_UNIT, OUTSIDE_CRS
+from geohydro.project.crs import FAR_OUTSIDE_KM, is_ballpark, km_outside, title
+from geohydro.project.dem import Dem, open_dem
+from geohydro.project.file import Project
 from geohydro.words import Text
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import refusal
-from geohydro.io.project import StoredDesign, read_project
-from geohydro.io.tabulate import Tables
 from geohydro.irrigation.reliability import assess
 from geohydro.irrigation.reliability_heads import Branched, networks
 from geohydro.pipeline.amend import Amendment, amend, read_for
 from geohydro.progress import Progress, part, silent
+from geohydro.project.file import StoredDesign, read_project
+from geohydro.project.result_tables import Tables
 
 COMMAND = "reliability"
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import refusal
-from geohydro.io.project import drafted
 from geohydro.pipeline.amend import read_for
 from geohydro.progress import Progress, part, silent
+from geohydro.project.file import drafted
 from geohydro.report.document import Written
 from geohydro.words import Language
 

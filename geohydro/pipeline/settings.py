@@ -8,11 +8,11 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
-from geohydro.io import geopackage as gpkg
-from geohydro.io.project import design_state, read_project
-from geohydro.io.stored import file_keys, flat_settings, read_setup, write_setup
 from geohydro.pipeline.amend import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
+from geohydro.project import geopackage as gpkg
+from geohydro.project.file import design_state, read_project
+from geohydro.project.stored_settings import file_keys, flat_settings, read_setup, write_setup
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared
 

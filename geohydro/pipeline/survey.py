@@ -9,8 +9,6 @@ import pandas as pd
 import shapely
 
 from geohydro.errors import InputError, Problem
-from geohydro.io.layers import filled_ids
-from geohydro.io.project import read_project
 from geohydro.network.build import build_network
 from geohydro.network.connection import components, degree, is_open, loose_ends, unreached
 from geohydro.network.drawing import Drawing
@@ -21,6 +19,8 @@ from geohydro.pipeline.api import check
 from geohydro.pipeline.places import place_warnings
 from geohydro.pipeline.rules import GAP
 from geohydro.pipeline.settings import project_settings
+from geohydro.project.file import read_project
+from geohydro.project.layers import filled_ids
 
 
 @dataclass(frozen=True)

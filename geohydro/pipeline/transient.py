@@ -6,16 +6,16 @@ from typing import Any
 
 from geohydro import fields
 from geohydro.errors import InputError
-from geohydro.io.layers import in_users_names
-from geohydro.io.project import read_project
-from geohydro.io.tabulate import Tables
 from geohydro.pipeline.amend import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.progress import Progress, part, silent
-from geohydro.surge.transient.checks import findings
-from geohydro.surge.transient.outcome import summary, tables
-from geohydro.surge.transient.stored import Stored
-from geohydro.surge.transient.study import study
+from geohydro.project.file import read_project
+from geohydro.project.layers import in_users_names
+from geohydro.project.result_tables import Tables
+from geohydro.transient.checks import findings
+from geohydro.transient.outcome import summary, tables
+from geohydro.transient.stored import Stored
+from geohydro.transient.study import study
 
 COMMAND = "transient"
 

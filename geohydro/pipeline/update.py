@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import InputError, Problem
-from geohydro.io import geopackage as gpkg
-from geohydro.io.foreign.layer import objects
-from geohydro.io.labels import material_names
-from geohydro.io.mapping import LIFE, mappable
-from geohydro.io.project import design_state, read_design
-from geohydro.io.stored import read_meta
+from geohydro.exchange.gis.layer import objects
 from geohydro.progress import Progress, silent
+from geohydro.project import geopackage as gpkg
+from geohydro.project.file import design_state, read_design
+from geohydro.project.mapping import LIFE, mappable
+from geohydro.project.stored_settings import read_meta
+from geohydro.project.tabular.pipe_labels import material_names
 from geohydro.register import history
 from geohydro.register.assets import Register, read_register
 from geohydro.register.baseline import read_baseline

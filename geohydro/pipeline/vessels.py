@@ -15,9 +15,9 @@ from geohydro.cost import vessels as cost
 from geohydro.cost.bill import TOTALS, UNPRICED, totals, unpriced_findings
 from geohydro.cost.bill_rates import priced
 from geohydro.findings import Rule
-from geohydro.io.stored import Setup
-from geohydro.io.tabulate import Tables, summary_table
 from geohydro.pipeline.amend import with_design_findings
+from geohydro.project.result_tables import Tables, summary_table
+from geohydro.project.stored_settings import Setup
 from geohydro.results import Basis
 from geohydro.sewer import plant, rules
 from geohydro.sewer.network_rules import PUMP_UNKNOWN

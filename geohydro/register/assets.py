@@ -15,14 +15,14 @@ from pyproj.exceptions import ProjError
 
 from geohydro import fields
 from geohydro.errors import refusal
-from geohydro.io import geopackage as gpkg
-from geohydro.io.crs import ballpark_warning, is_ballpark, transformed
-from geohydro.io.foreign.layer import Foreign
-from geohydro.io.foreign.propose import propose
-from geohydro.io.foreign.roles import Taken, choose
-from geohydro.io.layers import check_size, read_shapes
-from geohydro.io.mapping import ids_apart, is_retired, read_features
-from geohydro.io.stored import stored_settings
+from geohydro.exchange.gis.layer import Foreign
+from geohydro.exchange.gis.propose import propose
+from geohydro.exchange.gis.roles import Taken, choose
+from geohydro.project import geopackage as gpkg
+from geohydro.project.crs import ballpark_warning, is_ballpark, transformed
+from geohydro.project.layers import check_size, read_shapes
+from geohydro.project.mapping import ids_apart, is_retired, read_features
+from geohydro.project.stored_settings import stored_settings
 from geohydro.register.designed import Designed, Values, records
 from geohydro.settings import Settings
 from geohydro.settings.mapping import MAPPING_KEYS

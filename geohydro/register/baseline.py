@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from geohydro.io.labels import family
-from geohydro.io.stored import read_meta
-from geohydro.io.values import as_text
+from geohydro.project.stored_settings import read_meta
+from geohydro.project.tabular.pipe_labels import family
+from geohydro.project.tabular.values import as_text
 from geohydro.register.assets import Asset
 from geohydro.register.designed import SEWER_SERIES, SIZE, Designed, Feature, Values, written_at
 from geohydro.register.history import Past, read_past

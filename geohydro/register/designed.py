@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geohydro.io import geopackage as gpkg
-from geohydro.io.foreign.origin import read_mapping, read_origin
-from geohydro.io.layers import LAYER_STEP, Source, frame_around, is_replaced, read_rows
-from geohydro.io.project import StoredDesign
-from geohydro.io.stored import Setup
-from geohydro.io.tabulate import layer_columns
+from geohydro.exchange.gis.origin import read_mapping, read_origin
 from geohydro.network.frame import Frame
+from geohydro.project import geopackage as gpkg
+from geohydro.project.file import StoredDesign
+from geohydro.project.layers import LAYER_STEP, Source, frame_around, is_replaced, read_rows
+from geohydro.project.result_tables import layer_columns
+from geohydro.project.stored_settings import Setup
 
 SIZE = ("material", "dn_mm", "pn_bar")
 """A pipe that differs in one of these is another pipe."""

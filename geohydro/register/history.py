@@ -16,9 +16,9 @@ from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Table
 from geohydro.fields.declare import integer, text
-from geohydro.io import geopackage as gpkg
-from geohydro.io.geopackage import NOW, Layer, quoted
-from geohydro.io.mapping import LIFE, RETIRED
+from geohydro.project import geopackage as gpkg
+from geohydro.project.geopackage import NOW, Layer, quoted
+from geohydro.project.mapping import LIFE, RETIRED
 
 ADD, CHANGE, RETIRE = "add", "change", "retire"
 _NEW_COLUMN, _KEPT = "add_column", "keep"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geohydro.io.foreign.layer import objects
+from geohydro.exchange.gis.layer import objects
 from geohydro.network.connection import listed
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.register.assets import Asset

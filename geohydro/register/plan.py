@@ -8,9 +8,9 @@ from typing import Any
 
 import shapely
 
-from geohydro.io.foreign.layer import objects
-from geohydro.io.mapping import RETIRED
+from geohydro.exchange.gis.layer import objects
 from geohydro.network.snap import SAME_PLACE_M
+from geohydro.project.mapping import RETIRED
 from geohydro.register.assets import Asset, Holding, Register
 from geohydro.register.baseline import Baseline, same, shown
 from geohydro.register.designed import SIZE, Designed, Feature, Run, Values

@@ -13,13 +13,13 @@ import numpy as np
 import shapely
 
 from geohydro import fields
-from geohydro.io import geopackage as gpkg
-from geohydro.io import numbers, units
-from geohydro.io.crs import transformed
-from geohydro.io.labels import Label, family, read_label
-from geohydro.io.mapping import LIFE, RETIRED, unit_of
-from geohydro.io.values import as_text, value_key
 from geohydro.network.frame import Frame
+from geohydro.project import geopackage as gpkg
+from geohydro.project.crs import transformed
+from geohydro.project.mapping import LIFE, RETIRED, unit_of
+from geohydro.project.tabular import numbers, units
+from geohydro.project.tabular.pipe_labels import Label, family, read_label
+from geohydro.project.tabular.values import as_text, value_key
 from geohydro.register.assets import Asset, Holding, geometry_type
 from geohydro.register.designed import SIZE, Values
 from geohydro.settings import Settings

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geohydro.io.foreign.layer import objects
+from geohydro.exchange.gis.layer import objects
 from geohydro.register.designed import Designed, Values
 from geohydro.register.plan import Plan
 from geohydro.spelling import folded

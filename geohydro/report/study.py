@@ -15,9 +15,9 @@ from geohydro.catalogue import Catalogue
 from geohydro.clauses import binding
 from geohydro.fields import Field, System
 from geohydro.fields.declare import text
-from geohydro.io.project import StoredDesign
 from geohydro.network.frame import Frame
 from geohydro.network.tree import Tree
+from geohydro.project.file import StoredDesign
 from geohydro.report.document import Block, Column, Formula, Grid, Heading, Mark, Paragraph
 from geohydro.report.lettering import Sentences, in_language, number, unit_in
 from geohydro.report.routes import Route, routes

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from geohydro.io.project import read_design
 from geohydro.irrigation.reliability import Service
 from geohydro.pipeline.reliability import stored_networks
+from geohydro.project.file import read_design
 from tests.support import ORIGIN, cli, dump, node, pipe, read, sets, write_dem, write_project
 
 LAWS = {"colebrook": fluids.Colebrook, "swamee-jain": fluids.Swamee_Jain_1976, "chen": fluids.Chen_1979}

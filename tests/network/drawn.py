@@ -7,11 +7,11 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geohydro.io.crs import LOCAL_CRS
-from geohydro.io.project import read_project
 from geohydro.network.build import build_network
 from geohydro.network.drawing import Drawing
 from geohydro.network.frame import Frame
+from geohydro.project.crs import LOCAL_CRS
+from geohydro.project.file import read_project
 from tests.support import ORIGIN
 
 

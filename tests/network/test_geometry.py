@@ -11,8 +11,8 @@ import shapely
 from pyproj import CRS, Geod
 
 import geohydro
-from geohydro.io.crs import LOCAL_CRS
 from geohydro.network.connection import components
+from geohydro.project.crs import LOCAL_CRS
 from tests.network.drawn import from_file, links
 from tests.support import GREEK_GRID, ORIGIN, node, pipe, public_data, write_dem, write_project
 

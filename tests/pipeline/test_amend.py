@@ -10,8 +10,8 @@ import pytest
 
 from geohydro import InputError, resources
 from geohydro.findings import Rule
-from geohydro.io.project import read_design
 from geohydro.pipeline.amend import Amendment, amend, read_for, written_by
+from geohydro.project.file import read_design
 from geohydro.results import Figure
 from geohydro.words import Text
 from tests.support import ORIGIN, cli, dump, node, pipe, read, write_project

@@ -4,7 +4,7 @@ import pytest
 
 from geohydro.catalogue import Catalogue
 from geohydro.cost.economics import factors, pumping_costs
-from geohydro.io.stored import read_setup
+from geohydro.project.stored_settings import read_setup
 from geohydro.settings.economics import Economics
 from tests.published.amvrakia import NETWORKS, STUDY, project, table
 from tests.support import cli, read, sets

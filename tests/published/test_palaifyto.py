@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from geohydro.examples.supply import TOWER_HEAD_M, published
-from geohydro.io import geopackage as gpkg
+from geohydro.project import geopackage as gpkg
 from tests.supply.towns import epanet_heads
 from tests.support import GREEK_GRID, cli, read, sets
 

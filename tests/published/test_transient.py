@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pyogrio import read_dataframe
 
-from geohydro.io import geopackage as gpkg
+from geohydro.project import geopackage as gpkg
 from tests.support import DATA, cli, node, pipe, public_data, read, sets, write_project
 
 HAMMER = {"3": (761.8, 738.3), "2": (759.3, 740.6)}

@@ -206,7 +206,7 @@ def test_a_stale_design_and_a_locked_register_are_refused(register, study, tmp_p
     stale = shutil.copy(study, tmp_path / "stale.gpkg")
     edit(stale, "UPDATE pipes SET dn_mm = 90")
     assert "stale" in cli("update", register, "--from", stale, status=2)
-    monkeypatch.setattr("geohydro.io.geopackage._LOCK_WAIT_S", 0.01)
+    monkeypatch.setattr("geohydro.project.geopackage._LOCK_WAIT_S", 0.01)
     with closing(sqlite3.connect(register)) as other:
         other.execute("BEGIN IMMEDIATE")
         assert "locked" in cli("update", register, "--from", study, status=2)

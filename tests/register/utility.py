@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from geohydro.io import geopackage as gpkg
+from geohydro.project import geopackage as gpkg
 from tests.support import GREEK_GRID, ORIGIN, cli, write_dem
 
 PIPES, HYDRANTS, TANKS = "ΑΓΩΓΟΙ", "ΥΔΡΟΛΗΨΙΕΣ", "ΔΕΞΑΜΕΝΕΣ"

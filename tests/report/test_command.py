@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from geohydro.io import geopackage
+from geohydro.project import geopackage
 from tests.report.books import TOWN, cells, designed, drawing, fork, pages, report, texts, town
 from tests.sewer.towns import pumped, street
 from tests.support import cli, dump, node, pipe

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from shapely import affinity
 
-from geohydro.io.project import read_design
+from geohydro.project.file import read_design
 from geohydro.report.drawing import sections
 from geohydro.report.drawing.labels import spread
 from geohydro.report.drawing.profiles import profiles

@@ -14,8 +14,8 @@ def command(
     """Report every problem of the input at once. Changes nothing."""
     from geohydro import fields
     from geohydro.cli import summary
-    from geohydro.io.tabulate import findings_tables, on_map
     from geohydro.pipeline.design import prepared
+    from geohydro.project.result_tables import findings_tables, on_map
 
     with speaking(as_json) as output:
         with prepared(file, options.given(dem, config, assignments), output.progress) as job:

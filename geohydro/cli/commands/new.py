@@ -23,9 +23,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Make an empty project, with its fields, value lists and styles."""
-    from geohydro.io.crs import parse_crs
-    from geohydro.io.stored import read_setup
-    from geohydro.io.template import create_project
+    from geohydro.project.crs import parse_crs
+    from geohydro.project.stored_settings import read_setup
+    from geohydro.project.template import create_project
 
     with speaking(as_json) as output:
         setup = read_setup(None, file, options.given(dem, config, assignments) | {"system": system})

@@ -14,8 +14,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show the settings of a project, as a settings file. Any that are given are stored in it first."""
-    from geohydro.io.project import design_state
     from geohydro.pipeline.settings import project_settings
+    from geohydro.project.file import design_state
 
     with speaking(as_json) as output:
         described = project_settings(file, options.given(dem, config, assignments))

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from geohydro.fields.declare import real, text
-from geohydro.io.stored import file_keys, flat_settings, sheet_tables
+from geohydro.project.stored_settings import file_keys, flat_settings, sheet_tables
 from geohydro.report.chapters import pressure_tests
 from geohydro.report.chapters.bill import leaves_rock_unfilled
 from geohydro.report.document import Block, Grid

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from geohydro.exchange.epanet.kept import design_hour
 from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
-from geohydro.io.epanet.kept import design_hour
 from geohydro.report.chapters import friction, pumps
 from geohydro.report.chapters.surge import WAVE_SPEED
 from geohydro.report.chapters.valves import valve_settings

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geohydro.io.project import read_project
+from geohydro.project.file import read_project
 from geohydro.report.document import Grid
 from geohydro.report.study import Study
 

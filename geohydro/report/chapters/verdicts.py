@@ -13,7 +13,7 @@ from geohydro.report.study import Study
 from geohydro.sewer import rules as sewer
 from geohydro.supply import rules as supply
 from geohydro.surge import rules as surge
-from geohydro.surge.transient import rules as transient
+from geohydro.transient import rules as transient
 from geohydro.words import Text
 from geohydro.works import rules as works
 

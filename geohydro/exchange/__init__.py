@@ -1,0 +1,1 @@
+"""Other people's formats: GIS layers, DXF, EPANET and SWMM."""

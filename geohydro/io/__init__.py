@@ -1,1 +1,0 @@
-"""Files: GeoPackage, DEM, tables, EPANET, SWMM."""

@@ -1,0 +1,50 @@
+"""A digest of all that a design reads from a project, to tell whether its results still belong to it."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Mapping
+from typing import Any
+
+from geohydro.fields import System
+from geohydro.project.geopackage import Layer, find_layer, has_table, quoted
+from geohydro.project.layers import Source
+from geohydro.project.stored_settings import sheet_tables
+
+AFTER_DESIGN = ("report.", "registry.", "transient.", "reliability.")
+"""Settings that no design reads."""
+
+
+def _add(digest: Any, db: sqlite3.Connection, name: str, layer: Layer, columns: Mapping[str, str]) -> None:
+    """Columns that are wholly empty play no part, so a later version may add some."""
+    table, names = quoted(layer.name), sorted(columns)
+    counts = db.execute(f"SELECT {', '.join(f'count({quoted(columns[field])})' for field in names)} FROM {table}")
+    filled = [field for field, count in zip(names, counts.fetchone(), strict=True) if count]
+    if not filled:
+        return
+    digest.update(json.dumps([name, layer.srs_id, filled]).encode())
+    selected = ", ".join(quoted(column) for column in (layer.key, *(columns[field] for field in filled)))
+    rows = db.execute(f"SELECT {selected} FROM {table} ORDER BY 1")
+    while some := rows.fetchmany(10_000):
+        digest.update(json.dumps(some, default=bytes.hex).encode())
+
+
+def layers_digest(db: sqlite3.Connection, sources: Mapping[str, Source]) -> str:
+    digest = hashlib.sha256()
+    for role, source in sources.items():
+        for part in source.parts:
+            _add(digest, db, role, part.layer, {**part.columns, "": part.layer.geometry or ""})
+    return digest.hexdigest()
+
+
+def fingerprint(db: sqlite3.Connection, layers: str, system: System) -> str:
+    """Of the digest of the user's `layers`, and the stored settings and sheets."""
+    digest = hashlib.sha256(layers.encode())
+    for table in sheet_tables(system):
+        if sheet := find_layer(db, f"gh_{table.name}"):
+            _add(digest, db, table.name, sheet, {column: column for column in sheet.columns})
+    if has_table(db, "gh_settings"):
+        for key, value in db.execute("SELECT key, value FROM gh_settings ORDER BY key"):
+            if not str(key).startswith(AFTER_DESIGN):
+                digest.update(f"{key}={value}\0".encode())
+    return digest.hexdigest()

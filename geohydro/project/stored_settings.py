@@ -1,0 +1,183 @@
+"""What a project keeps besides layers and results: its format version, settings and sheets."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic_core import to_jsonable_python
+
+from geohydro import __version__, fields, resources
+from geohydro.errors import InputError, Problem, refusal
+from geohydro.fields import System, Table
+from geohydro.fields.declare import text
+from geohydro.project.geopackage import find_layer, has_table, read_columns, replace_table
+from geohydro.project.tabular.lookup_tables import parse_sheet, read_sheet
+from geohydro.project.toml_files import read_toml
+from geohydro.settings import Settings
+from geohydro.settings.resolve import declared, nested, overlay, resolve
+from geohydro.words import Text
+
+FORMAT_VERSION = 1
+_PAIR = (text("key", "Key", "Κλειδί"), text("value", "Value", "Τιμή"))
+_META, _SETTINGS = Table("gh_meta", "result", _PAIR), Table("gh_settings", "result", _PAIR)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Settings, with files named relative to the project's folder, and the sheets that they stand for."""
+
+    settings: Settings
+    sheets: Mapping[str, pd.DataFrame]
+    notes: tuple[Text, ...] = ()
+    """What the user should learn of how the sheets were read."""
+
+
+def sheet_tables(system: System) -> list[Table]:
+    return [table for table in fields.tables(system).values() if table.role == "sheet"]
+
+
+def file_keys() -> set[str]:
+    return {"dem", *(table.name for system in fields.SYSTEMS for table in sheet_tables(system))}
+
+
+def _pairs(db: sqlite3.Connection, table: Table) -> dict[str, str]:
+    return dict(db.execute(f"SELECT key, value FROM {table.name}")) if has_table(db, table.name) else {}
+
+
+def read_meta(db: sqlite3.Connection) -> dict[str, str]:
+    """What the file says of itself. One of a later format is refused."""
+    meta = _pairs(db, _META)
+    version = str(meta.get("format_version", FORMAT_VERSION))
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        raise refusal(f"The project has format {version}; this geohydro reads {FORMAT_VERSION}.", "Upgrade geohydro.")
+    return meta
+
+
+def write_meta(db: sqlite3.Connection, **values: str) -> None:
+    meta = read_meta(db) | values | {"format_version": str(FORMAT_VERSION), "geohydro_version": __version__}
+    replace_table(db, _META, pd.DataFrame(meta.items(), columns=["key", "value"]))
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """The values of a settings file, with the files that it names made absolute."""
+    values = read_toml(path, file_keys())
+    with_slashes = {key: name.replace("\\", "/") for key in file_keys() if isinstance(name := values.get(key), str)}
+    return anchored(values | with_slashes, path.parent)
+
+
+def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Settings whose files, named relative to `folder`, are made absolute."""
+    try:
+        return _with_files(values, lambda name: (folder / name).resolve())
+    except (OSError, ValueError) as error:
+        raise refusal(f"A setting names no possible file ({error}).", "Check the path.") from error
+
+
+def _with_files(values: Mapping[str, Any], change: Any) -> dict[str, Any]:
+    named = {key: name for key in file_keys() if isinstance(name := values.get(key), str | Path) and name}
+    return {**values, **{key: change(name).as_posix() for key, name in named.items()}}
+
+
+def _relative(file: Path, folder: Path) -> Path:
+    try:
+        return Path(os.path.relpath(file, folder.resolve()))
+    except ValueError:  # on another Windows drive
+        return file
+
+
+def moved(setup: Setup, old_folder: Path, new_folder: Path) -> Setup:
+    """The setup of a project's copy in another folder."""
+    values = _with_files(setup.settings.model_dump(), lambda name: _relative((old_folder / name).resolve(), new_folder))
+    return replace(setup, settings=resolve(values))
+
+
+def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> Setup:
+    """Defaults, then what the project stores (if it exists yet), then the `given` values, whose files are absolute.
+
+    A sheet is read from its file when `given` names it, or is the built-in one when `given` empties it. Otherwise the
+    project's own copy serves, so that the file alone reproduces a run.
+    """
+    stored = {} if db is None else stored_settings(db)
+    settings = resolve(overlay(stored, _with_files(given, lambda name: _relative(Path(name), path.parent))))
+    sheets, problems, notes = {}, list[Problem](), list[Text]()
+    for table in sheet_tables(settings.system):
+        name, copy = getattr(settings, table.name, ""), db and find_layer(db, f"gh_{table.name}")
+        outdated = not name and stored.get("system") != settings.system
+        try:
+            if db and copy and table.name not in given and not outdated:
+                sheets[table.name] = parse_sheet(read_columns(db, copy), table, path)
+                if name and _differs(path.parent / name, table, sheets[table.name], notes):
+                    notes.append(_superseded(table.name, name))
+            elif name:
+                sheets[table.name] = read_sheet(path.parent / name, table, notes.append)
+            else:
+                sheets[table.name] = built_in(table, settings.system)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return Setup(settings, sheets, tuple(notes))
+
+
+def _differs(file: Path, table: Table, copy: pd.DataFrame, notes: list[Text]) -> bool:
+    """Whether the file from which a sheet was copied says something else now. One that is gone says nothing."""
+    try:
+        return file.is_file() and not read_sheet(file, table, notes.append).equals(copy)
+    except (InputError, OSError):
+        return True
+
+
+def _superseded(key: str, name: str) -> Text:
+    return Text(
+        f"The project's own copy of {name} was used, and that file now differs from it. "
+        f"To use the file, name it again in the setting {key}.",
+        f"Χρησιμοποιήθηκε το αντίγραφο του {name} που φυλάσσεται στο έργο, αλλά το αρχείο πλέον διαφέρει. "
+        f"Για να διαβαστεί το αρχείο, δώστε το ξανά στη ρύθμιση {key}.",
+    )
+
+
+def stored_settings(db: sqlite3.Connection) -> dict[str, Any]:
+    read_meta(db)
+    values = {}
+    for key, value in _pairs(db, _SETTINGS).items():
+        try:
+            values[str(key)] = json.loads(value or "null")
+        except ValueError:
+            values[str(key)] = value  # typed into the table without quotes
+    return nested(values)
+
+
+_shipped = cache(read_sheet)
+
+
+def built_in(table: Table, system: System) -> pd.DataFrame:
+    """The rows of `resources/<sheet>.csv`, and those of `resources/<system>/<sheet>.csv`."""
+    files = [folder / f"{table.name}.csv" for folder in (resources.FOLDER, resources.FOLDER / system)]
+    parts = [_shipped(file, table).copy() for file in files if file.exists()]
+    return pd.concat(parts, ignore_index=True) if parts else parse_sheet(pd.DataFrame(), table, resources.FOLDER)
+
+
+def flat_settings(settings: Settings) -> dict[str, Any]:
+    """The settings that bear on the project's system, by dotted key, as JSON holds them."""
+    values, flat = settings.model_dump(mode="json"), {}
+    for key, info, section in declared():
+        value = values
+        for name in key.split("."):
+            value = value[name]
+        if settings.system in section.systems or value != to_jsonable_python(info.default):
+            flat[key] = value
+    return flat
+
+
+def write_setup(db: sqlite3.Connection, setup: Setup) -> None:
+    rows = [(key, json.dumps(value, ensure_ascii=False)) for key, value in flat_settings(setup.settings).items()]
+    replace_table(db, _SETTINGS, pd.DataFrame(rows, columns=["key", "value"]))
+    for table in sheet_tables(setup.settings.system):
+        replace_table(db, replace(table, name=f"gh_{table.name}"), setup.sheets[table.name])
+    write_meta(db)

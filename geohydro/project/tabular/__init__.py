@@ -1,0 +1,1 @@
+"""Tables as people save them: their code pages, cells, numbers and units."""
