@@ -15,7 +15,7 @@ import geohydro
 from benchmarks.measure import seconds, verdict
 from geohydro.hydraulics import GRAVITY
 from geohydro.irrigation.reliability import drawn_sets, simulate
-from geohydro.irrigation.reliability_heads import Branched
+from geohydro.irrigation.reliability_heads import BranchedNetwork
 from geohydro.pipeline.reliability import run, stored_networks
 from geohydro.project.file import read_design
 from geohydro.settings.reliability import Reliability
@@ -44,7 +44,7 @@ def write_comb(path: Path) -> None:
     gpd.GeoDataFrame(geometry=lines, crs=2100).to_file(path, layer="pipes")
 
 
-def as_inp(network: Branched) -> str:
+def as_inp(network: BranchedNetwork) -> str:
     """The lengths make up for EPANET's slightly larger g."""
     rows = list(network.nodes.itertuples())[1:]
     pipes = [
@@ -59,7 +59,7 @@ def as_inp(network: Branched) -> str:
     return "\n".join(["[JUNCTIONS]", *junctions, "[RESERVOIRS]", source, "[PIPES]", *pipes, "[OPTIONS]", *options, ""])
 
 
-def by_epanet(network: Branched, sets: np.ndarray) -> tuple[np.ndarray, float]:
+def by_epanet(network: BranchedNetwork, sets: np.ndarray) -> tuple[np.ndarray, float]:
     """The head at each open outlet, and the time in the solver alone. Only the demands that change are set."""
     Path("comb.inp").write_text(as_inp(network), "ascii")
     toolkit = ENepanet()

@@ -11,14 +11,14 @@ from geohydro.network.model import Network
 from geohydro.pipeline.design import compute, given_settings, prepared
 from geohydro.project import geopackage
 from geohydro.project.result_tables import findings_tables, on_map
-from geohydro.results import Basis
-from geohydro.works.detail import detail
+from geohydro.results import DesignInputs
+from geohydro.works.detail import detail_works
 
 
-def works(path: Path, network: Network, basis: Basis) -> dict[str, int]:
+def works(path: Path, network: Network, inputs: DesignInputs) -> dict[str, int]:
     """Work out and write all that these steps add to a design. Gives the rows of each table."""
-    results = detail(network, basis)
-    results = results.then(bill(results, basis))
+    results = detail_works(network, inputs)
+    results = results.then(bill(results, inputs))
     tables = {**results.tables, **findings_tables(results.findings, "irrigation")}
     with geopackage.transaction(path) as db:
         for name, rows in tables.items():
@@ -34,8 +34,8 @@ def main() -> None:
         settings = {"surge.protect": False, "hydraulics.min_velocity_ms": 0.0}
         with prepared(path, given_settings(path.with_suffix(".tif"), None, settings)) as job:
             network = compute(job).network
-            print(f"{len(network.ground.link):,} ground points; rows:", works(path, network, job.basis))
-            taken = seconds(lambda: works(path, network, job.basis), 2)
+            print(f"{len(network.ground.link):,} ground points; rows:", works(path, network, job.inputs))
+            taken = seconds(lambda: works(path, network, job.inputs), 2)
         print(f"profile, fittings and bill {taken:.1f} s, plain {plain:.2f} s")
         verdict("times a plain read and write", taken / plain, at_most=8)
 

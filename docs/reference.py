@@ -19,7 +19,7 @@ from geohydro.settings.resolve import declared
 _GENERATED = "<!-- Written by `make reference` from the declarations in the code. -->"
 _ROLES = {
     "input": ("Layers that you draw", 'An empty value means "work it out" or "use the setting".'),
-    "sheet": ("Lists that you can replace", "The setting of the same name points to a file with these columns."),
+    "lookup": ("Lists that you can replace", "The setting of the same name points to a file with these columns."),
     "result": ("Results", "A column marked ✓ is also written to your own `pipes` or `nodes`."),
 }
 

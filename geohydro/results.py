@@ -13,12 +13,12 @@ from geohydro.words import Text
 
 
 @dataclass(frozen=True)
-class Basis:
+class DesignInputs:
     """All that a design rests on besides the drawing."""
 
     settings: Settings
     catalogue: Catalogue
-    sheets: Mapping[str, pd.DataFrame]
+    lookup_tables: Mapping[str, pd.DataFrame]
     """Each sheet declared in `fields`, by name, with all its declared columns."""
 
 

@@ -10,14 +10,14 @@ from rich.table import Column, Table
 from geohydro.cli.problems import grouped
 from geohydro.cli.summary import number
 from geohydro.fields.results import SEVERITIES
-from geohydro.pipeline.batch import Outcome, Task
+from geohydro.pipeline.batch import Task, TaskResult
 
 _SIDE_BY_SIDE = 4
 _MOST_FIGURES = 40
 _MOST_KINDS = 5
 
 
-def as_values(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def as_values(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> dict[str, Any]:
     """For a program. A run that was designed has all that the outcome of a single design has."""
     runs = [
         {
@@ -34,7 +34,7 @@ def as_values(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> dict[str, A
     return {"runs": runs}
 
 
-def as_text(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> list[Any]:
+def as_text(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> list[Any]:
     """For a person."""
     count = f"{sum(outcome.status == 'designed' for outcome in outcomes)} of {len(tasks)}"
     if not tasks[0].variant:
@@ -47,7 +47,7 @@ def as_text(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> list[Any]:
     ]
 
 
-def problems_text(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> list[str]:
+def problems_text(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> list[str]:
     """The first problems of each design that was refused or failed."""
     lines = []
     for task, outcome in zip(tasks, outcomes, strict=True):
@@ -62,7 +62,7 @@ def _table(name: str, *headings: str, **options: Any) -> Table:
     return Table(Column(name, overflow="fold"), *numbers, box=box.SIMPLE_HEAD, **options)
 
 
-def _files_table(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> Table:
+def _files_table(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> Table:
     table = _table("Project", "Length, m", "Cost, €", "Errors", "Warnings")
     mark = ""
     for task, outcome in zip(tasks, outcomes, strict=True):
@@ -79,7 +79,7 @@ def _files_table(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> Table:
     return table
 
 
-def _variants_table(tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> Table:
+def _variants_table(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> Table:
     table = _table(
         "\n".join(tasks[0].variant), *("\n".join(v or "(default)" for v in t.variant.values()) for t in tasks)
     )

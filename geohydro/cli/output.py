@@ -72,7 +72,7 @@ class Output:
 
 
 @contextmanager
-def speaking(as_json: bool) -> Iterator[Output]:
+def command_output(as_json: bool) -> Iterator[Output]:
     """The output of one command. A refusal inside the block is shown, and ends the command with status 2."""
     output = Output(as_json)
     try:

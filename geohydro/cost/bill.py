@@ -13,7 +13,7 @@ from geohydro.fields.works import FITTING_KINDS, GROUPS
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings import Settings
 from geohydro.settings.common import Cost
 from geohydro.words import Text
@@ -47,7 +47,7 @@ _TOTAL = Text("Total of the bill", "Σύνολο προϋπολογισμού")
 _PRICED_TOTAL = Text("Total of the priced items", "Σύνολο άρθρων με τιμή")
 
 
-def bill(results: Results, basis: Basis, extra: Iterable[Item] | None = None) -> Results:
+def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = None) -> Results:
     """The step that prices a design, once `works.detail` is in it: `results.then(bill(results, basis))`.
 
     It gives `gh_quantities`, the links' `gh_billed_eur`, a finding for each unpriced item, and the summary's
@@ -66,16 +66,18 @@ def bill(results: Results, basis: Basis, extra: Iterable[Item] | None = None) ->
     """
     network = results.network
     new = ~network.links["gh_existing"].to_numpy(bool)
-    pipes, pipes_eur = _pipes(network, new, basis)
-    earthworks, earthworks_eur = _earthworks(network, new & ~_gravity(network, basis), basis)
+    pipes, pipes_eur = _pipes(network, new, inputs)
+    earthworks, earthworks_eur = _earthworks(network, new & ~_gravity(network, inputs), inputs)
     fittings = results.tables.get("gh_fittings", pd.DataFrame())
     along = [*_fittings(fittings), *_blocks(fittings)] if len(fittings) else []
-    vessels = _vessels(results, basis)
-    rows = priced([*pipes, *earthworks, *along, *_plant(network), *(extra or ()), *vessel_items(vessels, basis)], basis)
+    vessels = _vessels(results, inputs)
+    rows = priced(
+        [*pipes, *earthworks, *along, *_plant(network), *(extra or ()), *vessel_items(vessels, inputs)], inputs
+    )
 
-    found = [unpriced_findings(rows, network.xy[:1]), *rate_findings(vessels, basis, network.xy[:1])]
+    found = [unpriced_findings(rows, network.xy[:1]), *rate_findings(vessels, inputs, network.xy[:1])]
     network = network.with_links(gh_billed_eur=pipes_eur + earthworks_eur)
-    return Results(network, found, {"gh_quantities": rows}, [*vessel_figures(vessels), *totals(rows, basis.settings)])
+    return Results(network, found, {"gh_quantities": rows}, [*vessel_figures(vessels), *totals(rows, inputs.settings)])
 
 
 def unpriced_findings(rows: pd.DataFrame, xy: Floats) -> Findings:
@@ -86,24 +88,24 @@ def unpriced_findings(rows: pd.DataFrame, xy: Floats) -> Findings:
     return UNPRICED.at(None, [None] * len(what), xy[[0] * len(what)], **values)
 
 
-def _vessels(results: Results, basis: Basis) -> pd.DataFrame:
+def _vessels(results: Results, inputs: DesignInputs) -> pd.DataFrame:
     """The nodes may mark the outlets of running pumps that are drawn as lines in `gh_pump_outlet`."""
     network, ids = results.network, results.network.nodes["id"].to_numpy()
     rising = (network.links.reindex(columns=["gh_kind"])["gh_kind"] == "rising_main").to_numpy(bool)
     outlets = network.nodes.reindex(columns=["gh_pump_outlet"])["gh_pump_outlet"].eq(True).to_numpy(bool)
     on_mains, stations = ids[np.r_[network.start[rising], network.end[rising]]], results.tables.get("gh_stations")
     return air_vessels(
-        network.nodes, pd.DataFrame() if stations is None else stations, on_mains, ids[outlets], basis.settings
+        network.nodes, pd.DataFrame() if stations is None else stations, on_mains, ids[outlets], inputs.settings
     )
 
 
-def _gravity(network: Network, basis: Basis) -> Flags:
-    if basis.settings.system != "sewer":
+def _gravity(network: Network, inputs: DesignInputs) -> Flags:
+    if inputs.settings.system != "sewer":
         return np.zeros(len(network.links), bool)
     return (network.links["kind"] != "rising_main").to_numpy(bool)
 
 
-def _pipes(network: Network, new: Flags, basis: Basis) -> tuple[list[Item], Floats]:
+def _pipes(network: Network, new: Flags, inputs: DesignInputs) -> tuple[list[Item], Floats]:
     """The pipes by material, size and class, and the priced amount of each link."""
     links, length = network.links, network.link("gh_length_m") * new
     apart = links["gh_built_up"].to_numpy(bool)
@@ -117,22 +119,22 @@ def _pipes(network: Network, new: Flags, basis: Basis) -> tuple[list[Item], Floa
         words = Text(f"Pipe {name}", f"Σωλήνας {name}") if alone else installed
         items.append(Item("pipes", "pipe", words, "m", metres, rate_eur=price, estimate=estimate))
 
-    protection = np.nan_to_num(basis.catalogue.material(links["gh_material"], "protection_eur_m")) * (apart & new)
+    protection = np.nan_to_num(inputs.catalogue.material(links["gh_material"], "protection_eur_m")) * (apart & new)
     words = Text("Cathodic protection", "Καθοδική προστασία")
     for price in np.unique(protection[protection > 0]).tolist():
         items.append(Item("pipes", "protection", words, "m", length[protection == price].sum(), rate_eur=price))
     return items, (np.nan_to_num(rate) + protection) * length
 
 
-def _earthworks(network: Network, dug: Flags, basis: Basis) -> tuple[list[Item], Floats]:
+def _earthworks(network: Network, dug: Flags, inputs: DesignInputs) -> tuple[list[Item], Floats]:
     """The trenches of the links marked in `dug`, and the priced amount of each link."""
     links, length = network.links, network.link("gh_length_m") * dug
     material, dn = links["gh_material"], network.link("gh_dn_mm")
-    standard = basis.catalogue.trench(material, dn)
+    standard = inputs.catalogue.trench(material, dn)
     depth = network.link("gh_trench_depth_m") if "gh_trench_depth_m" in links else np.full(len(links), np.nan)
-    volumes = basis.catalogue.trench(material, dn, depth).fillna(standard).mul(length, axis=0)
+    volumes = inputs.catalogue.trench(material, dn, depth).fillna(standard).mul(length, axis=0)
     apart, known = links["gh_built_up"].to_numpy(bool), volumes.notna().all(axis=1).to_numpy()
-    rates = trench.rates(basis.settings.cost)
+    rates = trench.rates(inputs.settings.cost)
     items = []
     for name, words in _EARTHWORKS.items():
         key, _, unit = name.partition("_")
@@ -141,7 +143,7 @@ def _earthworks(network: Network, dug: Flags, basis: Basis) -> tuple[list[Item],
         items.append(replace(item, quantity=volumes[name][~apart & known].sum(), included=True))
     words = Text("Trench of a material that the materials sheet lacks", "Όρυγμα υλικού εκτός του πίνακα υλικών")
     items.append(Item("earthworks", "trench", words, "m", length[apart & ~known].sum()))
-    unknown = look_up(basis, ["trench"], np.array([np.nan]))[0][0] * length
+    unknown = look_up(inputs, ["trench"], np.array([np.nan]))[0][0] * length
     return items, np.nan_to_num(np.where(known, volumes.to_numpy() @ rates.to_numpy(), unknown)) * apart
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from geohydro.errors import InputError, Problem
 from geohydro.fields.works import GROUPS
 from geohydro.hydraulics import Flags, Floats
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.words import Text
 
 
@@ -41,41 +41,41 @@ BLOCK_ITEMS = {
 """By the column of `gh_fittings` that measures each."""
 
 
-def look_up(basis: Basis, keys: Iterable[str], dn_mm: Floats) -> tuple[Floats, Flags]:
+def look_up(inputs: DesignInputs, keys: Iterable[str], dn_mm: Floats) -> tuple[Floats, Flags]:
     """The sheet's rate for each key and size, NaN where it has none, and whether that rate is an estimate."""
-    sheet = _sheet(basis)
+    lookup_table = _sheet(inputs)
     codes, distinct = pd.factorize(np.asarray(keys, object))
     rate, estimate = np.full(len(codes), np.nan), np.zeros(len(codes), bool)
     for code, key in enumerate(distinct.tolist()):
-        rows, asked = sheet[sheet["item"] == key], codes == code
+        rows, asked = lookup_table[lookup_table["item"] == key], codes == code
         found = np.searchsorted(rows["dn_mm"], np.where(np.isnan(dn_mm[asked]), np.inf, dn_mm[asked]))
         rate[asked] = np.append(rows["rate_eur"], np.nan)[found]
         estimate[asked] = np.append(rows["estimate"].eq(True), False)[found]
     return rate, estimate
 
 
-def _sheet(basis: Basis) -> pd.DataFrame:
+def _sheet(inputs: DesignInputs) -> pd.DataFrame:
     """In order of size, with an infinite one for a row that serves any."""
-    sheet = basis.sheets["rates"]
-    sheet = sheet.assign(item=[item.casefold().replace(" ", "_") for item in sheet["item"]])
-    return sheet.fillna({"dn_mm": np.inf}).sort_values("dn_mm")
+    lookup_table = inputs.lookup_tables["rates"]
+    lookup_table = lookup_table.assign(item=[item.casefold().replace(" ", "_") for item in lookup_table["item"]])
+    return lookup_table.fillna({"dn_mm": np.inf}).sort_values("dn_mm")
 
 
-def rate_problems(basis: Basis) -> list[Problem]:
+def rate_problems(inputs: DesignInputs) -> list[Problem]:
     """The faults of the `rates` sheet."""
-    sheet, file = _sheet(basis), basis.settings.rates or None
+    lookup_table, file = _sheet(inputs), inputs.settings.rates or None
     return [
         Problem("The item is listed twice for one size.", "Delete one row.", file, "rates", item, None, "dn_mm")
-        for item in sheet["item"][sheet.duplicated(["item", "dn_mm"])].unique()
+        for item in lookup_table["item"][lookup_table.duplicated(["item", "dn_mm"])].unique()
     ]
 
 
-def priced(items: Iterable[Item], basis: Basis) -> pd.DataFrame:
+def priced(items: Iterable[Item], inputs: DesignInputs) -> pd.DataFrame:
     """The rows of `gh_quantities`, group by group."""
-    if problems := rate_problems(basis):
+    if problems := rate_problems(inputs):
         raise InputError(problems)
     lines = sorted((item for item in items if item.quantity > 0), key=lambda item: list(GROUPS).index(item.group))
-    rate, estimate = look_up(basis, [item.key for item in lines], np.array([item.dn_mm for item in lines], float))
+    rate, estimate = look_up(inputs, [item.key for item in lines], np.array([item.dn_mm for item in lines], float))
     for row, item in enumerate(lines):
         if item.rate_eur is not None:
             rate[row], estimate[row] = item.rate_eur, item.estimate

@@ -8,7 +8,7 @@ from geohydro import resources
 from geohydro.cost.bill_rates import Item
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Floats
-from geohydro.results import Basis, Figure
+from geohydro.results import DesignInputs, Figure
 from geohydro.settings import Settings
 from geohydro.words import Text
 
@@ -48,9 +48,9 @@ def air_vessels(
     return pd.DataFrame({"litres": litres, "existing": nodes["vessel_existing"].eq(True)})[litres > 0]
 
 
-def vessel_items(vessels: pd.DataFrame, basis: Basis) -> list[Item]:
+def vessel_items(vessels: pd.DataFrame, inputs: DesignInputs) -> list[Item]:
     """A line for each new vessel."""
-    rate = _built_in_rate(basis)
+    rate = _built_in_rate(inputs)
     return [
         Item("plant", ITEM, vessel_name(str(id)), "m³", litres / 1000, rate_eur=rate, estimate=True)
         for id, litres in vessels["litres"][~vessels["existing"]].items()
@@ -68,19 +68,19 @@ def vessel_figures(vessels: pd.DataFrame) -> list[Figure]:
     ]
 
 
-def rate_findings(vessels: pd.DataFrame, basis: Basis, xy: Floats) -> list[Findings]:
+def rate_findings(vessels: pd.DataFrame, inputs: DesignInputs, xy: Floats) -> list[Findings]:
     """A note at `xy` if a vessel is billed at a rate that the project's own rates lack."""
-    rate = _built_in_rate(basis)
+    rate = _built_in_rate(inputs)
     return [] if rate is None or vessels["existing"].all() else [BUILT_IN_RATE.at(None, [None], xy, value=rate)]
 
 
-def _built_in_rate(basis: Basis) -> float | None:
+def _built_in_rate(inputs: DesignInputs) -> float | None:
     """The rate for a project whose stored copy of the built-in rates is older than the item; else None.
 
     A file of the user's own is never completed in this way: what it lacks is unpriced, with a warning.
     """
-    listed = basis.sheets["rates"]["item"].astype(str).str.casefold().str.replace(" ", "_")
-    if basis.settings.rates or (listed == ITEM).any():
+    listed = inputs.lookup_tables["rates"]["item"].astype(str).str.casefold().str.replace(" ", "_")
+    if inputs.settings.rates or (listed == ITEM).any():
         return None
     built_in = pd.read_csv(resources.FOLDER / "rates.csv")
     return float(built_in["rate_eur"][built_in["item"] == ITEM].item())

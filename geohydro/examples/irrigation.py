@@ -11,7 +11,7 @@ from geohydro.examples import dem_of
 from geohydro.examples.terrain import surface_through, write_dem
 from geohydro.project.stored_settings import read_setup
 from geohydro.project.template import create_project
-from geohydro.resources import study
+from geohydro.resources import published_table
 
 _CRS = CRS.from_epsg(2100)
 _ORIGIN = (254_000.0, 4_293_000.0)
@@ -29,10 +29,10 @@ _BEARINGS = {
 
 
 def write(path: Path) -> None:
-    pipes = pd.read_csv(study("irrigation/surge.csv"), dtype={"from_node": str, "to_node": str}).query(
+    pipes = pd.read_csv(published_table("irrigation/surge.csv"), dtype={"from_node": str, "to_node": str}).query(
         "network == '1m'"
     )
-    sizing = pd.read_csv(study("irrigation/sizing.csv"), dtype={"from_node": str, "to_node": str})
+    sizing = pd.read_csv(published_table("irrigation/sizing.csv"), dtype={"from_node": str, "to_node": str})
     sizing = sizing.query("network == '1m'").set_index("to_node")
     grid = Proj(_CRS)
     scale = grid.get_factors(*grid(*_ORIGIN, inverse=True)).meridional_scale

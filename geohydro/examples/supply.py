@@ -12,7 +12,7 @@ from geohydro.examples import dem_of
 from geohydro.examples.terrain import surface_through, write_dem
 from geohydro.project.stored_settings import read_setup
 from geohydro.project.template import create_project
-from geohydro.resources import study
+from geohydro.resources import published_table
 
 _CRS = CRS.from_epsg(2100)
 _DEPTH_M = 1.2
@@ -43,7 +43,10 @@ _FIRE_HYDRANTS = ("K41", "K76", "K84", "K27", "K56")
 
 def published() -> tuple[pd.DataFrame, pd.DataFrame]:
     """The study's nodes, by name, and its pipes, with the misprints mended."""
-    nodes, pipes = pd.read_csv(study("supply/nodes.csv"), index_col="node"), pd.read_csv(study("supply/pipes.csv"))
+    nodes, pipes = (
+        pd.read_csv(published_table("supply/nodes.csv"), index_col="node"),
+        pd.read_csv(published_table("supply/pipes.csv")),
+    )
     for name, place in _PLACES.items():
         nodes.loc[name, ["x", "y", "axis_m"]] = place
     nodes.loc["K84", "demand_lps"], nodes.loc["TOWER", "demand_lps"] = _K84_LPS, np.nan

@@ -10,7 +10,7 @@ from rasterio.transform import Affine
 from scipy.interpolate import RBFInterpolator
 
 from geohydro.hydraulics import Floats
-from geohydro.project.file import drafted
+from geohydro.project.file import atomic_write
 
 
 def surface_through(xy: Floats, levels: Floats) -> Callable[[Floats], Floats]:
@@ -26,5 +26,5 @@ def write_dem(path: Path, crs: CRS, around: Floats, surface: Callable[[Floats], 
     levels = surface(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape).astype("float32")
     layout = {"width": x.shape[1], "height": x.shape[0], "count": 1, "dtype": "float32", "compress": "deflate"}
     place = {"crs": crs.to_wkt(), "transform": Affine(cell, 0, west, 0, -cell, north), "nodata": -9999}
-    with drafted(path) as draft, rasterio.open(draft, "w", driver="GTiff", **layout, **place) as raster:
+    with atomic_write(path) as draft, rasterio.open(draft, "w", driver="GTiff", **layout, **place) as raster:
         raster.write(levels, 1)

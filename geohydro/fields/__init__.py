@@ -12,7 +12,7 @@ from geohydro.fields.declare import PRESSURISED, SYSTEMS, Field, System, Table
 
 __all__ = ["PRESSURISED", "SYSTEMS", "Field", "System", "Table", "table", "tables"]
 
-_COMMON = ("inputs", "sheets", "results")
+_COMMON = ("inputs", "lookup_tables", "results")
 
 
 @cache

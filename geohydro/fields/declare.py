@@ -54,12 +54,12 @@ def boolean(name: str, en: str, el: str, help: str = "", **more: Any) -> Field:
 class Table:
     """A layer or table, or the part of one that a discipline adds: parts with one name are joined.
 
-    An `input` is a layer that the user draws. A `sheet` is an editable list such as the catalogue: a setting of the
+    An `input` is a layer that the user draws. A `lookup_table` is an editable list such as the catalogue: a setting of the
     same name points to its file, and a project keeps its copy as `gh_<name>`. A `result` is written by a run.
     """
 
     name: str
-    role: Literal["input", "sheet", "result"]
+    role: Literal["input", "lookup", "result"]
     fields: tuple[Field, ...]
     label: Text | None = None
     geometry: Literal["POINT", "LINESTRING", "POLYGON"] | None = None

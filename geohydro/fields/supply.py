@@ -129,7 +129,7 @@ def _result(name: str, *fields: Field, label: Text | None = None) -> Table:
 TABLES = (
     Table("nodes", "input", _NODES, systems=("supply",)),
     Table("pipes", "input", _PIPES, systems=("supply",)),
-    Table("epanet", "sheet", _KEPT, Text("Kept for EPANET", "Στοιχεία για το EPANET"), systems=("supply",)),
+    Table("epanet", "lookup", _KEPT, Text("Kept for EPANET", "Στοιχεία για το EPANET"), systems=("supply",)),
     _result(
         "gh_segments",
         text("gh_kind", "Kind", "Είδος", "A pump or valve has no length, class or cost.", choices=LINK_KINDS),

@@ -176,8 +176,8 @@ _SEGMENTS = (
 )
 
 TABLES = (
-    Table("rates", "sheet", _RATES, Text("Rates", "Τιμολόγιο")),
-    Table("blocks", "sheet", _BLOCKS, Text("Standard blocks", "Τυπικά σώματα αγκύρωσης")),
+    Table("rates", "lookup", _RATES, Text("Rates", "Τιμολόγιο")),
+    Table("blocks", "lookup", _BLOCKS, Text("Standard blocks", "Τυπικά σώματα αγκύρωσης")),
     Table("gh_segments", "result", _SEGMENTS),
     Table("gh_junctions", "result", (real("gh_plant_eur", "Plant", "Η/Μ εξοπλισμός", "€", decimals=0),)),
     Table("gh_fittings", "result", _FITTINGS, Text("Fittings and devices", "Ειδικά τεμάχια και συσκευές"), "POINT"),

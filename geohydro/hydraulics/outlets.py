@@ -6,7 +6,7 @@
 import numpy as np
 
 from geohydro.hydraulics import GRAVITY, Floats
-from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.partfull import PartFullLaw
 
 WEIR_COEFFICIENT = 1.84
 """In `Q = C B h^1.5`, for a sharp crest, in SI units."""
@@ -20,7 +20,7 @@ def weir_levels(flow: Floats, width: float, crest: float, below: Floats) -> Floa
     return np.maximum(below, crest + (flow / (WEIR_COEFFICIENT * width)) ** (2 / 3))
 
 
-def orifice_levels(law: Law, flow: Floats, bore: float, sill: float, below: Floats) -> Floats:
+def orifice_levels(law: PartFullLaw, flow: Floats, bore: float, sill: float, below: Floats) -> Floats:
     """`Q = C A √(2 g h)` with h above the middle of the opening, or above the water below; part full, `Q ∝ y^1.5`."""
     head = (flow / (ORIFICE_COEFFICIENT * law.area(bore))) ** 2 / (2 * GRAVITY)
     depth = np.where(head < bore / 2, bore * (2 * head / bore) ** (1 / 3), bore / 2 + head)
@@ -28,7 +28,13 @@ def orifice_levels(law: Law, flow: Floats, bore: float, sill: float, below: Floa
 
 
 def pipe_levels(
-    law: Law, flow: Floats, bore: float, inverts: tuple[float, float], length: float, roughness: float, below: Floats
+    law: PartFullLaw,
+    flow: Floats,
+    bore: float,
+    inverts: tuple[float, float],
+    length: float,
+    roughness: float,
+    below: Floats,
 ) -> Floats:
     """The depth of uniform flow, unless the pipe is flat, full or backed up, or short enough to be drawn down.
 

@@ -21,7 +21,7 @@ def area(bore: ArrayLike) -> Floats:
 
 
 @dataclass(frozen=True)
-class Law:
+class PartFullLaw:
     """A friction law in one shape of section.
 
     In its methods, `bore` is the inner height of the section, and `roughness` is Manning's n of the full pipe, or

@@ -9,7 +9,7 @@ from geohydro.catalogue.enlarging import Trial
 from geohydro.catalogue.sizes import loss_per_metre
 from geohydro.findings import Findings
 from geohydro.hydraulics import Floats
-from geohydro.irrigation.laying import grow_tree
+from geohydro.irrigation.segments import grow_tree
 from geohydro.irrigation.sizing import boosts
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network

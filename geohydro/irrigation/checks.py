@@ -13,7 +13,7 @@ from geohydro.irrigation.candidates import with_own_c
 from geohydro.irrigation.demand import with_units
 from geohydro.network.connection import components, is_open, listed, loops, unreached
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 
 _CIRCULAR_LOCAL_LOSSES = 0.10
@@ -32,9 +32,9 @@ _USED_BY = {
 }
 
 
-def check(network: Network, basis: Basis) -> list[Problem]:
+def check(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why the network cannot be designed."""
-    network = with_own_c(network, basis.settings)
+    network = with_own_c(network, inputs.settings)
     roots, flowing = network.is_kind("source", "pump"), is_open(network)
     problems = unreached(network, roots, "source or pump", flowing)
     problems += loops(
@@ -70,13 +70,13 @@ def check(network: Network, basis: Basis) -> list[Problem]:
         problems.append(network.link_problem(row, "The existing pipe has no size.", "Give it.", "dn_mm"))
     for row in np.flatnonzero((network.link("roughness_mm") > _ROUGHEST_MM) & ~has_size(network)).tolist():
         problems.append(network.link_problem(row, "No new pipe is so rough.", "Give mm, not C.", "roughness_mm"))
-    problems += given_sizes(network, basis.catalogue).problems + without_candidates(network, basis.catalogue)
-    return problems + with_units(network, basis.settings)[1]
+    problems += given_sizes(network, inputs.catalogue).problems + without_candidates(network, inputs.catalogue)
+    return problems + with_units(network, inputs.settings)[1]
 
 
-def findings(network: Network, basis: Basis) -> list[Findings]:
+def findings(network: Network, inputs: DesignInputs) -> list[Findings]:
     """Of a laid network: heads, velocities, and values that play no part."""
-    settings = basis.settings
+    settings = inputs.settings
     head, required, short = network.node("gh_head_m"), network.node("gh_required_head_m"), -network.node("gh_margin_m")
     accepted = np.nan_to_num(network.node("accepted_deficit_m"))
     failing = short > accepted + HEAD_SLACK_M
@@ -85,7 +85,7 @@ def findings(network: Network, basis: Basis) -> list[Findings]:
     local, boost = settings.hydraulics.local_loss_fraction, network.node("head_m")
     like_level = network.is_kind("booster") & (boost > head - boost)
     kinds, suction = network.nodes["kind"], network.node("suction_m")
-    advice, causes = advise(network, np.nan_to_num(short - accepted, nan=-np.inf), basis.catalogue)
+    advice, causes = advise(network, np.nan_to_num(short - accepted, nan=-np.inf), inputs.catalogue)
     return [
         rules.HEAD.at_nodes(network, failing, value=head, limit=required, advice=advice),
         *causes,

@@ -12,7 +12,7 @@ import shapely
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
 from geohydro.irrigation import reliability_rules as rules
-from geohydro.irrigation.reliability_heads import Branched
+from geohydro.irrigation.reliability_heads import BranchedNetwork
 from geohydro.progress import Progress, part, silent
 from geohydro.results import Figure
 from geohydro.settings.reliability import Reliability
@@ -47,7 +47,7 @@ class Assessment:
 class Service:
     """Judges sets of open outlets. Heads are reckoned from those of the design, so boosters add what they add there."""
 
-    def __init__(self, network: Branched) -> None:
+    def __init__(self, network: BranchedNetwork) -> None:
         self.network = network
         required = ~np.isnan(network.column("gh_margin_m"))
         self.takers = np.flatnonzero(required & ((network.outlets > 0) | (network.fixed_lps > 0)))
@@ -66,13 +66,13 @@ class Service:
         return self.network.column("gh_head_m")[0] + short.max(axis=0, initial=-np.inf)
 
 
-def chances(network: Branched, settings: Reliability) -> Floats:
+def chances(network: BranchedNetwork, settings: Reliability) -> Floats:
     """The probability of each outlet being open."""
     own = network.column("gh_probability")[network.hydrant]
     return own if settings.probability is None else np.full(len(own), settings.probability)
 
 
-def _uniform(network: Branched, count: int, seed: int, stream: int, progress: Progress) -> Iterator[Floats]:
+def _uniform(network: BranchedNetwork, count: int, seed: int, stream: int, progress: Progress) -> Iterator[Floats]:
     """Random numbers for each outlet in `count` sets, some sets at a time.
 
     They follow the ids, so neither the order of the features nor another network in the project changes them.
@@ -85,7 +85,7 @@ def _uniform(network: Branched, count: int, seed: int, stream: int, progress: Pr
         yield generator.random((min(most, count - done), len(rank)), np.float32).T[rank]
 
 
-def drawn_sets(network: Branched, settings: Reliability, progress: Progress = silent) -> Iterator[Flags]:
+def drawn_sets(network: BranchedNetwork, settings: Reliability, progress: Progress = silent) -> Iterator[Flags]:
     """Sets in which each outlet is open with its own probability, whatever the others do."""
     chance = chances(network, settings).astype(np.float32)[:, None]
     return (numbers < chance for numbers in _uniform(network, settings.draws, settings.seed, 0, progress))
@@ -101,7 +101,7 @@ class Draws(NamedTuple):
     and the `share` of the draws."""
 
 
-def simulate(network: Branched, settings: Reliability, progress: Progress = silent) -> Draws:
+def simulate(network: BranchedNetwork, settings: Reliability, progress: Progress = silent) -> Draws:
     service = Service(network)
     opened, failed, worst = np.zeros(len(service.takers)), np.zeros(len(service.takers)), -service.accepted
     sucked, lowest, needed = np.zeros(len(network.profile)), np.zeros(len(network.profile)), []
@@ -127,21 +127,21 @@ def simulate(network: Branched, settings: Reliability, progress: Progress = sile
     return Draws(nodes, np.concatenate(needed), _worst_points(network, points))
 
 
-def _exposed(network: Branched, lost: Floats) -> list[Ints]:
+def _exposed(network: BranchedNetwork, lost: Floats) -> list[Ints]:
     """The points of the profile that the largest of these losses would put under suction, some at a time."""
     at_worst = network.pressures(np.arange(len(network.profile)), lost.max(axis=1, keepdims=True))
     points = np.flatnonzero(at_worst < -HEAD_SLACK_M)
     return np.array_split(points, len(points) // _POINTS + 1)
 
 
-def _worst_points(network: Branched, points: pd.DataFrame) -> pd.DataFrame:
+def _worst_points(network: BranchedNetwork, points: pd.DataFrame) -> pd.DataFrame:
     points = points.sort_values("lowest_m", kind="stable").drop_duplicates("node")
     feeds = network.nodes.iloc[points["node"]]
     places = shapely.line_interpolate_point(feeds["line"].to_numpy(object), points["share"].to_numpy(), normalized=True)
     return points[["lowest_m"]].assign(share=points["draws"], pipe=feeds["pipe"].to_numpy(), geometry=places)
 
 
-def curves(network: Branched, settings: Reliability, progress: Progress = silent) -> pd.DataFrame:
+def curves(network: BranchedNetwork, settings: Reliability, progress: Progress = silent) -> pd.DataFrame:
     """For flows up to that of all the outlets, the head at the source that serves each share of the sets of that flow.
 
     Each draw puts the outlets in a random order, weighted by their odds of being open, and opens them one by one until
@@ -177,7 +177,7 @@ def _serving(needed: Floats, shares: Floats | float) -> Floats:
     return np.quantile(needed, shares, axis=-1, method="inverted_cdf")
 
 
-def assess(networks: Sequence[Branched], settings: Reliability, progress: Progress = silent) -> Assessment:
+def assess(networks: Sequence[BranchedNetwork], settings: Reliability, progress: Progress = silent) -> Assessment:
     """The reliability of each network, and of each hydrant and fixed draw in it."""
     done = np.cumsum([0, *(len(network.nodes) for network in networks)]) / sum(len(one.nodes) for one in networks)
     split = settings.draws / (settings.draws + _CURVE_STEPS * settings.curve_draws)

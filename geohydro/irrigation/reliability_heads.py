@@ -25,7 +25,7 @@ _OF_PIPES = ["gh_length_m", "gh_inner_mm", "gh_roughness_mm", "hazen_williams_c"
 
 
 @dataclass(frozen=True)
-class Branched:
+class BranchedNetwork:
     """The network of one source. Each node is followed by all that lie beyond it, so those are one run of rows.
 
     `nodes` has `id`, columns of `gh_junctions` (empty at a reducer) and those of the segment that feeds the node,
@@ -137,7 +137,7 @@ def _running_sum(rows: np.ndarray) -> np.ndarray:
     return rows
 
 
-def networks(tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator[Branched]:
+def networks(tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator[BranchedNetwork]:
     """The networks of a stored design, in the order of their sources' ids, without the pipes that carry nothing.
 
     Its `gh_junctions` must have been given the drawn `accepted_deficit_m`.
@@ -162,7 +162,7 @@ def networks(tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator
         past = np.arange(count) + size.to_numpy()[rows]
         points = profile.iloc[slice(*profile["node"].searchsorted([first, first + count]))]
         points = points.assign(node=points["node"] - first).reset_index(drop=True)
-        yield Branched(nodes.iloc[rows].reset_index(drop=True), parent, past, points, settings)
+        yield BranchedNetwork(nodes.iloc[rows].reset_index(drop=True), parent, past, points, settings)
 
 
 def _profile(points: pd.DataFrame, segments: pd.DataFrame, fed: Ints) -> pd.DataFrame:

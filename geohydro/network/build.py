@@ -17,7 +17,7 @@ from geohydro.spelling import Lookalikes
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltNetwork:
     network: Network
     """Without levels yet."""
     snaps: pd.DataFrame
@@ -25,7 +25,7 @@ class Built:
     problems: list[Problem]
 
 
-def build_network(drawing: Drawing, tolerance: float) -> Built:
+def build_network(drawing: Drawing, tolerance: float) -> BuiltNetwork:
     """The network of a drawing, with all that could be joined; what could not is among the problems."""
     problems: list[Problem] = []
     points = shapely.get_coordinates(drawing.nodes["geometry"].to_numpy())
@@ -59,7 +59,7 @@ def build_network(drawing: Drawing, tolerance: float) -> Built:
         ],
         ignore_index=True,
     )
-    return Built(network, snaps, problems + _degenerate(network))
+    return BuiltNetwork(network, snaps, problems + _degenerate(network))
 
 
 def _pipe_problem(drawing: Drawing, row: int, message: str, remedy: str, field: str | None = None) -> Problem:

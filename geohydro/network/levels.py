@@ -16,7 +16,7 @@ _FINEST_STEP_M = 2.0
 
 
 @dataclass(frozen=True)
-class Levelled:
+class LevelledNetwork:
     network: Network
     dem_m: Floats
     """What the DEM gives at each node."""
@@ -27,7 +27,7 @@ class Levelled:
     """The tees whose level was taken from the nodes on either side, for lack of a DEM."""
 
 
-def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSettings) -> Levelled:
+def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSettings) -> LevelledNetwork:
     """A node's ground is its surveyed level, else the DEM's, else its axis plus the laying depth."""
     dem = np.full(len(network.nodes), np.nan) if terrain is None else terrain.levels(network.xy)
     ground, axis = network.node("ground_m"), network.node("axis_m")
@@ -53,7 +53,9 @@ def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSett
             "Give `ground_m` on a node here, or a DEM that covers it (see the setting network.dem_nodata).",
         )
     problems = [network.node_problem(row, *cause, "ground_m") for row in np.flatnonzero(np.isnan(ground)).tolist()]
-    return Levelled(replace(network, ground=along, terrain=terrain), dem, void, problems, unknown & ~np.isnan(ground))
+    return LevelledNetwork(
+        replace(network, ground=along, terrain=terrain), dem, void, problems, unknown & ~np.isnan(ground)
+    )
 
 
 def _with_tees(network: Network, ground: Floats) -> Floats:

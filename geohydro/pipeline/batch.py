@@ -12,7 +12,7 @@ from typing import Any, Literal
 from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields.results import SEVERITIES
-from geohydro.pipeline.apart import Failed, call_apart
+from geohydro.pipeline.child_process import Failed, call_apart
 from geohydro.pipeline.design import compute, given_settings, prepared, run
 from geohydro.progress import Progress, silent
 from geohydro.project.result_tables import tabulate
@@ -35,7 +35,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     status: Literal["designed", "refused", "failed"]
     problems: Sequence[Problem] = ()
     system: str | None = None
@@ -87,7 +87,7 @@ def _listed(values: str) -> list[str]:
     return [*found, values[start:].strip()]
 
 
-def _attempt(task: Task) -> Outcome:
+def _attempt(task: Task) -> TaskResult:
     path = task.folder / task.file
     try:
         if task.version != __version__:
@@ -95,17 +95,17 @@ def _attempt(task: Task) -> Outcome:
             raise refusal(message, "Install the same version on every machine.", path)
         if task.variant:
             with prepared(path, task.given) as job:
-                project, tables = job.project, tabulate(compute(job), job.basis.settings.system)
+                project, tables = job.project, tabulate(compute(job), job.inputs.settings.system)
         else:
             project, tables = run(path, task.given, task.copy and task.folder / task.copy)
     except InputError as error:
         named = {str(path): str(task.file)}
-        return Outcome("refused", [replace(one, file=named.get(one.file or "", one.file)) for one in error.problems])
+        return TaskResult("refused", [replace(one, file=named.get(one.file or "", one.file)) for one in error.problems])
     counts = {severity: int((tables["gh_findings"]["severity"] == severity).sum()) for severity in SEVERITIES}
-    return Outcome("designed", (), project.setup.settings.system, tables["gh_summary"].to_dict("records"), counts)
+    return TaskResult("designed", (), project.setup.settings.system, tables["gh_summary"].to_dict("records"), counts)
 
 
-def _guarded(task: Task) -> Outcome:
+def _guarded(task: Task) -> TaskResult:
     """In a process of its own on Dask too, which would otherwise try a crashing task on one worker after another."""
     try:
         return call_apart(_attempt, task)
@@ -113,16 +113,16 @@ def _guarded(task: Task) -> Outcome:
         return _failed(task, str(error))
 
 
-def _failed(task: Task, why: str) -> Outcome:
+def _failed(task: Task, why: str) -> TaskResult:
     remedy = "Design it alone to see more, and check the free memory."
-    return Outcome("failed", [Problem(f"The design stopped ({why}).", remedy, str(task.file))])
+    return TaskResult("failed", [Problem(f"The design stopped ({why}).", remedy, str(task.file))])
 
 
 def run_all(
     tasks: Sequence[Task], jobs: int = 1, scheduler: str | None = None, progress: Progress = silent
-) -> list[Outcome]:
+) -> list[TaskResult]:
     """The outcome of each task, from `jobs` local processes or from the cluster of a Dask `scheduler`."""
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, TaskResult] = {}
     progress(f"0 of {len(tasks)}", 0.0)
     for number, outcome in _locally(tasks, jobs) if scheduler is None else _on_dask(tasks, scheduler):
         outcomes[number] = outcome
@@ -130,7 +130,7 @@ def run_all(
     return [outcomes[number] for number in range(len(tasks))]
 
 
-def _locally(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Outcome]]:
+def _locally(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, TaskResult]]:
     pool = ThreadPoolExecutor(jobs)
     try:
         numbers = {pool.submit(_guarded, task): number for number, task in enumerate(tasks)}
@@ -140,7 +140,7 @@ def _locally(tasks: Sequence[Task], jobs: int) -> Iterator[tuple[int, Outcome]]:
         pool.shutdown(cancel_futures=True)
 
 
-def _on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, Outcome]]:
+def _on_dask(tasks: Sequence[Task], address: str) -> Iterator[tuple[int, TaskResult]]:
     with _client(address) as client:
         from distributed import as_completed
 

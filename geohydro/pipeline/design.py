@@ -27,22 +27,22 @@ from geohydro.project.file import Project, read_project, write_results
 from geohydro.project.layers import in_users_names
 from geohydro.project.result_tables import Tables, tabulate
 from geohydro.project.stored_settings import anchored, read_config
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings.resolve import nested, overlay
 from geohydro.words import Text
 from geohydro.works.blocks import block_problems
 
 PathName = str | PathLike[str]
-Check = Callable[[Network, Basis], list[Problem]]
+Check = Callable[[Network, DesignInputs], list[Problem]]
 
 
 class Discipline(Protocol):
     """The module `design` of each system."""
 
-    def check(self, network: Network, basis: Basis) -> list[Problem]:
+    def check(self, network: Network, inputs: DesignInputs) -> list[Problem]:
         """Every reason why the network cannot be designed. It may have other faults, such as nodes with no level."""
 
-    def design(self, network: Network, basis: Basis, progress: Progress) -> Results: ...
+    def design(self, network: Network, inputs: DesignInputs, progress: Progress) -> Results: ...
 
 
 def discipline(system: System) -> Discipline:
@@ -63,7 +63,7 @@ class Job:
 
     project: Project
     network: Network
-    basis: Basis
+    inputs: DesignInputs
     findings: list[Findings]
 
 
@@ -80,7 +80,7 @@ def prepared(
         with ExitStack() as stack:
             progress("read", 0.0)
             project, drawing, problems = read_project(path, given)
-            settings, sheets = project.setup.settings, project.setup.sheets
+            settings, lookup_tables = project.setup.settings, project.setup.lookup_tables
 
             progress("network", 0.4)
             built = build_network(drawing, settings.network.snap_m)
@@ -98,17 +98,21 @@ def prepared(
             levelled = with_levels(built.network, terrain, settings.network)
             problems += [] if dem_failed else levelled.problems
             try:
-                basis = Basis(settings, Catalogue.of(sheets["catalogue"], sheets["materials"], settings), sheets)
+                inputs = DesignInputs(
+                    settings,
+                    Catalogue.of(lookup_tables["catalogue"], lookup_tables["materials"], settings),
+                    lookup_tables,
+                )
             except InputError as error:
                 raise InputError([*problems, *error.problems]) from error
-            problems += [*block_problems(basis), *rate_problems(basis)]
-            problems += (check or discipline(settings.system).check)(levelled.network, basis)
+            problems += [*block_problems(inputs), *rate_problems(inputs)]
+            problems += (check or discipline(settings.system).check)(levelled.network, inputs)
             if problems:
                 raise InputError(_distinct(problems))
             findings = drawing_findings(built, levelled, settings.network)
             findings += place_findings(drawing, levelled.network, terrain)
             findings += [SHEET.overall(levelled.network, True, note=note) for note in project.setup.notes]
-            yield Job(project, levelled.network, basis, findings)
+            yield Job(project, levelled.network, inputs, findings)
     except InputError as error:
         named = in_users_names(error.problems, project.sources) if project else error.problems
         raise InputError(named).within(path) from error
@@ -126,7 +130,7 @@ def _distinct(problems: list[Problem]) -> list[Problem]:
 
 def compute(job: Job, progress: Progress = silent) -> Results:
     """The design of a job, in memory."""
-    results = discipline(job.basis.settings.system).design(job.network, job.basis, progress)
+    results = discipline(job.inputs.settings.system).design(job.network, job.inputs, progress)
     length, cost = results.network.link("gh_length_m"), results.network.link("gh_cost_eur")
     summary = [
         Figure("length_m", Text("Length of pipes", "Μήκος αγωγών"), length.sum(), "m"),
@@ -143,7 +147,7 @@ def run(
 ) -> tuple[Project, Tables]:
     """Design a project and write the results into it, or into a `copy` of it."""
     with prepared(path, given, part(progress, 0.0, 0.25)) as job:
-        tables = tabulate(compute(job, part(progress, 0.25, 0.8)), job.basis.settings.system)
+        tables = tabulate(compute(job, part(progress, 0.25, 0.8)), job.inputs.settings.system)
         progress("write", 0.8)
         write_results(job.project, tables, copy)
     progress("done", 1.0)

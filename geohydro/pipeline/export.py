@@ -10,8 +10,8 @@ from geohydro.catalogue.sizes import has_size
 from geohydro.errors import InputError, refusal
 from geohydro.exchange.code_page import export_encoding
 from geohydro.exchange.epanet import Exported, write_inp
-from geohydro.exchange.epanet.kept import placeholders
 from geohydro.exchange.epanet.networks import of_irrigation, of_supply
+from geohydro.exchange.epanet.passthrough import placeholders
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.pipeline.design import Job, compute, prepared
@@ -20,10 +20,10 @@ from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_design
 from geohydro.project.result_tables import tabulate
 from geohydro.project.stored_settings import read_setup
+from geohydro.supply.demand_allocation import with_demands
 from geohydro.supply.pipes import as_meant, given, laid, to_size
 from geohydro.supply.pumping import has_open_head
 from geohydro.supply.refusals import model_problems
-from geohydro.supply.sharing import with_demands
 from geohydro.supply.sizing.choose import sized
 
 
@@ -63,17 +63,17 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
 
 def _supply(job: Job) -> Exported:
     """From the layers, whose links run as they were drawn, with what the design chose."""
-    basis, settings = job.basis, job.basis.settings
+    inputs, settings = job.inputs, job.inputs.settings
     network = with_demands(as_meant(job.network, settings), settings.supply).network
-    standing_in = np.where(to_size(network), placeholders(basis.sheets["epanet"], network.links["id"]), np.nan)
+    standing_in = np.where(to_size(network), placeholders(inputs.lookup_tables["epanet"], network.links["id"]), np.nan)
     if np.isfinite(standing_in).any() and design_state(job.project.path) == "none":
         network = network.with_links(inner_mm=network.links["inner_mm"].fillna(pd.Series(standing_in)))
-    known = given(network, basis.catalogue)
+    known = given(network, inputs.catalogue)
     if to_size(network).any() or has_open_head(network).any():
-        return of_supply(_as_designed(network, job), basis)
+        return of_supply(_as_designed(network, job), inputs)
     if known.assumed.any():  # the pressures pick the class, and so the bore
-        return of_supply(sized(network, basis, silent).network, basis)
-    return of_supply(laid(network, known.sizes, settings), basis)
+        return of_supply(sized(network, inputs, silent).network, inputs)
+    return of_supply(laid(network, known.sizes, settings), inputs)
 
 
 def _as_designed(network: Network, job: Job) -> Network:
@@ -89,4 +89,4 @@ def _irrigation(job: Job) -> Exported:
     open_head = network.is_kind("pump") & np.isnan(network.node("head_m"))
     as_it_stands = has_size(network).all() and not open_head.any() and design_state(path) != "current"
     tables = tabulate(compute(job), "irrigation") if as_it_stands else read_design(path).tables
-    return of_irrigation(tables, network.links["fid"].to_numpy()[~is_open(network)], job.basis)
+    return of_irrigation(tables, network.links["fid"].to_numpy()[~is_open(network)], job.inputs)

@@ -13,16 +13,16 @@ from geohydro.errors import refusal
 from geohydro.exchange.gis import review
 from geohydro.exchange.gis.convert import Converted, convert
 from geohydro.exchange.gis.curves import curve_columns, gather_curves
-from geohydro.exchange.gis.layer import Caution, Foreign
-from geohydro.exchange.gis.origin import write_origin
+from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal, propose, system_note
+from geohydro.exchange.gis.provenance import write_origin
 from geohydro.exchange.gis.sources import read_sources
-from geohydro.pipeline.survey import Survey, has_loops, survey
+from geohydro.pipeline.connectivity import Connectivity, check_connectivity, has_loops
 from geohydro.progress import Progress, silent
 from geohydro.project import geopackage as gpkg
 from geohydro.project import limits
 from geohydro.project.crs import parse_crs
-from geohydro.project.file import drafted
+from geohydro.project.file import atomic_write
 from geohydro.project.mapping import readable, unit_of
 from geohydro.project.stored_settings import read_setup
 from geohydro.project.tabular.decoding import known_encoding
@@ -51,7 +51,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportResult:
     file: Path
     system: str
     crs: CRS
@@ -60,7 +60,7 @@ class Outcome:
     layers: list[dict[str, Any]] = field(default_factory=list)
     mapping: dict[str, Any] = field(default_factory=dict)
     mapping_file: Path | None = None
-    survey: Survey | None = None
+    connectivity: Connectivity | None = None
     """None after a dry run."""
 
     @property
@@ -73,7 +73,7 @@ class Outcome:
         return _PREAMBLE + as_toml(self.mapping) if self.mapping else ""
 
 
-def run(request: Request, path: Path, dry_run: bool = False, progress: Progress = silent) -> Outcome:
+def run(request: Request, path: Path, dry_run: bool = False, progress: Progress = silent) -> ImportResult:
     """Import the sources into a new project at `path`, and save the mapping beside it."""
     if path.exists() and not dry_run:
         raise refusal("The file exists.", "Name another, or delete it first.", path)
@@ -99,7 +99,7 @@ def _encoding(request: Request) -> str:
     return encoding
 
 
-def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> Outcome:
+def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> ImportResult:
     from geohydro.exchange.epanet import read_inp
 
     is_mapped = request.picks or any(key in request.given for key in MAPPING_KEYS)
@@ -109,14 +109,16 @@ def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, pr
     limits.file_within("MB in a table", request.sources[0])
     model = read_inp(request.sources[0], crs, _encoding(request), request.hour)
     setup = read_setup(None, path, overlay(model.settings, request.given))
-    sheets = {name: rows for name, rows in model.sheets.items() if not request.given.get(name)}
+    lookup_tables = {name: rows for name, rows in model.lookup_tables.items() if not request.given.get(name)}
     if not dry_run:
         progress("write", 0.6)
-        create_project(path, model.crs, replace(setup, sheets={**setup.sheets, **sheets}), model.layers)
-    return Outcome(path, "supply", model.crs, _counts(model.layers), list(model.warnings))
+        create_project(
+            path, model.crs, replace(setup, lookup_tables={**setup.lookup_tables, **lookup_tables}), model.layers
+        )
+    return ImportResult(path, "supply", model.crs, _counts(model.layers), list(model.warnings))
 
 
-def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> Outcome:
+def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, progress: Progress) -> ImportResult:
     found = read_sources(request.sources, _encoding(request), _texts(request.given.get("fields")))
     progress("map", 0.4)
     own = {key: value for key, value in request.given.items() if key not in MAPPING_KEYS}
@@ -131,9 +133,9 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
     setup = read_setup(None, path, overlay(own, needed) | {"system": system})
     tables = [layer for layer in found if system == "supply" and curve_columns(layer)]
     if system == "supply" and len(curves := gather_curves(rows, tables, proposal.settings)):
-        given = setup.sheets["curves"]
+        given = setup.lookup_tables["curves"]
         curves = pd.concat([given, curves[~curves["curve"].isin(given["curve"])]], ignore_index=True)
-        setup = replace(setup, sheets={**setup.sheets, "curves": curves})
+        setup = replace(setup, lookup_tables={**setup.lookup_tables, "curves": curves})
     if system == "supply" and "nodes" in rows and setup.settings.assets.existing:
         nodes = rows["nodes"]
         nodes.loc[nodes["kind"].isin(["pump", "booster"]) & nodes["existing_plant"].isna(), "existing_plant"] = True
@@ -141,11 +143,11 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
     left_out = [layer for layer, about in zip(found, described, strict=True) if not about["role"]]
     notes += [*_billing(rows["pipes"], setup.settings), *review.device_notes(rows), *review.plan_notes(proposal)]
     notes += [*review.section_notes(rows["pipes"]), *review.unread_notes(proposal, left_out)]
-    outcome = Outcome(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
+    outcome = ImportResult(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
     if dry_run:
         return outcome
     progress("write", 0.6)
-    with drafted(path) as draft:
+    with atomic_write(path) as draft:
         create_project(draft, proposal.frame.crs, setup, rows)
         with gpkg.transaction(draft) as db:
             write_origin(db, layers, proposal.mapping)
@@ -153,7 +155,7 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
 
 
 def _converted(
-    request: Request, found: Sequence[Foreign], crs: CRS | None, given: Mapping[str, Any]
+    request: Request, found: Sequence[SourceLayer], crs: CRS | None, given: Mapping[str, Any]
 ) -> tuple[Proposal, dict[str, Converted], list[str]]:
     drawn = [layer for layer in found if not curve_columns(layer)]
     picks = _picks(request.picks, found)
@@ -170,9 +172,9 @@ def _billing(pipes: pd.DataFrame, settings: Settings) -> list[str]:
     return [f"Pipes with a size ({count:,}) are billed as new. If they are in the ground: --set assets.existing=true."]
 
 
-def _surveyed(outcome: Outcome, may_tighten: bool) -> Outcome:
+def _surveyed(outcome: ImportResult, may_tighten: bool) -> ImportResult:
     """With the survey of the written project, and its mapping saved."""
-    found = survey(outcome.file, may_tighten)
+    found = check_connectivity(outcome.file, may_tighten)
     if found.snap_m is not None:
         note = (
             f"Every pipe runs exactly from node to node, so network.snap_m is set to {found.snap_m:g}: "
@@ -184,7 +186,9 @@ def _surveyed(outcome: Outcome, may_tighten: bool) -> Outcome:
             mapping=overlay(outcome.mapping, {"network": {"snap_m": found.snap_m}}),
         )
     saved = _save(outcome.mapping_text, outcome.file) if outcome.mapping else None
-    return replace(outcome, notes=[*outcome.notes, *map(Caution, found.warnings)], survey=found, mapping_file=saved)
+    return replace(
+        outcome, notes=[*outcome.notes, *map(Caution, found.warnings)], connectivity=found, mapping_file=saved
+    )
 
 
 def _texts(values: Any) -> list[str]:
@@ -193,7 +197,7 @@ def _texts(values: Any) -> list[str]:
     return [values] if isinstance(values, str) else []
 
 
-def _picks(texts: Sequence[str], layers: Sequence[Foreign]) -> dict[str, str]:
+def _picks(texts: Sequence[str], layers: Sequence[SourceLayer]) -> dict[str, str]:
     names = {layer.name for layer in layers}
     pairs = ((text, "") if text in names or "=" not in text else text.rsplit("=", 1) for text in texts)
     return {name.strip(): role.strip().casefold() for name, role in pairs}
@@ -203,7 +207,7 @@ def _counts(layers: Mapping[str, pd.DataFrame]) -> dict[str, int]:
     return {role: len(layers.get(role, ())) for role in ("pipes", "nodes", "areas")}
 
 
-def _described(found: Sequence[Foreign], proposal: Proposal, curves: Sequence[Foreign]) -> list[dict[str, Any]]:
+def _described(found: Sequence[SourceLayer], proposal: Proposal, curves: Sequence[SourceLayer]) -> list[dict[str, Any]]:
     """Each layer of the sources, with what became of it and of each of its columns."""
     taken, described = {one.layer.name: one for one in proposal.taken}, []
     for layer in found:
@@ -247,7 +251,7 @@ def _save(text: str, project: Path) -> Path:
     for number in count(1):
         path = project.with_name(f"{project.stem}.mapping{f'-{number}' * (number > 1)}.toml")
         if not path.exists():
-            with drafted(path) as draft:
+            with atomic_write(path) as draft:
                 draft.write_text(text, "utf-8")
         if path.is_file() and path.read_text("utf-8", "replace") == text:
             break

@@ -6,8 +6,8 @@ from typing import Any
 
 from geohydro.errors import refusal
 from geohydro.irrigation.reliability import assess
-from geohydro.irrigation.reliability_heads import Branched, networks
-from geohydro.pipeline.amend import Amendment, amend, read_for
+from geohydro.irrigation.reliability_heads import BranchedNetwork, networks
+from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import StoredDesign, read_project
 from geohydro.project.result_tables import Tables
@@ -27,7 +27,7 @@ def run(path: Path, given: Mapping[str, Any], progress: Progress = silent) -> Ta
     return tables
 
 
-def stored_networks(design: StoredDesign) -> list[Branched]:
+def stored_networks(design: StoredDesign) -> list[BranchedNetwork]:
     """The networks of a design that have outlets to open."""
     path, setup = design.project.path, design.project.setup
     if setup.settings.system != "irrigation":

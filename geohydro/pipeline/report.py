@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import refusal
-from geohydro.pipeline.amend import read_for
+from geohydro.pipeline.later_results import read_for
 from geohydro.progress import Progress, part, silent
-from geohydro.project.file import drafted
-from geohydro.report.document import Written
+from geohydro.project.file import atomic_write
+from geohydro.report.document import WrittenReport
 from geohydro.words import Language
 
 _SUFFIXES = (".pdf", ".xlsx", ".dxf")
@@ -16,7 +16,7 @@ _SUFFIXES = (".pdf", ".xlsx", ".dxf")
 
 def write_report(
     path: Path, target: Path, language: Language, given: Mapping[str, Any], progress: Progress = silent
-) -> Written:
+) -> WrittenReport:
     """Write `target` in the format of its suffix. `given` may change the settings under `[report]` alone."""
     suffix = target.suffix.casefold()
     if suffix not in _SUFFIXES:
@@ -27,21 +27,21 @@ def write_report(
     design = read_for("report", path, given)
 
     from geohydro.report.chapters.book import blocks, title_block
-    from geohydro.report.study import Study
+    from geohydro.report.context import ReportContext
 
-    study, writing = Study(design, language), part(progress, 0.15, 1.0)
-    with drafted(target) as draft:
+    report, writing = ReportContext(design, language), part(progress, 0.15, 1.0)
+    with atomic_write(target) as draft:
         if suffix == ".pdf":
             from geohydro.report.formats.pdf import write_pdf
 
-            written = write_pdf(draft, title_block(study), blocks(study), language, writing)
+            written = write_pdf(draft, title_block(report), blocks(report), language, writing)
         elif suffix == ".xlsx":
             from geohydro.report.formats.xlsx import write_xlsx
 
-            written = write_xlsx(draft, title_block(study), blocks(study), language, writing)
+            written = write_xlsx(draft, title_block(report), blocks(report), language, writing)
         else:
             from geohydro.report.formats.dxf import write_dxf
 
-            written = write_dxf(draft, title_block(study), study, writing)
+            written = write_dxf(draft, title_block(report), report, writing)
     progress("done", 1.0)
     return written

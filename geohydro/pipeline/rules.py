@@ -3,9 +3,9 @@
 import numpy as np
 
 from geohydro.findings import Findings, Rule
-from geohydro.network.build import Built
+from geohydro.network.build import BuiltNetwork
 from geohydro.network.connection import loose_ends
-from geohydro.network.levels import Levelled
+from geohydro.network.levels import LevelledNetwork
 from geohydro.settings.common import NetworkSettings
 from geohydro.words import Text
 
@@ -142,7 +142,7 @@ SHEET = Rule(
 )
 
 
-def drawing_findings(built: Built, levelled: Levelled, settings: NetworkSettings) -> list[Findings]:
+def drawing_findings(built: BuiltNetwork, levelled: LevelledNetwork, settings: NetworkSettings) -> list[Findings]:
     network, dem = levelled.network, levelled.dem_m
     ends, link, gap = loose_ends(network, settings.gap_m)
     surveyed, pipes = network.node("ground_m"), network.links["pipe"].to_numpy()

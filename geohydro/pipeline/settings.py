@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
-from geohydro.pipeline.amend import Amendment, amend, read_for
+from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_project

@@ -6,16 +6,16 @@ from typing import Any
 
 from geohydro import fields
 from geohydro.errors import InputError
-from geohydro.pipeline.amend import Amendment, amend, read_for
+from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import read_project
 from geohydro.project.layers import in_users_names
 from geohydro.project.result_tables import Tables
+from geohydro.transient.analysis import analyse
 from geohydro.transient.checks import findings
-from geohydro.transient.outcome import summary, tables
+from geohydro.transient.results import summary, tables
 from geohydro.transient.stored import Stored
-from geohydro.transient.study import study
 
 COMMAND = "transient"
 
@@ -33,9 +33,9 @@ def run(
     setup, drawing = design.project.setup, read_project(path, {})[1]
     vessels = Vessels(drawing.nodes, setup)
     litres = vessels.of(design.tables)["litres"]
-    stored = Stored(design.tables, drawing.nodes, drawing.pipes, setup.settings, setup.sheets, litres)
+    stored = Stored(design.tables, drawing.nodes, drawing.pipes, setup.settings, setup.lookup_tables, litres)
     try:
-        found = study(stored, events, jobs, part(progress, 0.05, 0.9))
+        found = analyse(stored, events, jobs, part(progress, 0.05, 0.9))
     except InputError as error:
         raise InputError(in_users_names(error.problems, design.project.sources)).within(path) from error
     progress("write", 0.9)

@@ -18,24 +18,24 @@ from geohydro.project.tabular.pipe_labels import material_names
 from geohydro.register import history
 from geohydro.register.assets import Register, read_register
 from geohydro.register.baseline import read_baseline
-from geohydro.register.designed import Designed, Values, read_designed
+from geohydro.register.design_features import DesignFeatures, Values, read_design_features
+from geohydro.register.field_writer import FieldWriter
 from geohydro.register.history import Edit
 from geohydro.register.matching import match
-from geohydro.register.plan import Held, Plan, Planner
-from geohydro.register.scribe import Scribe
-from geohydro.register.study import replacement_study
+from geohydro.register.plan import HeldBack, Plan, Planner
+from geohydro.register.replacement_costs import replacement_costs
 from geohydro.settings.resolve import resolve
 
 
 @dataclass(frozen=True)
-class Outcome:
+class UpdateResult:
     register: Path
     dry_run: bool
     undo: bool = False
     number: int | None = None
     """Of the update that was made or undone."""
     edits: list[Edit] = field(default_factory=list)
-    held: list[Held] = field(default_factory=list)
+    held: list[HeldBack] = field(default_factory=list)
     replaced: list[Values] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -44,15 +44,15 @@ class Outcome:
 
 def run(
     path: Path, project: Path, given: Mapping[str, Any], dry_run: bool = False, progress: Progress = silent
-) -> Outcome:
+) -> UpdateResult:
     """Update the register at `path` from a designed project. Of `given`, the mapping is that of the register."""
     resolve(given)
     progress("read", 0.0)
     is_project = path.is_file() and project.is_file() and path.samefile(project)
     if is_project and _holds_its_design(path):
-        return Outcome(path, dry_run)
-    design = read_designed(read_design(project, {"registry": given.get("registry", {})}))
-    materials = material_names(design.setup.sheets["materials"].to_dict("records"))
+        return UpdateResult(path, dry_run)
+    design = read_design_features(read_design(project, {"registry": given.get("registry", {})}))
+    materials = material_names(design.setup.lookup_tables["materials"].to_dict("records"))
     try:
         with gpkg.opened(path) if dry_run else gpkg.transaction(path) as db:
             progress("match", 0.4)
@@ -67,10 +67,10 @@ def run(
     except InputError as error:
         raise error.within(path) from error
     progress("done", 1.0)
-    replaced = replacement_study(plan, design, materials)
+    replaced = replacement_costs(plan, design, materials)
     notes = [*register.notes, *plan.notes, *_price_notes(design, replaced)]
     columns = {holding.layer.name: holding.columns for holding in register.holdings}
-    return Outcome(path, dry_run, False, number, plan.edits, plan.held, replaced, notes, columns)
+    return UpdateResult(path, dry_run, False, number, plan.edits, plan.held, replaced, notes, columns)
 
 
 def _holds_its_design(path: Path) -> bool:
@@ -81,7 +81,7 @@ def _holds_its_design(path: Path) -> bool:
     return is_applied and design_state(path) == "stale"
 
 
-def _check_settings(design: Designed, register: Register) -> None:
+def _check_settings(design: DesignFeatures, register: Register) -> None:
     settings = design.setup.settings
     known = sorted({*mappable("pipes", settings.system), *mappable("nodes", settings.system)} - {*LIFE, "id", "x", "y"})
     problems = [
@@ -106,7 +106,7 @@ def _check_settings(design: Designed, register: Register) -> None:
 def _plan(
     db: sqlite3.Connection,
     path: Path,
-    design: Designed,
+    design: DesignFeatures,
     register: Register,
     materials: Mapping[str, str],
     is_project: bool,
@@ -116,7 +116,7 @@ def _plan(
         shapes = design.frame.shapes_to_metres(objects([feature.shape for feature in features]))
         matches[role] = match(features, shapes, register.assets[role], settings.tolerance_m)
     baseline = read_baseline(db, path, design, matches["pipes"], materials, is_project)
-    scribes = {h: Scribe(db, h, register.assets[h.role], register.settings, materials) for h in register.holdings}
+    scribes = {h: FieldWriter(db, h, register.assets[h.role], register.settings, materials) for h in register.holdings}
     plan = Planner(design, register, scribes, baseline, path.name).plan(matches)
     plan.notes += [
         f"The register has no column for {name}, so it is not carried (see [fields])."
@@ -131,7 +131,7 @@ def _plan(
     return plan
 
 
-def _price_notes(design: Designed, replaced: list[Values]) -> list[str]:
+def _price_notes(design: DesignFeatures, replaced: list[Values]) -> list[str]:
     if not replaced:
         return []
     source = (
@@ -142,7 +142,7 @@ def _price_notes(design: Designed, replaced: list[Values]) -> list[str]:
     return [f"The cost is that of the new pipes installed, without fittings or the removal of the old ones.{source}"]
 
 
-def undo(path: Path, dry_run: bool = False) -> Outcome:
+def undo(path: Path, dry_run: bool = False) -> UpdateResult:
     """Take back the latest update of a register that is not undone yet."""
     try:
         with gpkg.opened(path) if dry_run else gpkg.transaction(path) as db:
@@ -151,4 +151,4 @@ def undo(path: Path, dry_run: bool = False) -> Outcome:
                 history.undo(db, number, edits)
     except InputError as error:
         raise error.within(path) from error
-    return Outcome(path, dry_run, True, number, edits)
+    return UpdateResult(path, dry_run, True, number, edits)

@@ -15,10 +15,10 @@ from geohydro.cost import vessels as cost
 from geohydro.cost.bill import TOTALS, UNPRICED, totals, unpriced_findings
 from geohydro.cost.bill_rates import priced
 from geohydro.findings import Rule
-from geohydro.pipeline.amend import with_design_findings
+from geohydro.pipeline.later_results import with_design_findings
 from geohydro.project.result_tables import Tables, summary_table
-from geohydro.project.stored_settings import Setup
-from geohydro.results import Basis
+from geohydro.project.stored_settings import ProjectSettings
+from geohydro.results import DesignInputs
 from geohydro.sewer import plant, rules
 from geohydro.sewer.network_rules import PUMP_UNKNOWN
 
@@ -28,7 +28,7 @@ class Vessels:
     """The vessels that the `drawn` nodes and the settings ask for."""
 
     drawn: pd.DataFrame
-    setup: Setup
+    setup: ProjectSettings
 
     def of(self, tables: Tables) -> pd.DataFrame:
         """As `cost.vessels.air_vessels` gives them."""
@@ -41,12 +41,14 @@ class Vessels:
         """The tables with these vessels in the place of those that they had."""
         if "gh_stations" in tables:
             tables = self._with_stations(tables)
-        settings, sheets = self.setup.settings, self.setup.sheets
-        basis = Basis(settings, Catalogue.of(sheets["catalogue"], sheets["materials"], settings), sheets)
+        settings, lookup_tables = self.setup.settings, self.setup.lookup_tables
+        inputs = DesignInputs(
+            settings, Catalogue.of(lookup_tables["catalogue"], lookup_tables["materials"], settings), lookup_tables
+        )
         vessels, old = self.of(tables), tables["gh_quantities"]
         if vessels.empty and not (old["item"] == cost.ITEM).any():
             return tables
-        parts = [old[old["item"] != cost.ITEM], priced(cost.vessel_items(vessels, basis), basis)]
+        parts = [old[old["item"] != cost.ITEM], priced(cost.vessel_items(vessels, inputs), inputs)]
         rows = pd.concat([part for part in parts if len(part)] or [old[:0]], ignore_index=True)
 
         summary, place = tables["gh_summary"], shapely.get_coordinates(tables["gh_junctions"]["geometry"][:1])
@@ -57,7 +59,7 @@ class Vessels:
         )
         parts = [summary[:first], figures, summary[first:][~own[first:]]]
         summary = pd.concat([part.astype(object) for part in parts], ignore_index=True)
-        found = [unpriced_findings(rows, place), *cost.rate_findings(vessels, basis, place)]
+        found = [unpriced_findings(rows, place), *cost.rate_findings(vessels, inputs, place)]
         tables = with_design_findings(tables, (UNPRICED, cost.BUILT_IN_RATE), found, self.setup.settings.system)
         return tables | {"gh_quantities": rows, "gh_summary": summary}
 

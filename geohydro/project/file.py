@@ -20,7 +20,7 @@ from geohydro.project import geopackage as gpkg
 from geohydro.project.fingerprint import fingerprint, layers_digest
 from geohydro.project.layers import Source, by_layer, find_sources, in_users_names, read_drawing, read_layer
 from geohydro.project.result_tables import Tables, layer_columns, result_tables
-from geohydro.project.stored_settings import Setup, moved, read_meta, read_setup, write_meta, write_setup
+from geohydro.project.stored_settings import ProjectSettings, moved, read_meta, read_setup, write_meta, write_setup
 from geohydro.project.styles import store_styles
 
 
@@ -29,7 +29,7 @@ class Project:
     """A project as it was read. `fingerprint` lets a write notice that it has changed since."""
 
     path: Path
-    setup: Setup
+    setup: ProjectSettings
     sources: dict[str, Source]
     fingerprint: str
 
@@ -55,7 +55,7 @@ def read_project(path: Path, given: Mapping[str, Any]) -> tuple[Project, Drawing
         project = _project(db, path, given)
         setup = project.setup
         try:
-            return project, *read_drawing(db, path, project.sources, setup.settings, setup.sheets["materials"])
+            return project, *read_drawing(db, path, project.sources, setup.settings, setup.lookup_tables["materials"])
         except InputError as error:
             raise InputError(in_users_names(error.problems, project.sources)) from error
 
@@ -170,7 +170,7 @@ def _copied(source: Path, target: Path) -> Iterator[sqlite3.Connection]:
         with gpkg.opened(target) as db:
             if "fingerprint" not in read_meta(db):
                 raise refusal("The file exists and is no earlier result.", "Name another, or delete it first.", target)
-    with drafted(target) as draft:
+    with atomic_write(target) as draft:
         with gpkg.opened(source) as original, closing(sqlite3.connect(draft)) as blank:
             original.backup(blank)
         with gpkg.transaction(draft) as db:
@@ -178,7 +178,7 @@ def _copied(source: Path, target: Path) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def drafted(target: Path) -> Iterator[Path]:
+def atomic_write(target: Path) -> Iterator[Path]:
     """A path at which to write a file that takes the place of `target` only once it is whole."""
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

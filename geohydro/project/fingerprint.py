@@ -9,7 +9,7 @@ from typing import Any
 from geohydro.fields import System
 from geohydro.project.geopackage import Layer, find_layer, has_table, quoted
 from geohydro.project.layers import Source
-from geohydro.project.stored_settings import sheet_tables
+from geohydro.project.stored_settings import lookup_table_declarations
 
 AFTER_DESIGN = ("report.", "registry.", "transient.", "reliability.")
 """Settings that no design reads."""
@@ -40,9 +40,9 @@ def layers_digest(db: sqlite3.Connection, sources: Mapping[str, Source]) -> str:
 def fingerprint(db: sqlite3.Connection, layers: str, system: System) -> str:
     """Of the digest of the user's `layers`, and the stored settings and sheets."""
     digest = hashlib.sha256(layers.encode())
-    for table in sheet_tables(system):
-        if sheet := find_layer(db, f"gh_{table.name}"):
-            _add(digest, db, table.name, sheet, {column: column for column in sheet.columns})
+    for table in lookup_table_declarations(system):
+        if lookup_table := find_layer(db, f"gh_{table.name}"):
+            _add(digest, db, table.name, lookup_table, {column: column for column in lookup_table.columns})
     if has_table(db, "gh_settings"):
         for key, value in db.execute("SELECT key, value FROM gh_settings ORDER BY key"):
             if not str(key).startswith(AFTER_DESIGN):

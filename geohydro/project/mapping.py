@@ -16,7 +16,7 @@ from geohydro.fields.declare import real
 from geohydro.hydraulics import Flags
 from geohydro.project.derived_fields import Unused, derive, kind_words, source_fields
 from geohydro.project.tabular import units
-from geohydro.project.tabular.values import Complain, Habits, as_text, parse_fields, truth_of, value_key
+from geohydro.project.tabular.values import Complain, ValueConventions, as_text, parse_fields, truth_of, value_key
 from geohydro.settings import Settings
 from geohydro.spelling import difference, look
 
@@ -162,7 +162,7 @@ def read_fields(
 ) -> pd.DataFrame:
     """The `declared` fields, from cells that are under the fields' names already and came from those `columns`."""
     stated = {field.name: unit_of(columns[field.name], field, settings) for field in declared if field.name in columns}
-    return parse_fields(cells, declared, complain, Habits(stated, settings.values, decimal, can_map=True))
+    return parse_fields(cells, declared, complain, ValueConventions(stated, settings.values, decimal, can_map=True))
 
 
 def read_features(

@@ -17,7 +17,7 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.fields.declare import text
 from geohydro.project.geopackage import find_layer, has_table, read_columns, replace_table
-from geohydro.project.tabular.lookup_tables import parse_sheet, read_sheet
+from geohydro.project.tabular.lookup_tables import parse_lookup_table, read_lookup_table
 from geohydro.project.toml_files import read_toml
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared, nested, overlay, resolve
@@ -29,21 +29,21 @@ _META, _SETTINGS = Table("gh_meta", "result", _PAIR), Table("gh_settings", "resu
 
 
 @dataclass(frozen=True)
-class Setup:
+class ProjectSettings:
     """Settings, with files named relative to the project's folder, and the sheets that they stand for."""
 
     settings: Settings
-    sheets: Mapping[str, pd.DataFrame]
+    lookup_tables: Mapping[str, pd.DataFrame]
     notes: tuple[Text, ...] = ()
     """What the user should learn of how the sheets were read."""
 
 
-def sheet_tables(system: System) -> list[Table]:
-    return [table for table in fields.tables(system).values() if table.role == "sheet"]
+def lookup_table_declarations(system: System) -> list[Table]:
+    return [table for table in fields.tables(system).values() if table.role == "lookup"]
 
 
 def file_keys() -> set[str]:
-    return {"dem", *(table.name for system in fields.SYSTEMS for table in sheet_tables(system))}
+    return {"dem", *(table.name for system in fields.SYSTEMS for table in lookup_table_declarations(system))}
 
 
 def _pairs(db: sqlite3.Connection, table: Table) -> dict[str, str]:
@@ -91,13 +91,13 @@ def _relative(file: Path, folder: Path) -> Path:
         return file
 
 
-def moved(setup: Setup, old_folder: Path, new_folder: Path) -> Setup:
+def moved(setup: ProjectSettings, old_folder: Path, new_folder: Path) -> ProjectSettings:
     """The setup of a project's copy in another folder."""
     values = _with_files(setup.settings.model_dump(), lambda name: _relative((old_folder / name).resolve(), new_folder))
     return replace(setup, settings=resolve(values))
 
 
-def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> Setup:
+def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> ProjectSettings:
     """Defaults, then what the project stores (if it exists yet), then the `given` values, whose files are absolute.
 
     A sheet is read from its file when `given` names it, or is the built-in one when `given` empties it. Otherwise the
@@ -105,30 +105,30 @@ def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, An
     """
     stored = {} if db is None else stored_settings(db)
     settings = resolve(overlay(stored, _with_files(given, lambda name: _relative(Path(name), path.parent))))
-    sheets, problems, notes = {}, list[Problem](), list[Text]()
-    for table in sheet_tables(settings.system):
+    lookup_tables, problems, notes = {}, list[Problem](), list[Text]()
+    for table in lookup_table_declarations(settings.system):
         name, copy = getattr(settings, table.name, ""), db and find_layer(db, f"gh_{table.name}")
         outdated = not name and stored.get("system") != settings.system
         try:
             if db and copy and table.name not in given and not outdated:
-                sheets[table.name] = parse_sheet(read_columns(db, copy), table, path)
-                if name and _differs(path.parent / name, table, sheets[table.name], notes):
+                lookup_tables[table.name] = parse_lookup_table(read_columns(db, copy), table, path)
+                if name and _differs(path.parent / name, table, lookup_tables[table.name], notes):
                     notes.append(_superseded(table.name, name))
             elif name:
-                sheets[table.name] = read_sheet(path.parent / name, table, notes.append)
+                lookup_tables[table.name] = read_lookup_table(path.parent / name, table, notes.append)
             else:
-                sheets[table.name] = built_in(table, settings.system)
+                lookup_tables[table.name] = built_in(table, settings.system)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(problems)
-    return Setup(settings, sheets, tuple(notes))
+    return ProjectSettings(settings, lookup_tables, tuple(notes))
 
 
 def _differs(file: Path, table: Table, copy: pd.DataFrame, notes: list[Text]) -> bool:
     """Whether the file from which a sheet was copied says something else now. One that is gone says nothing."""
     try:
-        return file.is_file() and not read_sheet(file, table, notes.append).equals(copy)
+        return file.is_file() and not read_lookup_table(file, table, notes.append).equals(copy)
     except (InputError, OSError):
         return True
 
@@ -153,14 +153,14 @@ def stored_settings(db: sqlite3.Connection) -> dict[str, Any]:
     return nested(values)
 
 
-_shipped = cache(read_sheet)
+_shipped = cache(read_lookup_table)
 
 
 def built_in(table: Table, system: System) -> pd.DataFrame:
     """The rows of `resources/<sheet>.csv`, and those of `resources/<system>/<sheet>.csv`."""
     files = [folder / f"{table.name}.csv" for folder in (resources.FOLDER, resources.FOLDER / system)]
     parts = [_shipped(file, table).copy() for file in files if file.exists()]
-    return pd.concat(parts, ignore_index=True) if parts else parse_sheet(pd.DataFrame(), table, resources.FOLDER)
+    return pd.concat(parts, ignore_index=True) if parts else parse_lookup_table(pd.DataFrame(), table, resources.FOLDER)
 
 
 def flat_settings(settings: Settings) -> dict[str, Any]:
@@ -175,9 +175,9 @@ def flat_settings(settings: Settings) -> dict[str, Any]:
     return flat
 
 
-def write_setup(db: sqlite3.Connection, setup: Setup) -> None:
+def write_setup(db: sqlite3.Connection, setup: ProjectSettings) -> None:
     rows = [(key, json.dumps(value, ensure_ascii=False)) for key, value in flat_settings(setup.settings).items()]
     replace_table(db, _SETTINGS, pd.DataFrame(rows, columns=["key", "value"]))
-    for table in sheet_tables(setup.settings.system):
-        replace_table(db, replace(table, name=f"gh_{table.name}"), setup.sheets[table.name])
+    for table in lookup_table_declarations(setup.settings.system):
+        replace_table(db, replace(table, name=f"gh_{table.name}"), setup.lookup_tables[table.name])
     write_meta(db)

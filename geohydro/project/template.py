@@ -16,10 +16,10 @@ from geohydro.errors import refusal
 from geohydro.fields import Table
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import LOCAL_CRS, parse_crs, storable  # noqa: F401
-from geohydro.project.file import drafted
+from geohydro.project.file import atomic_write
 from geohydro.project.layers import ROLES, find_sources
 from geohydro.project.result_tables import result_tables
-from geohydro.project.stored_settings import Setup, write_setup
+from geohydro.project.stored_settings import ProjectSettings, write_setup
 from geohydro.project.styles import store_styles
 
 _PANDAS_TYPES = {"real": "float64", "integer": "Int64", "text": "object", "boolean": "boolean"}
@@ -37,7 +37,9 @@ _SCHEMA_EXTENSION = (
 )
 
 
-def create_project(path: Path, crs: CRS, setup: Setup, layers: Mapping[str, pd.DataFrame] | None = None) -> None:
+def create_project(
+    path: Path, crs: CRS, setup: ProjectSettings, layers: Mapping[str, pd.DataFrame] | None = None
+) -> None:
     """Write a new project; an existing file is refused.
 
     `layers` gives features by role: a `geometry` in `crs`, any of our fields, and any other columns, which come along.
@@ -47,7 +49,7 @@ def create_project(path: Path, crs: CRS, setup: Setup, layers: Mapping[str, pd.D
     if path.suffix.casefold() != ".gpkg":
         raise refusal("A project is a GeoPackage.", "End its name with .gpkg.", path)
     settings = setup.settings
-    with drafted(path) as draft:
+    with atomic_write(path) as draft:
         for role in ROLES:
             rows = (layers or {}).get(role, pd.DataFrame({"geometry": []}))
             _write_layer(draft, getattr(settings.layers, role), fields.table(role, settings.system), rows, crs)

@@ -15,15 +15,15 @@ from pyproj.exceptions import ProjError
 
 from geohydro import fields
 from geohydro.errors import refusal
-from geohydro.exchange.gis.layer import Foreign
+from geohydro.exchange.gis.layer import SourceLayer
 from geohydro.exchange.gis.propose import propose
-from geohydro.exchange.gis.roles import Taken, choose
+from geohydro.exchange.gis.roles import LayerInRole, choose
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import ballpark_warning, is_ballpark, transformed
 from geohydro.project.layers import check_size, read_shapes
 from geohydro.project.mapping import ids_apart, is_retired, read_features
 from geohydro.project.stored_settings import stored_settings
-from geohydro.register.designed import Designed, Values, records
+from geohydro.register.design_features import DesignFeatures, Values, records
 from geohydro.settings import Settings
 from geohydro.settings.mapping import MAPPING_KEYS
 from geohydro.settings.resolve import overlay, resolve
@@ -34,7 +34,7 @@ _WKB_DIMENSIONS = {1: 0, 4: 0, 2: 1, 5: 1, 8: 1, 9: 1, 11: 1}
 
 
 @dataclass(frozen=True, eq=False)
-class Holding:
+class RegisterLayer:
     """One layer of the register."""
 
     role: str
@@ -56,7 +56,7 @@ class Holding:
 
 @dataclass(frozen=True, eq=False)
 class Asset:
-    holding: Holding
+    holding: RegisterLayer
     fid: int
     values: Values
     shape: Any
@@ -76,12 +76,12 @@ class Asset:
 class Register:
     settings: Settings
     """Those of its mapping."""
-    holdings: list[Holding]
+    holdings: list[RegisterLayer]
     assets: dict[str, list[Asset]]
     notes: list[str]
 
 
-def read_register(db: sqlite3.Connection, path: Path, design: Designed, given: Mapping[str, Any]) -> Register:
+def read_register(db: sqlite3.Connection, path: Path, design: DesignFeatures, given: Mapping[str, Any]) -> Register:
     """The mapping is the `given` one, else those of the project and the register as far as they fit, else proposed."""
     found = (gpkg.find_layer(db, name) for name in gpkg.feature_layers(db) if not name.startswith("gh_"))
     layers = {layer.name: layer for layer in found if layer}
@@ -100,7 +100,7 @@ def read_register(db: sqlite3.Connection, path: Path, design: Designed, given: M
     for one in proposal.taken:
         read = loaded[one.layer.name]
         holdings.append(
-            Holding(one.role, one.kind or "", layers[read.name], CRS(read.crs), proposal.columns(one), read.cells)
+            RegisterLayer(one.role, one.kind or "", layers[read.name], CRS(read.crs), proposal.columns(one), read.cells)
         )
     for role in ("pipes", "nodes"):
         parts = [holding for holding in holdings if holding.role == role]
@@ -118,7 +118,7 @@ def _mapping_of(settings: Settings) -> dict[str, Any]:
     return settings.model_dump(include=set(MAPPING_KEYS), exclude_defaults=True)
 
 
-def _outline(db: sqlite3.Connection, path: Path, layer: gpkg.Layer) -> Foreign | None:
+def _outline(db: sqlite3.Connection, path: Path, layer: gpkg.Layer) -> SourceLayer | None:
     """A layer of points or lines, without its features: a register may hold much that is not the network."""
     if not layer.geometry:
         return None
@@ -130,7 +130,7 @@ def _outline(db: sqlite3.Connection, path: Path, layer: gpkg.Layer) -> Foreign |
         dimension = found and _WKB_DIMENSIONS.get(_wkb_type(found[0]))
     columns = [*layer.columns, *([layer.key] if layer.key != "rowid" else [])]
     return (
-        Foreign(path, layer.name, pd.DataFrame(columns=columns), np.empty(0), dimension)
+        SourceLayer(path, layer.name, pd.DataFrame(columns=columns), np.empty(0), dimension)
         if dimension in (0, 1)
         else None
     )
@@ -149,7 +149,7 @@ def geometry_type(db: sqlite3.Connection, layer: gpkg.Layer) -> tuple[str, bool,
     return db.execute(query, (layer.name,)).fetchone()
 
 
-def _loaded(db: sqlite3.Connection, outline: Foreign, layer: gpkg.Layer) -> Foreign:
+def _loaded(db: sqlite3.Connection, outline: SourceLayer, layer: gpkg.Layer) -> SourceLayer:
     check_size(db, layer)
     cells, shapes = gpkg.read_columns(db, layer, outline.columns), read_shapes(outline.file, layer)
     if shapes.crs is None:
@@ -162,7 +162,7 @@ def _present(named: Mapping[str, Any], names: set[str]) -> dict[str, Any]:
     return {**{role: named[role] for role in ("pipes", "nodes") if named.get(role) in names}, "others": others}
 
 
-def _fitting(known: Mapping[str, Any], taken: Sequence[Taken]) -> dict[str, Any]:
+def _fitting(known: Mapping[str, Any], taken: Sequence[LayerInRole]) -> dict[str, Any]:
     """Of a mapping that may have been made for other layers, what these have the columns for."""
     tables, by_role, by_layer = known.get("fields", {}), defaultdict[str, dict](dict), defaultdict[str, dict](dict)
     read = set()
@@ -180,7 +180,9 @@ def _fitting(known: Mapping[str, Any], taken: Sequence[Taken]) -> dict[str, Any]
     return {"fields": {**by_role, "layers": dict(by_layer)}, "units": units, "values": known.get("values", {})}
 
 
-def _assets(holdings: Sequence[Holding], shapes: Sequence[Any], settings: Settings, design: Designed) -> list[Asset]:
+def _assets(
+    holdings: Sequence[RegisterLayer], shapes: Sequence[Any], settings: Settings, design: DesignFeatures
+) -> list[Asset]:
     read = [_read(holding, settings) for holding in holdings]
     ids = ids_apart([rows["id"] for rows, _, _ in read], [(holding.layer.name, holding.kind) for holding in holdings])
     assets = []
@@ -195,7 +197,7 @@ def _assets(holdings: Sequence[Holding], shapes: Sequence[Any], settings: Settin
     return assets
 
 
-def _read(holding: Holding, settings: Settings) -> tuple[pd.DataFrame, Any, dict[int, list[str]]]:
+def _read(holding: RegisterLayer, settings: Settings) -> tuple[pd.DataFrame, Any, dict[int, list[str]]]:
     """The values of a layer, which features are retired, and by row the fields that cannot be read."""
     cells = holding.cells[list(holding.columns.values())].set_axis(list(holding.columns), axis=1)
     faults, holds = defaultdict(list), (holding.role, holding.kind)

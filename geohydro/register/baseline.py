@@ -13,7 +13,7 @@ from geohydro.project.stored_settings import read_meta
 from geohydro.project.tabular.pipe_labels import family
 from geohydro.project.tabular.values import as_text
 from geohydro.register.assets import Asset
-from geohydro.register.designed import SEWER_SERIES, SIZE, Designed, Feature, Values, written_at
+from geohydro.register.design_features import SEWER_SERIES, SIZE, DesignFeatures, Feature, Values, written_at
 from geohydro.register.history import Past, read_past
 from geohydro.register.matching import Match
 
@@ -49,7 +49,7 @@ def _exports(name: str, pairs: Sequence[tuple[Feature, Match]], materials: Mappi
 
 @dataclass(frozen=True)
 class Baseline:
-    design: Designed
+    design: DesignFeatures
     exports: set[str]
     past: Past
     materials: Mapping[str, str]
@@ -116,7 +116,7 @@ class Baseline:
 def read_baseline(
     db: sqlite3.Connection,
     path: Path,
-    design: Designed,
+    design: DesignFeatures,
     matches: Sequence[Match],
     materials: Mapping[str, str],
     is_project: bool,

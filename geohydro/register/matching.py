@@ -12,7 +12,7 @@ from geohydro.exchange.gis.layer import objects
 from geohydro.network.connection import listed
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.register.assets import Asset
-from geohydro.register.designed import Feature
+from geohydro.register.design_features import Feature
 from geohydro.spelling import Lookalikes
 
 _FAR_M = 100.0

@@ -11,12 +11,12 @@ import shapely
 from geohydro.exchange.gis.layer import objects
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.project.mapping import RETIRED
-from geohydro.register.assets import Asset, Holding, Register
+from geohydro.register.assets import Asset, Register, RegisterLayer
 from geohydro.register.baseline import Baseline, same, shown
-from geohydro.register.designed import SIZE, Designed, Feature, Run, Values
+from geohydro.register.design_features import SIZE, DesignFeatures, Feature, Run, Values
+from geohydro.register.field_writer import FieldWriter, UnfitError
 from geohydro.register.history import ADD, CHANGE, RETIRE, Edit
 from geohydro.register.matching import Match
-from geohydro.register.scribe import Scribe, UnfitError
 
 CONFLICT, UNCLEAR = "conflict", "unclear"
 _ENDS = ("from_node", "to_node")
@@ -24,7 +24,7 @@ _NOT_COPIED = ("id", "status", "existing", *_ENDS)
 
 
 @dataclass(frozen=True)
-class Held:
+class HeldBack:
     """A feature of the design for which nothing is written. `x` and `y` are in the project's CRS."""
 
     reason: str
@@ -38,7 +38,7 @@ class Held:
 @dataclass
 class Plan:
     edits: list[Edit] = field(default_factory=list)
-    held: list[Held] = field(default_factory=list)
+    held: list[HeldBack] = field(default_factory=list)
     replaced: list[tuple[Feature, tuple[Asset, ...]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -52,9 +52,9 @@ class Planner:
 
     def __init__(
         self,
-        design: Designed,
+        design: DesignFeatures,
         register: Register,
-        scribes: Mapping[Holding, Scribe],
+        scribes: Mapping[RegisterLayer, FieldWriter],
         baseline: Baseline,
         register_name: str,
     ) -> None:
@@ -88,7 +88,7 @@ class Planner:
 
     def _hold(self, feature: Feature, reason: str, message: str) -> None:
         place = feature.shape if feature.role == "nodes" else feature.shape.interpolate(0.5, normalized=True)
-        self._plan.held.append(Held(reason, feature.role, feature.name, message, place.x, place.y))
+        self._plan.held.append(HeldBack(reason, feature.role, feature.name, message, place.x, place.y))
 
     def _same(self, name: str, one: Any, other: Any) -> bool:
         return same(name, one, other, self._baseline.materials)
@@ -206,7 +206,7 @@ class Planner:
         scribe = self._scribes[old[0].holding if old else self._register.holdings[0]]
         return [self._new_pipe(feature, run, scribe, old) for run in feature.runs]
 
-    def _new_pipe(self, feature: Feature, run: Run, scribe: Scribe, old: Sequence[Asset]) -> Edit:
+    def _new_pipe(self, feature: Feature, run: Run, scribe: FieldWriter, old: Sequence[Asset]) -> Edit:
         frame = self._design.frame
         if feature.existing:  # what the catalogue supposed of it is no fact for a register
             values = feature.stated | {"length_m": run.values["length_m"]}
@@ -224,7 +224,7 @@ class Planner:
     def _addition(
         self,
         feature: Feature,
-        scribe: Scribe,
+        scribe: FieldWriter,
         values: Values,
         shape: bytes,
         old: Sequence[Asset],

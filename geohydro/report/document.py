@@ -61,7 +61,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Grid:
+class DataTable:
     """A table. `note` tells a checker how a row is worked out, and stands under the table on each of its pages.
 
     In the book, the column named by `group` becomes a heading over each run of equal values.
@@ -78,7 +78,7 @@ class Grid:
     only: Literal["pdf", "xlsx"] | None = None
 
 
-Block = Heading | Paragraph | Formula | Picture | Grid
+Block = Heading | Paragraph | Formula | Picture | DataTable
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class TitleBlock:
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenReport:
     """What a format says of the file that it wrote."""
 
     contents: str

@@ -7,7 +7,7 @@ from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis, Results
+from geohydro.results import DesignInputs, Results
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import layout, network_rules, rules
 from geohydro.sewer.existing import once
@@ -35,7 +35,7 @@ _SLACK = 2e-3
 """A share of a hydraulic limit, since a drawn length is not quite the true one."""
 
 
-def check(network: Network, basis: Basis) -> list[Problem]:
+def check(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why the network cannot be designed; those that rest on the way of the flow once that is clear."""
     network = with_sections(layout.apart_from_sewers(network))
     shapes, problems = section_problems(network), layout.connection_problems(network)
@@ -43,15 +43,15 @@ def check(network: Network, basis: Basis) -> list[Problem]:
         network = with_sills(with_pumps(layout.with_the_flow(network)))
         problems = layout.main_problems(network)
     rising = layout.is_rising(network)
-    mains = [] if problems else mains_of(network, basis.settings)
-    flowing = [] if problems else _flowing_problems(network, basis)
-    problems += size_problems(network.only(~rising), basis) if not rising.all() else []
-    return shapes + problems + flowing + station_problems(network, network.only(rising), mains, basis)
+    mains = [] if problems else mains_of(network, inputs.settings)
+    flowing = [] if problems else _flowing_problems(network, inputs)
+    problems += size_problems(network.only(~rising), inputs) if not rising.all() else []
+    return shapes + problems + flowing + station_problems(network, network.only(rising), mains, inputs)
 
 
-def _flowing_problems(network: Network, basis: Basis) -> list[Problem]:
+def _flowing_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
     levels = invert_problems(network) + structure_problems(network)
-    return levels + split_problems(network) + loads_of(network, basis.settings)[1]
+    return levels + split_problems(network) + loads_of(network, inputs.settings)[1]
 
 
 def sewer_findings(sewers: Network, settings: Sewer) -> list[Findings]:
@@ -198,15 +198,15 @@ def backed_up_outlets(sewers: Network) -> list[Findings]:
     return [network_rules.SPLIT_BACKED_UP.on_links(sewers, backed_up, value=water, limit=sill)]
 
 
-def rings(sewers: Network, basis: Basis) -> Results:
+def rings(sewers: Network, inputs: DesignInputs) -> Results:
     """The ring deflection of the flexible gravity sewers, at their least and their greatest cover."""
     cover = np.where(is_circular(sewers.links), sewers.link("gh_min_cover_m"), np.nan)
     height = height_m(*(sewers.link(f"gh_{name}") for name in ("dn_mm", "inner_mm", "wall_mm")))
     covers = np.array([cover, sewers.link("gh_max_depth_m") - height + 0 * cover])
     places = np.array([sewers.link("gh_shallowest_at"), sewers.link("gh_deepest_at")])
     pipes, material = ~np.isnan(sewers.link("gh_inner_mm") + sewers.link("gh_slope")), sewers.links["gh_material"]
-    checked = ring_checks(sewers.with_links(gh_material=material.where(pipes, None)), covers, places, basis)
-    unknown = pipes & np.isnan(basis.catalogue.material(material, "flexible"))
+    checked = ring_checks(sewers.with_links(gh_material=material.where(pipes, None)), covers, places, inputs)
+    unknown = pipes & np.isnan(inputs.catalogue.material(material, "flexible"))
     found = [once(network_rules.RING_MATERIAL, sewers, unknown)] if unknown.any() else []
     return Results(checked.network.with_links(gh_material=material), [*checked.findings, *found])
 

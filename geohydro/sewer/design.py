@@ -11,8 +11,9 @@ from geohydro.hydraulics import Floats
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.progress import Progress
-from geohydro.results import Basis, Results
-from geohydro.sewer import checks, existing, layout, outcome, prices, rules
+from geohydro.results import DesignInputs, Results
+from geohydro.sewer import checks, existing, layout, prices, rules
+from geohydro.sewer import results as sewer_results
 from geohydro.sewer.checks import check
 from geohydro.sewer.flows import Flows, Loads, flows_of, loads_of
 from geohydro.sewer.gravity import laid, steps_needed
@@ -25,14 +26,14 @@ from geohydro.sewer.splits import Split, splits_of
 from geohydro.sewer.station_checks import rigid_mains, station_findings
 from geohydro.sewer.stations import Stations, design_stations
 from geohydro.sewer.structures import with_pumps, with_sills
-from geohydro.works.detail import detail
+from geohydro.works.detail import detail_works
 
 __all__ = ["check", "design"]
 
 
-def design(network: Network, basis: Basis, progress: Progress) -> Results:
+def design(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
     """The design of a network that passed `check`."""
-    settings = basis.settings
+    settings = inputs.settings
     progress("manholes", 0.0)
     drawn = layout.apart_from_sewers(network)
     network = with_sills(with_pumps(layout.with_the_flow(with_sections(drawn))))
@@ -46,39 +47,41 @@ def design(network: Network, basis: Basis, progress: Progress) -> Results:
         )
 
     progress("sizes", 0.1)
-    loads, splits = loads_of(network, settings)[0], splits_of(network, basis)
-    flows, sewers, stations = _settled(network, loads, splits, basis)
-    if ((steps := steps_needed(sewers, basis)) > 1).any():
+    loads, splits = loads_of(network, settings)[0], splits_of(network, inputs)
+    flows, sewers, stations = _settled(network, loads, splits, inputs)
+    if ((steps := steps_needed(sewers, inputs)) > 1).any():
         network = layout.divided(network, np.flatnonzero(~layout.is_rising(network)), steps)
-        loads, splits = loads_of(network, settings)[0], splits_of(network, basis)
-        flows, sewers, stations = _settled(network, loads, splits, basis)
+        loads, splits = loads_of(network, settings)[0], splits_of(network, inputs)
+        flows, sewers, stations = _settled(network, loads, splits, inputs)
 
     progress("works", 0.8)
     rows = pd.DataFrame() if stations is None else stations.rows
-    results = outcome.flow_results(network, sewers, loads, flows, settings.sewer)
+    results = sewer_results.flow_results(network, sewers, loads, flows, settings.sewer)
     doubts = [*existing.turned(network), *existing.taken_as_new(network, settings), *existing.heights_assumed(drawn)]
     results = results.then(Results(network, [*checks.unused_values(network, settings.sewer), *doubts]))
     items, parts = prices.station_items(stations) if stations else [], []
     if len(sewers.links):
         sewers = with_manhole_levels(sewers, settings.sewer)
-        divided = outcome.of_splits(network, sewers, splits, flows)
-        rings = checks.rings(divided.network, basis)
+        divided = sewer_results.of_splits(network, sewers, splits, flows)
+        rings = checks.rings(divided.network, inputs)
         sewers = rings.network
         found = [*checks.sewer_findings(sewers, settings.sewer), *checks.drowned(sewers, rows), *rings.findings]
         found += [*divided.findings, *checks.backed_up_outlets(sewers)]
         found += [*checks.siphons(sewers, settings.sewer), *existing.gaps(sewers, settings.sewer)]
-        results = results.then(Results(sewers, found, {"gh_profile": long_sections(sewers)}, outcome.of_sewers(sewers)))
-        of_sewers, trench_eur = _measured(sewers, basis)
+        results = results.then(
+            Results(sewers, found, {"gh_profile": long_sections(sewers)}, sewer_results.of_sewers(sewers))
+        )
+        of_sewers, trench_eur = _measured(sewers, inputs)
         items += of_sewers
         kind = sewers.links["kind"].mask(is_gravity(sewers), "gravity")
         parts.append(sewers.with_links(gh_kind=kind, gh_trench_eur=trench_eur))
     if stations:
-        results = results.then(_stations(stations, basis))
+        results = results.then(_stations(stations, inputs))
         parts.append(results.network.with_links(gh_kind="rising_main", gh_trench_eur=0.0))
 
-    whole = layout.together(outcome.with_node_results(sewers, stations, loads, settings.sewer), *parts)
+    whole = layout.together(sewer_results.with_node_results(sewers, stations, loads, settings.sewer), *parts)
     results = results.then(Results(_as_billed(whole)))
-    results = results.then(bill(results, basis, items))
+    results = results.then(bill(results, inputs, items))
     billed = whole.link("gh_trench_eur")
     billed[~is_structure(whole)] += results.network.link("gh_billed_eur")
     whole = whole.with_links(gh_billed_eur=billed)
@@ -103,27 +106,27 @@ def _as_billed(network: Network) -> Network:
     )
 
 
-def _measured(sewers: Network, basis: Basis) -> tuple[list[Item], Floats]:
+def _measured(sewers: Network, inputs: DesignInputs) -> tuple[list[Item], Floats]:
     """The items of the bill for trenches, manholes and structures, and what the trench of each link costs."""
     dug, trench_eur = ~is_structure(sewers) & ~sewers.links["gh_existing"].to_numpy(bool), np.zeros(len(sewers.links))
     trenches = sewers.with_links(gh_dn_mm=np.fmax(sewers.link("gh_dn_mm"), sewers.link("gh_width_mm"))).only(dug)
-    trench_eur[dug] = prices.trench_eur(trenches, basis)
-    dropping = Joints.of(sewers).drop > basis.settings.sewer.drop_m
+    trench_eur[dug] = prices.trench_eur(trenches, inputs)
+    dropping = Joints.of(sewers).drop > inputs.settings.sewer.drop_m
     sized = sewers.with_links(gh_dn_mm=np.nan_to_num(sewers.link("gh_dn_mm")))
     new = sewers.links["kind"][~sewers.links["gh_existing"].to_numpy(bool) & is_first(sewers)]
     structures = [Item("structures", kind, PIPE_KINDS[kind], "pc", (new == kind).sum()) for kind in ("weir", "orifice")]
-    return [*prices.earthwork_items(trenches, basis), *prices.manhole_items(sized, dropping), *structures], trench_eur
+    return [*prices.earthwork_items(trenches, inputs), *prices.manhole_items(sized, dropping), *structures], trench_eur
 
 
 def _settled(
-    network: Network, loads: Loads, splits: dict[int, Split], basis: Basis
+    network: Network, loads: Loads, splits: dict[int, Split], inputs: DesignInputs
 ) -> tuple[Flows, Network, Stations | None]:
     """Flows, sewers and stations.
 
     On a maker's curve a station's flow rests on the depth of its sewers, and those below it rest on that flow. Nothing
     rests on what lies below it, so each round settles one more station of a chain.
     """
-    settings, rising = basis.settings, layout.is_rising(network)
+    settings, rising = inputs.settings, layout.is_rising(network)
     mains, pump_lps = mains_of(network, settings), network.node("pump_flow_lps")
     on_curve, sewers = network.nodes["curve"].notna().to_numpy(), network.only(~rising)
     laid_for: Floats = np.empty(0)
@@ -132,10 +135,10 @@ def _settled(
         flow = flows.on_links()[:, ~rising]
         if not rising.all() and not np.array_equal(flow, laid_for):
             sewers = network.only(~rising).with_links(gh_flow_lps=flow.max(axis=0), gh_min_flow_lps=flow.min(axis=0))
-            sewers, laid_for = with_hydraulics(laid(sewers, basis), settings.sewer), flow
+            sewers, laid_for = with_hydraulics(laid(sewers, inputs), settings.sewer), flow
         if not mains:
             return flows, sewers, None
-        stations = design_stations(network.only(rising), sewers, mains, flows, basis)
+        stations = design_stations(network.only(rising), sewers, mains, flows, inputs)
         duty = np.full(len(pump_lps), np.nan)
         duty[stations.rows["node"]] = stations.rows["flow_lps"]
         if np.array_equal(duty[on_curve], pump_lps[on_curve], equal_nan=True):
@@ -143,13 +146,13 @@ def _settled(
         pump_lps = np.where(on_curve, duty, pump_lps)
 
 
-def _stations(stations: Stations, basis: Basis) -> Results:
+def _stations(stations: Stations, inputs: DesignInputs) -> Results:
     mains = stations.rising
-    found = station_findings(stations, basis.settings)
-    results = Results(mains, found, stations.tables, outcome.of_stations(stations.rows))
+    found = station_findings(stations, inputs.settings)
+    results = Results(mains, found, stations.tables, sewer_results.of_stations(stations.rows))
     if mains.links.empty:
         return results
-    results = results.then(Results(mains, [*existing.assumed(mains), rigid_mains(mains, basis)])).then(
-        detail(mains, basis)
+    results = results.then(Results(mains, [*existing.assumed(mains), rigid_mains(mains, inputs)])).then(
+        detail_works(mains, inputs)
     )
     return replace(results, findings=existing.of_stations(stations, results.findings))

@@ -10,8 +10,8 @@ from geohydro.cost.economics import KW_PER_HP, present_cost, shaft_power_kw, yea
 from geohydro.hydraulics import GRAVITY, METRES_PER_BAR, Floats
 from geohydro.hydraulics.friction import gradient
 from geohydro.hydraulics.hammer import joukowsky, michaud, wave_speed
-from geohydro.results import Basis
-from geohydro.sewer.mains import Bores, Need, Route
+from geohydro.results import DesignInputs
+from geohydro.sewer.mains import Bores, RequiredHead, Route
 from geohydro.sewer.plant import PumpCurve
 
 _HALVINGS = 36
@@ -41,11 +41,11 @@ class Pumping:
     yearly_m3: Floats
     given_lps: float
     curve: PumpCurve | None
-    basis: Basis
+    inputs: DesignInputs
 
     @property
     def pumps(self) -> int:
-        return max(self.basis.settings.station.pumps_in_turn, 2)
+        return max(self.inputs.settings.station.pumps_in_turn, 2)
 
     @property
     def static_head(self) -> float:
@@ -59,10 +59,10 @@ class Pumping:
     def bores(self, sizes: pd.DataFrame) -> Bores:
         return Bores(*(self._by_link(sizes[name]) for name in Bores._fields))
 
-    def pump_head(self, need: Need) -> Floats:
+    def pump_head(self, need: RequiredHead) -> Floats:
         return np.maximum(need.head + need.station_loss - self.suction, 0)
 
-    def _head_parts(self, need: Need) -> dict[str, Floats]:
+    def _head_parts(self, need: RequiredHead) -> dict[str, Floats]:
         return {
             "lift_m": need.level - self.suction,
             "friction_m": need.friction,
@@ -82,10 +82,10 @@ class Pumping:
             low, high = np.where(delivers, middle, low), np.where(delivers, high, middle)
         return low
 
-    def trip(self, sizes: pd.DataFrame, need: Need) -> Trip:
+    def trip(self, sizes: pd.DataFrame, need: RequiredHead) -> Trip:
         """Joukowsky's `a V / g` in the link where it is greatest; Michaud's if the pump stops more slowly than 2L/a."""
-        surge, stop, route = self.basis.settings.surge, self.basis.settings.station.stop_s, self.route
-        modulus = self._by_link(self.basis.catalogue.material(sizes["material"], "modulus_gpa")) * 1e9
+        surge, stop, route = self.inputs.settings.surge, self.inputs.settings.station.stop_s, self.route
+        modulus = self._by_link(self.inputs.catalogue.material(sizes["material"], "modulus_gpa")) * 1e9
         bore, wall = self._by_link(sizes["inner_mm"]), self._by_link(sizes["wall_mm"])
         speed = wave_speed(bore, wall, modulus, surge.bulk_modulus_gpa * 1e9, surge.restraint)
         returns = 2 * (route.length / speed).sum(axis=1)
@@ -97,21 +97,21 @@ class Pumping:
         highest = np.maximum.reduceat(pressure, np.flatnonzero(np.diff(route.link, prepend=-1)), axis=1)
         return Trip(speed, returns, rise, highest)
 
-    def heads(self, need: Need) -> Floats:
+    def heads(self, need: RequiredHead) -> Floats:
         """The working head at each point."""
         return need.head[:, None] - self.route.reached(need.loss)
 
     def overload(self, sizes: pd.DataFrame, pressure: Floats) -> Floats:
         """By how much each link's pressure passes its class; 0 where it holds, or is not known."""
-        allowed = self._by_link(sizes["pn_bar"]) * METRES_PER_BAR * (1 + self.basis.settings.surge.tolerance)
+        allowed = self._by_link(sizes["pn_bar"]) * METRES_PER_BAR * (1 + self.inputs.settings.surge.tolerance)
         return np.fmax(pressure - allowed, 0)
 
     def energy_kwh(self, yearly_m3: Floats | float, head: Floats | float) -> Floats:
-        station = self.basis.settings.station
+        station = self.inputs.settings.station
         return yearly_energy_kwh(yearly_m3, head, station.pump_efficiency * station.motor_efficiency)
 
     def plant_eur(self, motor_kw: Floats | float) -> Floats:
-        return np.multiply(motor_kw, self.pumps / KW_PER_HP * self.basis.settings.economics.plant_eur_hp)
+        return np.multiply(motor_kw, self.pumps / KW_PER_HP * self.inputs.settings.economics.plant_eur_hp)
 
     def choices(self, offer: pd.DataFrame, sizes: pd.DataFrame, free: np.ndarray) -> pd.DataFrame:
         """Rows of `gh_main_sizes` for the pipes on `offer`, with which `sizes` fills the `free` links; the best first.
@@ -120,7 +120,7 @@ class Pumping:
         or nearest to it, and then costs least over its life. Of each size only the cheapest class that holds is listed.
         `inadmissible` names the first of those limits that a size breaks.
         """
-        settings, station, bores = self.basis.settings, self.basis.settings.station, self.bores(sizes)
+        settings, station, bores = self.inputs.settings, self.inputs.settings.station, self.bores(sizes)
         flow = self.flow_lps(bores, self.inflow_lps.max(keepdims=True))
         need = self.route.need(flow, bores)
         trip, head, speed = self.trip(sizes, need), self.pump_head(need), need.velocity[:, np.argmax(free)]
@@ -164,7 +164,7 @@ class Pumping:
 
     def duty_points(self, bores: Bores) -> pd.DataFrame:
         """Rows of `gh_duty_points`. The velocity and the friction factor are those of the narrowest link."""
-        settings, flow = self.basis.settings, self.flow_lps(bores, self.inflow_lps)
+        settings, flow = self.inputs.settings, self.flow_lps(bores, self.inflow_lps)
         need, law = self.route.need(flow, bores), settings.hydraulics
         head = self.pump_head(need)
         points = pd.DataFrame(

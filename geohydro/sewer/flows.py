@@ -134,8 +134,8 @@ def _steps(loads: Any, case: Case, settings: Sewer) -> dict[str, Any]:
     mean = water * settings.return_fraction
     max_day = mean * settings.peak_day_factor
     more = np.fmax(loads.get("factor_population", np.nan) / np.maximum(people, 1e-300), 1)
-    basis = np.maximum(more * (mean if settings.peak_basis == "mean" else max_day), 1e-12)
-    factor = np.minimum(1.5 + 2.5 / np.sqrt(basis), settings.max_peak_hour_factor)
+    inputs = np.maximum(more * (mean if settings.peak_basis == "mean" else max_day), 1e-12)
+    factor = np.minimum(1.5 + 2.5 / np.sqrt(inputs), settings.max_peak_hour_factor)
     seepage = loads["area_ha"] * settings.infiltration_lps_ha + loads["sewer_km"] * settings.infiltration_lps_km
     infiltration = seepage + factor * max_day * settings.infiltration_share
     return {

@@ -9,9 +9,9 @@ import pandas as pd
 from geohydro.catalogue.sizes import has_size, with_sizes
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import prices
 from geohydro.sewer.inverts import given_inverts, is_fixed, is_verified
@@ -28,7 +28,7 @@ _TABLE_DEPTH_M = 8.0
 _SHORTEST_REACH_M = 5.0
 _STAND_IN_MM = 100.0
 
-CostTables = Callable[[pd.DataFrame, Floats, Basis], tuple[Floats, Floats]]
+CostTables = Callable[[pd.DataFrame, Floats, DesignInputs], tuple[Floats, Floats]]
 
 
 def by_size(pairs: tuple[tuple[float, float], ...], dn_mm: Floats) -> Floats:
@@ -47,9 +47,9 @@ def height_m(dn_mm: Floats, inner_mm: Floats, wall_mm: Floats) -> Floats:
     return np.maximum(dn_mm, inner_mm + np.nan_to_num(wall_mm)) / 1000
 
 
-def _on_offer(basis: Basis, material: str | None) -> Flags:
+def _on_offer(inputs: DesignInputs, material: str | None) -> Flags:
     """The priced pipes that a new sewer may take: those with no class, or any if the catalogue has none such."""
-    catalogue, settings = basis.catalogue, basis.settings.sewer
+    catalogue, settings = inputs.catalogue, inputs.settings.sewer
     offered = (catalogue.pipes["installed_eur_m"].notna() & (catalogue.pipes["dn_mm"] >= settings.min_dn_mm)).to_numpy()
     if names := (material,) if material else settings.materials:
         offered = offered & catalogue.is_material(*names, *(f"{name}-sewer" for name in names))
@@ -57,20 +57,20 @@ def _on_offer(basis: Basis, material: str | None) -> Flags:
     return classless if classless.any() else offered
 
 
-def _offers(sewers: Network, basis: Basis) -> Flags:
+def _offers(sewers: Network, inputs: DesignInputs) -> Flags:
     """For each link, which pipes of the catalogue it may take; none if it has its size."""
     code, materials = pd.factorize(sewers.links["material"].to_numpy(object))
-    offers = np.array([_on_offer(basis, material) for material in (*materials, None)])
+    offers = np.array([_on_offer(inputs, material) for material in (*materials, None)])
     return offers[code] & ~has_size(sewers)[:, None]
 
 
-def size_problems(sewers: Network, basis: Basis) -> list[Problem]:
-    lacking = ~_offers(sewers, basis).any(axis=1) & ~has_size(sewers) & is_gravity(sewers) & ~is_existing(sewers)
+def size_problems(sewers: Network, inputs: DesignInputs) -> list[Problem]:
+    lacking = ~_offers(sewers, inputs).any(axis=1) & ~has_size(sewers) & is_gravity(sewers) & ~is_existing(sewers)
     lacking &= ~sewers.links["material"].where(lacking, "").duplicated().to_numpy()
     message = "The catalogue offers no priced pipe for this sewer, nor for others of its material."
     remedy = "Add pipes to it, or change `material`, sewer.materials or sewer.min_dn_mm."
     problems = [sewers.link_problem(row, message, remedy, "material") for row in np.flatnonzero(lacking).tolist()]
-    return sizes_given(sewers, basis).problems + problems
+    return sizes_given(sewers, inputs).problems + problems
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,13 @@ class Choices:
     assumed: Flags
 
 
-def _choices(sewers: Network, basis: Basis) -> Choices:
-    offers, given = _offers(sewers, basis), sizes_given(sewers, basis)
+def _choices(sewers: Network, inputs: DesignInputs) -> Choices:
+    offers, given = _offers(sewers, inputs), sizes_given(sewers, inputs)
     used = offers.any(axis=0)
     kind = given.sizes.groupby(
         ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", *SECTION], dropna=False, sort=False
     ).ngroup()
-    parts = (basis.catalogue.pipes[used], given.sizes[~kind.duplicated()])
+    parts = (inputs.catalogue.pipes[used], given.sizes[~kind.duplicated()])
     sizes = pd.concat([part for part in parts if len(part)], ignore_index=True).astype(
         {"dn_mm": float, "pn_bar": float}
     )
@@ -97,10 +97,10 @@ def _choices(sewers: Network, basis: Basis) -> Choices:
     sizes = sizes.assign(
         gh_dn_mm=sizes["dn_mm"],
         gh_inner_mm=sizes["inner_mm"].astype(float),
-        max_velocity_ms=highest_velocity(sizes, basis.settings.sewer.max_velocity_ms, basis),
-        roughness_mm=basis.settings.sewer.roughness_mm,
+        max_velocity_ms=highest_velocity(sizes, inputs.settings.sewer.max_velocity_ms, inputs),
+        roughness_mm=inputs.settings.sewer.roughness_mm,
     )
-    sizes = sizes.assign(nominal_mm=nominal_mm(sizes, basis.settings.sewer))
+    sizes = sizes.assign(nominal_mm=nominal_mm(sizes, inputs.settings.sewer))
     link, size = np.nonzero(offers[:, used])
     link, size = np.r_[link, kind.index].astype(np.int64), np.r_[size, used.sum() + kind].astype(np.int64)
     order = np.lexsort((sizes["dn_mm"].to_numpy()[size], link))
@@ -117,7 +117,7 @@ def _slopes(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats,
     return slopes[0], slopes[1], slopes[2]
 
 
-def _slopes_by(law: Law, sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats, Floats]:
+def _slopes_by(law: PartFullLaw, sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats, Floats]:
     link = choices.link
     dn, bore, fastest = (
         choices.sizes[name].to_numpy(float)[choices.size] for name in ("nominal_mm", "inner_mm", "max_velocity_ms")
@@ -170,16 +170,16 @@ def is_steep(sewers: Network) -> Flags:
     return sewers.link("gh_velocity_ms") > 0.98 * sewers.link("gh_max_velocity_ms")
 
 
-def steps_needed(sewers: Network, basis: Basis) -> Ints:
+def steps_needed(sewers: Network, inputs: DesignInputs) -> Ints:
     """Into how many reaches each laid link is divided, where one drop would take it past the greatest depth.
 
     Each then drops by at most half the depth that is to spare.
     """
-    settings, steps = basis.settings.sewer, np.ones(len(sewers.links), np.int64)
+    settings, steps = inputs.settings.sewer, np.ones(len(sewers.links), np.int64)
     if not len(steps) or not (is_steep(sewers) & ~is_fixed(sewers)).any():
         return steps
     sewers = _with_stand_ins(sewers)
-    most, shallowest = _smallest(sewers, _choices(sewers, basis), settings)
+    most, shallowest = _smallest(sewers, _choices(sewers, inputs), settings)
     ground, spare = sewers.node("gh_ground_m"), settings.max_depth_m - shallowest
     drop = ground[sewers.start] - ground[sewers.end] - most
     divided = (drop > spare) & (spare > 0) & np.isnan(np.add(*given_inverts(sewers)))
@@ -278,7 +278,7 @@ def _with_stand_ins(sewers: Network) -> Network:
     )
 
 
-def laid(sewers: Network, basis: Basis, cost_tables: CostTables = prices.cost_tables) -> Network:
+def laid(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices.cost_tables) -> Network:
     """Gravity links that have their largest and smallest flow, with sizes, inverts, mean depth and cost.
 
     `gh_assumed` marks the given sizes that name no one pipe, `gh_fixed` the links with a level that is the user's,
@@ -286,11 +286,11 @@ def laid(sewers: Network, basis: Basis, cost_tables: CostTables = prices.cost_ta
     """
     fixed, (given_up, given_down) = is_fixed(sewers), given_inverts(sewers)
     drawn, sewers, unsized = sewers, _with_stand_ins(sewers), fixed & ~has_size(sewers)
-    settings, choices = basis.settings.sewer, _choices(sewers, basis)
+    settings, choices = inputs.settings.sewer, _choices(sewers, inputs)
     dn, bore, wall = (choices.sizes[name].to_numpy(float) for name in ("dn_mm", "inner_mm", "wall_mm"))
     depths = np.arange(0, max(settings.max_depth_m, _TABLE_DEPTH_M) + 2 * DEPTH_STEP_M, DEPTH_STEP_M)
     nominal = choices.sizes["nominal_mm"].to_numpy(float)
-    sizes = Sizes(nominal, bore / 1000, height_m(dn, bore, wall), *cost_tables(choices.sizes, depths, basis))
+    sizes = Sizes(nominal, bore / 1000, height_m(dn, bore, wall), *cost_tables(choices.sizes, depths, inputs))
 
     up, down = _fixed(sewers, choices, settings)
     options = _options(sewers, choices, up - down, settings)
@@ -303,7 +303,7 @@ def laid(sewers: Network, basis: Basis, cost_tables: CostTables = prices.cost_ta
     chosen, depth = choices.sizes.iloc[size].reset_index(drop=True), reaches.mean_ground - (up + down) / 2
     chosen.loc[unsized, ["dn_mm", "inner_mm", "wall_mm", "pn_bar"]] = np.nan
     dug = chosen.assign(dn_mm=np.fmax(chosen["dn_mm"], chosen["gh_width_mm"].astype(float)))
-    sewers = with_sizes(drawn, chosen.assign(installed_eur_m=prices.installed_eur_m(chosen, depth, basis)))
+    sewers = with_sizes(drawn, chosen.assign(installed_eur_m=prices.installed_eur_m(chosen, depth, inputs)))
     free_of_cost = is_existing(sewers) | is_structure(sewers)
     return sewers.with_links(
         **{name: np.where(free_of_cost, 0.0, sewers.link(name)) for name in ("gh_unit_eur_m", "gh_cost_eur")},
@@ -312,7 +312,7 @@ def laid(sewers: Network, basis: Basis, cost_tables: CostTables = prices.cost_ta
         gh_invert_up_m=np.round(up, 9),
         gh_invert_down_m=np.round(down, 9),
         gh_mean_depth_m=depth,
-        gh_trench_width_m=prices.trench_width(dug, basis),
+        gh_trench_width_m=prices.trench_width(dug, inputs),
         gh_assumed=choices.assumed,
         gh_enlarged=enlarged,
         gh_fixed=~np.isnan(reaches.up) | ~np.isnan(reaches.down) | (np.abs(down - reaches.aim) < 1e-6),

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 
 _KEY = ["material", "dn_mm", "pn_bar"]
 
 
-def highest_velocity(sizes: pd.DataFrame, setting: float, basis: Basis) -> Floats:
+def highest_velocity(sizes: pd.DataFrame, setting: float, inputs: DesignInputs) -> Floats:
     """For rows like the catalogue's: the `setting`, or the pipe's own limit if that is lower.
 
     The catalogue fills an empty limit with that of clean water, so only what its sheet states counts here.
     """
     kinds = {"material": object, "dn_mm": float, "pn_bar": float}
-    stated = basis.sheets["catalogue"][[*_KEY, "max_velocity_ms"]].astype(kinds)
+    stated = inputs.lookup_tables["catalogue"][[*_KEY, "max_velocity_ms"]].astype(kinds)
     return np.fmin(sizes[_KEY].astype(kinds).merge(stated, "left", _KEY)["max_velocity_ms"].to_numpy(float), setting)

@@ -84,7 +84,7 @@ class Bores(NamedTuple):
     hazen_williams_c: Floats
 
 
-class Need(NamedTuple):
+class RequiredHead(NamedTuple):
     """What each of several flows or sizings needs. The first two have a column for each link."""
 
     velocity: Floats
@@ -136,7 +136,7 @@ class Route:
         """At each point, the sum so far of what each link adds evenly along its length."""
         return (np.cumsum(of_links, axis=1) - of_links)[:, self.link] + of_links[:, self.link] * self.share
 
-    def need(self, flow_lps: Floats, bores: Bores) -> Need:
+    def need(self, flow_lps: Floats, bores: Bores) -> RequiredHead:
         """The head is that which reaches the delivery level, or which clears the highest point if that takes more."""
         law, station = self.settings.hydraulics, self.settings.station
         flow, bore = flow_lps[:, None] / 1000, bores.inner_mm / 1000
@@ -155,7 +155,9 @@ class Route:
         worst = np.argmax(levels + frictions + locals_ + _GOVERNS_BY_M * (np.arange(len(levels)) == 0), axis=1)
         inside = np.maximum(station.zeta * kinetic[:, :1].sum(axis=1), station.min_loss_m)
         at = np.r_[np.nan, self.distance][worst]
-        return Need(speed, friction + local, levels[worst], at, frictions[rows, worst], locals_[rows, worst], inside)
+        return RequiredHead(
+            speed, friction + local, levels[worst], at, frictions[rows, worst], locals_[rows, worst], inside
+        )
 
 
 def _fittings(network: Network, rows: Ints, settings: Settings) -> pd.DataFrame:

@@ -24,9 +24,9 @@ class PumpCurve:
     head_m: Floats
 
     @classmethod
-    def named(cls, name: str, sheet: pd.DataFrame) -> "PumpCurve":
+    def named(cls, name: str, lookup_table: pd.DataFrame) -> "PumpCurve":
         """A single point stands for the parabola through it from 4/3 of its head to twice its flow."""
-        points = sheet[sheet["curve"] == name].sort_values("flow_lps")
+        points = lookup_table[lookup_table["curve"] == name].sort_values("flow_lps")
         flow, head = points["flow_lps"].to_numpy(float), points["head_m"].to_numpy(float)
         share = np.linspace(0, 2, 41)
         return cls(flow * share, head * (4 - share**2) / 3) if len(points) == 1 else cls(flow, head)

@@ -9,7 +9,7 @@ from geohydro.catalogue import trench
 from geohydro.cost.bill_rates import Item, look_up
 from geohydro.hydraulics import Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.sewer.layout import count_at
 from geohydro.sewer.stations import Stations
 from geohydro.words import Text
@@ -36,62 +36,62 @@ _EARTHWORKS = {
 }
 
 
-def _rate(basis: Basis, key: str, dn_mm: Floats | float = np.nan) -> Floats:
+def _rate(inputs: DesignInputs, key: str, dn_mm: Floats | float = np.nan) -> Floats:
     """From the sheet; 0 where it has none, which the bill reports."""
     dn_mm = np.atleast_1d(dn_mm)
-    return np.nan_to_num(look_up(basis, [key] * len(dn_mm), dn_mm)[0])
+    return np.nan_to_num(look_up(inputs, [key] * len(dn_mm), dn_mm)[0])
 
 
-def trench_width(sizes: pd.DataFrame, basis: Basis) -> Floats:
-    added = basis.catalogue.material(sizes["material"], "trench_width_m")
+def trench_width(sizes: pd.DataFrame, inputs: DesignInputs) -> Floats:
+    added = inputs.catalogue.material(sizes["material"], "trench_width_m")
     return sizes["dn_mm"].to_numpy(float) / 1000 + np.nan_to_num(added, nan=_USUAL_WIDTH_M)
 
 
-def _dug(sizes: pd.DataFrame, depth: Floats, basis: Basis) -> pd.DataFrame:
+def _dug(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> pd.DataFrame:
     """Quantities for a metre of each sewer whose invert lies `depth` below the ground."""
-    diameter, width = sizes["dn_mm"].to_numpy(float) / 1000, trench_width(sizes, basis)
-    bedding = diameter + np.nan_to_num(basis.catalogue.material(sizes["material"], "bedding_m"), nan=_USUAL_BEDDING_M)
-    floor = np.maximum(depth, 0) + np.nan_to_num(sizes["wall_mm"].to_numpy(float)) / 1000 + basis.settings.works.bed_m
+    diameter, width = sizes["dn_mm"].to_numpy(float) / 1000, trench_width(sizes, inputs)
+    bedding = diameter + np.nan_to_num(inputs.catalogue.material(sizes["material"], "bedding_m"), nan=_USUAL_BEDDING_M)
+    floor = np.maximum(depth, 0) + np.nan_to_num(sizes["wall_mm"].to_numpy(float)) / 1000 + inputs.settings.works.bed_m
     layers = {key: width * (np.clip(floor, top, bottom) - top) for key, (top, bottom) in _LAYERS.items()}
-    return trench.quantities(diameter, floor, width, bedding, basis.settings.cost).assign(**layers)
+    return trench.quantities(diameter, floor, width, bedding, inputs.settings.cost).assign(**layers)
 
 
-def _trench_eur_m(sizes: pd.DataFrame, depth: Floats, basis: Basis) -> Floats:
-    rates = np.r_[trench.rates(basis.settings.cost), [_rate(basis, key)[0] for key in _LAYERS]]
-    return _dug(sizes, depth, basis).to_numpy() @ rates
+def _trench_eur_m(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> Floats:
+    rates = np.r_[trench.rates(inputs.settings.cost), [_rate(inputs, key)[0] for key in _LAYERS]]
+    return _dug(sizes, depth, inputs).to_numpy() @ rates
 
 
-def installed_eur_m(sizes: pd.DataFrame, depth: Floats, basis: Basis) -> Floats:
+def installed_eur_m(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> Floats:
     """For rows like the catalogue's, at a mean depth each: the installed cost if given, else pipe and trench."""
-    protection = np.nan_to_num(basis.catalogue.material(sizes["material"], "protection_eur_m"))
-    built_up = sizes["pipe_eur_m"].to_numpy(float) + protection + _trench_eur_m(sizes, depth, basis)
+    protection = np.nan_to_num(inputs.catalogue.material(sizes["material"], "protection_eur_m"))
+    built_up = sizes["pipe_eur_m"].to_numpy(float) + protection + _trench_eur_m(sizes, depth, inputs)
     return np.where(sizes["built_up"].to_numpy(bool), built_up, sizes["installed_eur_m"].to_numpy(float))
 
 
-def cost_tables(sizes: pd.DataFrame, depths: Floats, basis: Basis) -> tuple[Floats, Floats]:
+def cost_tables(sizes: pd.DataFrame, depths: Floats, inputs: DesignInputs) -> tuple[Floats, Floats]:
     """A metre of pipe, and a manhole: a row for each size and a column for each depth. An unpriced pipe is free."""
     each = sizes.assign(pipe_eur_m=np.nan_to_num(sizes["pipe_eur_m"].to_numpy(float)))
     each = each.iloc[np.repeat(np.arange(len(sizes)), len(depths))]
-    pipes = installed_eur_m(each, np.tile(depths, len(sizes)), basis).reshape(len(sizes), -1)
-    shaft = _rate(basis, "manhole_shaft") * np.maximum(depths - _MANHOLE_DEPTH_M, 0)
-    return pipes, _rate(basis, "manhole", sizes["dn_mm"].to_numpy(float))[:, None] + shaft
+    pipes = installed_eur_m(each, np.tile(depths, len(sizes)), inputs).reshape(len(sizes), -1)
+    shaft = _rate(inputs, "manhole_shaft") * np.maximum(depths - _MANHOLE_DEPTH_M, 0)
+    return pipes, _rate(inputs, "manhole", sizes["dn_mm"].to_numpy(float))[:, None] + shaft
 
 
 def _sizes_of(sewers: Network) -> pd.DataFrame:
     return pd.DataFrame({name: sewers.links[f"gh_{name}"] for name in ("material", "dn_mm", "wall_mm")})
 
 
-def trench_eur(sewers: Network, basis: Basis) -> Floats:
+def trench_eur(sewers: Network, inputs: DesignInputs) -> Floats:
     """The part of each sewer's cost that the bill lists as earthworks."""
     apart = (sewers.links["gh_built_up"] & ~sewers.links["gh_existing"]).to_numpy(bool)
-    return _trench_eur_m(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), basis) * sewers.link("gh_length_m") * apart
+    return _trench_eur_m(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs) * sewers.link("gh_length_m") * apart
 
 
-def earthwork_items(sewers: Network, basis: Basis) -> list[Item]:
+def earthwork_items(sewers: Network, inputs: DesignInputs) -> list[Item]:
     """Those within an installed cost of the catalogue are measured, and not priced again."""
     length = sewers.link("gh_length_m") * ~sewers.links["gh_existing"].to_numpy(bool)
-    volumes = _dug(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), basis).mul(length, axis=0)
-    apart, rates = sewers.links["gh_built_up"].to_numpy(bool), trench.rates(basis.settings.cost)
+    volumes = _dug(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs).mul(length, axis=0)
+    apart, rates = sewers.links["gh_built_up"].to_numpy(bool), trench.rates(inputs.settings.cost)
     items = []
     for name, words in _EARTHWORKS.items():
         key = name if name in _LAYERS else name.partition("_")[0]

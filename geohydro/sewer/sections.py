@@ -9,10 +9,10 @@ import pandas as pd
 from geohydro.catalogue.sizes import GivenSizes, given_sizes, has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.hydraulics.sections import Section
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer.inverts import is_verified
 from geohydro.sewer.kinds import is_existing, is_first, is_link, is_rising, is_structure
@@ -24,10 +24,10 @@ _ASSUMED_SDR = 34
 """The outer diameter of a plastic sewer over its wall, where the wall is not known."""
 _SMALLEST_MM = 20.0
 
-_law = lru_cache(256)(Law)
+_law = lru_cache(256)(PartFullLaw)
 
 
-def laws(rows: pd.DataFrame, settings: Sewer) -> Iterator[tuple[Ints, Law]]:
+def laws(rows: pd.DataFrame, settings: Sewer) -> Iterator[tuple[Ints, PartFullLaw]]:
     """The rows of each shape and proportion, with their law. A row without a `gh_shape` is circular."""
     rows = rows.reindex(columns=[*SECTION, "gh_inner_mm"])
     shape = rows["gh_shape"].astype(object).where(rows["gh_shape"].notna(), "circular")
@@ -127,21 +127,21 @@ def section_problems(network: Network) -> list[Problem]:
     return [network.link_problem(row, *fault) for at, *fault in faults for row in np.flatnonzero(at & first).tolist()]
 
 
-def sizes_given(sewers: Network, basis: Basis) -> GivenSizes:
+def sizes_given(sewers: Network, inputs: DesignInputs) -> GivenSizes:
     """The given sizes of links that are no rising mains, with their `SECTION`.
 
     The catalogue completes a circular pipe. But it never lends its material to an existing one, and a pipe that is only
     verified need not be in it.
     """
     links = sewers.links
-    sewers = sewers.with_links(roughness_mm=links["roughness_mm"].fillna(basis.settings.sewer.roughness_mm))
-    found, existing = given_sizes(sewers, basis.catalogue, gravity=True), is_existing(sewers)
+    sewers = sewers.with_links(roughness_mm=links["roughness_mm"].fillna(inputs.settings.sewer.roughness_mm))
+    found, existing = given_sizes(sewers, inputs.catalogue, gravity=True), is_existing(sewers)
     unlisted = found.sizes["inner_mm"].reindex(links.index).isna().to_numpy() & (existing | is_verified(sewers))
     apart = ~is_circular(links) | is_structure(sewers) | (existing & links["material"].isna().to_numpy())
     own = has_size(sewers) & (unlisted | apart)
 
     dn, inner, wall = sewers.link("dn_mm"), sewers.link("inner_mm"), sewers.link("wall_mm")
-    outer_dn = basis.catalogue.material(links["material"], "outer_dn")
+    outer_dn = inputs.catalogue.material(links["material"], "outer_dn")
     bore_is_dn = (outer_dn == 0) & (found.sizes["inner_mm"].reindex(links.index) == dn).to_numpy()
     guessed = np.isnan(inner) & ~is_structure(sewers) & np.where(outer_dn == 1, np.isnan(wall), outer_dn != 0)
     walls = np.where(outer_dn == 1, 2 * np.where(np.isnan(wall), dn / _ASSUMED_SDR, wall), 0)

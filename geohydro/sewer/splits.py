@@ -14,7 +14,7 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.outlets import orifice_levels, pipe_levels, weir_levels
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.sewer.inverts import given_inverts
 from geohydro.sewer.kinds import is_first, is_rising
 from geohydro.sewer.layout import Drainage
@@ -101,12 +101,12 @@ def split_problems(network: Network) -> list[Problem]:
     return problems
 
 
-def splits_of(network: Network, basis: Basis) -> dict[int, Split]:
+def splits_of(network: Network, inputs: DesignInputs) -> dict[int, Split]:
     """By node, of links that run with the flow and have their sills."""
     outlets = _outlets(network)
     if not outlets:
         return {}
-    ratings, stated, splits = _Ratings(network, basis), _stated_shares(network), dict[int, Split]()
+    ratings, stated, splits = _Ratings(network, inputs), _stated_shares(network), dict[int, Split]()
     below = TopologicalSorter[int]()
     for start, end in zip(network.start.tolist(), network.end.tolist(), strict=True):
         below.add(start, end)
@@ -122,9 +122,9 @@ def splits_of(network: Network, basis: Basis) -> dict[int, Split]:
 class _Ratings:
     """The water level that each flow of `_FLOWS` needs at the upper node of a link."""
 
-    def __init__(self, network: Network, basis: Basis) -> None:
-        settings, rising = basis.settings.sewer, is_rising(network)
-        sizes = sizes_given(network.only(~rising), basis).sizes
+    def __init__(self, network: Network, inputs: DesignInputs) -> None:
+        settings, rising = inputs.settings.sewer, is_rising(network)
+        sizes = sizes_given(network.only(~rising), inputs).sizes
         inner = np.full(len(rising), np.nan)
         inner[np.flatnonzero(~rising)[sizes.index]] = sizes["inner_mm"]
         rows = network.links.assign(gh_inner_mm=inner)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geohydro.findings import Findings, Rule
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 from geohydro.sewer import plant, rules
 from geohydro.sewer.stations import Stations
@@ -87,9 +87,9 @@ def _of_vacuum(mains: Network, rows: pd.DataFrame) -> list[Findings]:
     return findings
 
 
-def rigid_mains(mains: Network, basis: Basis) -> Findings:
+def rigid_mains(mains: Network, inputs: DesignInputs) -> Findings:
     """One main of each material whose wave speed had to be that of a rigid pipe."""
     material = mains.links["gh_material"].fillna("")
-    rigid = np.flatnonzero(np.isnan(basis.catalogue.material(material, "modulus_gpa") * mains.link("gh_wall_mm")))
+    rigid = np.flatnonzero(np.isnan(inputs.catalogue.material(material, "modulus_gpa") * mains.link("gh_wall_mm")))
     once = rigid[~material.iloc[rigid].duplicated()]
     return RIGID.on_links(mains, once, value=mains.link("gh_wave_speed_ms"), material=material)

@@ -10,13 +10,13 @@ from geohydro.catalogue.sizes import given_sizes, has_size, offers, with_sizes
 from geohydro.errors import Problem
 from geohydro.hydraulics import GRAVITY, Flags, Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.sewer import plant
 from geohydro.sewer.duty import Pumping, Trip
 from geohydro.sewer.flows import Flows
 from geohydro.sewer.layout import count_at
 from geohydro.sewer.limits import highest_velocity
-from geohydro.sewer.mains import Main, Need, Route, with_axes
+from geohydro.sewer.mains import Main, RequiredHead, Route, with_axes
 
 M3_A_YEAR_PER_LPS = 31_536
 _SHOWN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
@@ -24,25 +24,29 @@ _CREST_M = 0.5
 """A point is a high point if the main has climbed so much to it, and later falls so much from it."""
 
 
-def _on_offer(rising: Network, mains: list[Main], basis: Basis) -> list[Flags]:
+def _on_offer(rising: Network, mains: list[Main], inputs: DesignInputs) -> list[Flags]:
     """For each main, the pipes of the catalogue that suit all its links that have no size."""
-    (offer, offered), free = offers(rising, basis.catalogue), ~has_size(rising)
-    large = (basis.catalogue.pipes["dn_mm"] >= basis.settings.station.min_dn_mm).to_numpy()
+    (offer, offered), free = offers(rising, inputs.catalogue), ~has_size(rising)
+    large = (inputs.catalogue.pipes["dn_mm"] >= inputs.settings.station.min_dn_mm).to_numpy()
     return [large & offered[offer[main.links[free[main.links]]]].all(axis=0) for main in mains]
 
 
-def station_problems(network: Network, rising: Network, mains: list[Main], basis: Basis) -> list[Problem]:
+def station_problems(network: Network, rising: Network, mains: list[Main], inputs: DesignInputs) -> list[Problem]:
     """`network` has all the links, and `rising` those of the mains."""
-    problems, sized, sheet = given_sizes(rising, basis.catalogue).problems, has_size(rising), basis.sheets["curves"]
+    problems, sized, lookup_table = (
+        given_sizes(rising, inputs.catalogue).problems,
+        has_size(rising),
+        inputs.lookup_tables["curves"],
+    )
     levelless = np.isnan(network.node("suction_m")) & np.isnan(network.node("invert_m"))
-    for main, offered in zip(mains, _on_offer(rising, mains, basis), strict=True):
+    for main, offered in zip(mains, _on_offer(rising, mains, inputs), strict=True):
         node, faults = network.nodes.iloc[main.station], []
         if levelless[main.station] and not count_at(network, network.end)[main.station]:
             faults.append(("No pipe reaches the station, so its suction level is not known.", "Give it.", "suction_m"))
         if isinstance(name := node["curve"], str):
-            if not (sheet["curve"] == name).any():
+            if not (lookup_table["curve"] == name).any():
                 faults.append((f"There is no curve {name!r}.", "Add its points to the sheet `curves`.", "curve"))
-            elif not plant.PumpCurve.named(name, sheet).falls:
+            elif not plant.PumpCurve.named(name, lookup_table).falls:
                 remedy = "Give only the points where the head falls as the flow grows."
                 faults.append((f"The curve {name!r} does not fall.", remedy, "curve"))
             if node["pump_flow_lps"] > 0:
@@ -90,27 +94,33 @@ def _inlets(sewers: Network, mains: list[Main]) -> Floats:
     return np.where(np.isnan(inlet), sewers.node("invert_m"), inlet)
 
 
-def design_stations(rising: Network, sewers: Network, mains: list[Main], flows: Flows, basis: Basis) -> Stations:
+def design_stations(
+    rising: Network, sewers: Network, mains: list[Main], flows: Flows, inputs: DesignInputs
+) -> Stations:
     """A station with no `suction_m` stops its pump a freeboard and the greatest active depth below its lowest inlet."""
-    settings, rising = basis.settings, with_axes(rising, mains)
+    settings, rising = inputs.settings, with_axes(rising, mains)
     suction = rising.node("suction_m")
     below = _inlets(sewers, mains) - settings.station.freeboard_m - settings.station.max_active_depth_m
     suction = np.where(np.isnan(suction), below, suction)
     inflow, yearly = flows.at_nodes(), flows.at_nodes("yearly_lps") * M3_A_YEAR_PER_LPS
-    given = given_sizes(rising, basis.catalogue)
+    given = given_sizes(rising, inputs.catalogue)
 
     parts: dict[str, list[pd.DataFrame]] = {}
-    for main, offered in zip(mains, _on_offer(rising, mains, basis), strict=True):
+    for main, offered in zip(mains, _on_offer(rising, mains, inputs), strict=True):
         row, node = main.station, rising.nodes.iloc[main.station]
-        curve = plant.PumpCurve.named(node["curve"], basis.sheets["curves"]) if isinstance(node["curve"], str) else None
+        curve = (
+            plant.PumpCurve.named(node["curve"], inputs.lookup_tables["curves"])
+            if isinstance(node["curve"], str)
+            else None
+        )
         route = Route.of(rising, main, settings)
-        pumping = Pumping(route, suction[row], inflow[:, row], yearly[:, row], node["pump_flow_lps"], curve, basis)
+        pumping = Pumping(route, suction[row], inflow[:, row], yearly[:, row], node["pump_flow_lps"], curve, inputs)
         sizes, choices = _sized(rising, pumping, given.sizes, offered)
         for name, rows in {"sizes": sizes, "gh_main_sizes": choices, **_worked_out(pumping, sizes, node)}.items():
             parts.setdefault(name, []).append(rows.assign(station=node["id"]))
     tables = {name: pd.concat([rows for rows in each if len(rows)] or each[:1]) for name, each in parts.items()}
     sizes, links = tables.pop("sizes").sort_index(), tables.pop("links").sort_index()
-    sizes = sizes.assign(max_velocity_ms=highest_velocity(sizes, settings.station.max_velocity_ms, basis))
+    sizes = sizes.assign(max_velocity_ms=highest_velocity(sizes, settings.station.max_velocity_ms, inputs))
     rising = with_sizes(rising, sizes).with_links(gh_station=links.pop("station"), gh_assumed=given.assumed, **links)
     tables["gh_stations"] = tables["gh_stations"].assign(
         delivers_to=rising.nodes["id"].to_numpy()[[main.end for main in mains]]
@@ -124,14 +134,14 @@ def _sized(rising: Network, pumping: Pumping, given: pd.DataFrame, offered: Flag
     free = ~has_size(rising)[main.links]
     if not free.any():
         return given.loc[main.links], pd.DataFrame()
-    basis = pumping.basis
-    offer = basis.catalogue.pipes[offered].reset_index(drop=True)
+    inputs = pumping.inputs
+    offer = inputs.catalogue.pipes[offered].reset_index(drop=True)
     pool = offer if free.all() else pd.concat([offer, given.loc[main.links[~free]]], ignore_index=True)
     picks = np.where(free, np.arange(len(offer))[:, None], len(offer) + np.cumsum(~free) - 1)
     own = np.tile(rising.link("roughness_mm")[main.links], len(offer))
     sizes = pool.iloc[picks.ravel()].reset_index(drop=True)
     sizes = sizes.assign(roughness_mm=np.where(np.isnan(own), sizes["roughness_mm"], own))
-    fastest = highest_velocity(offer, basis.settings.station.max_velocity_ms, basis)
+    fastest = highest_velocity(offer, inputs.settings.station.max_velocity_ms, inputs)
     choices = pumping.choices(offer.assign(max_velocity_ms=fastest), sizes, free)
     best = sizes.iloc[choices.index[0] * len(free) + np.arange(len(free))].set_axis(main.links)
     return best, choices.sort_values(["material", "dn_mm"])
@@ -172,7 +182,7 @@ def _worked_out(pumping: Pumping, sizes: pd.DataFrame, node: pd.Series) -> dict[
 
 def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Series) -> dict[str, Any]:
     """The columns of `gh_stations` that do not concern the main."""
-    settings, main, flow = pumping.basis.settings.station, pumping.route.main, duty["flow_lps"]
+    settings, main, flow = pumping.inputs.settings.station, pumping.route.main, duty["flow_lps"]
     well = plant.wet_well(flow, pumping.inflow_lps.min(), node["well_area_m2"], settings)
     motor, mean_inflow = plant.motor_kw(duty["shaft_kw"], settings), pumping.yearly_m3.min() / M3_A_YEAR_PER_LPS
     stored_l = 1000 * well["well_area_m2"] * well["active_depth_m"]
@@ -202,12 +212,12 @@ def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Ser
 
 
 def _main(
-    pumping: Pumping, sizes: pd.DataFrame, duty: pd.Series, need: Need, trip: Trip, litres: float
+    pumping: Pumping, sizes: pd.DataFrame, duty: pd.Series, need: RequiredHead, trip: Trip, litres: float
 ) -> dict[str, Any]:
     """The columns of `gh_stations` that concern the main, its narrowest pipe and its protection."""
     if sizes.empty:
         return {}
-    settings, route, narrowest = pumping.basis.settings, pumping.route, np.argmin(sizes["inner_mm"].to_numpy(float))
+    settings, route, narrowest = pumping.inputs.settings, pumping.route, np.argmin(sizes["inner_mm"].to_numpy(float))
     head, surge = duty["pump_head_m"], trip.surge[0]
     unsafe = bool(surge > 0 and (head - surge < 0 or pumping.overload(sizes, trip.max_pressure).any()))
 

@@ -6,7 +6,7 @@ from geohydro.catalogue.sizes import has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import GRAVITY, Flags, Floats, Ints
 from geohydro.hydraulics.outlets import SIPHON_ZETA
-from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.network.model import Network
 from geohydro.sewer.inverts import given_inverts, is_fixed
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_head, is_link, is_rising, is_structure
@@ -126,7 +126,9 @@ def structure_problems(network: Network) -> list[Problem]:
     return [network.link_problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()]
 
 
-def siphon_loss(law: Law, flow: Floats, bore: Floats, roughness: Floats, length: Floats, zeta: Floats) -> Floats:
+def siphon_loss(
+    law: PartFullLaw, flow: Floats, bore: Floats, roughness: Floats, length: Floats, zeta: Floats
+) -> Floats:
     """The head in m that a flow in m³/s loses in a full siphon: `S_f L + Σζ V²/2g`."""
     speed = flow / law.area(bore)
     return law.slope_for(speed, bore, roughness) * length + zeta * speed**2 / (2 * GRAVITY)

@@ -13,12 +13,12 @@ from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
 from geohydro.hydraulics.friction import velocity
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.supply import rules
 from geohydro.supply.devices import valve_kinds
 from geohydro.supply.model import Model, is_pipe
-from geohydro.supply.outcome import Outcome
 from geohydro.supply.pipes import USUAL_C, by_c
+from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
@@ -36,14 +36,14 @@ _EFFORT = 200_000
 """This, divided by the links and by the failing scenarios, limits the pipes that are tried in a large network."""
 
 
-def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray, list[Findings]]:
+def advise(network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> tuple[np.ndarray, list[Findings]]:
     """For each node of the model, what would mend its shortfall; and a finding at each cause.
 
     `network` has the results of `outcome`.
     """
     model = outcome.model
     underground, found = underground_sources(network, is_pipe(network) & is_open(network))
-    diagnosis = _Diagnosis(network, outcome, basis)
+    diagnosis = _Diagnosis(network, outcome, inputs)
     advice = diagnosis.advice
     if not advice.failing.any():
         return np.full(len(model.nodes), ""), [found, *advice.findings]
@@ -74,8 +74,8 @@ def advise(network: Network, outcome: Outcome, basis: Basis) -> tuple[np.ndarray
 class _Diagnosis:
     """A model to which the remedies are applied in turn, solved in the scenarios in which some node fails."""
 
-    def __init__(self, network: Network, outcome: Outcome, basis: Basis) -> None:
-        self.network, self.outcome, self.basis, self.model = network, outcome, basis, outcome.model
+    def __init__(self, network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> None:
+        self.network, self.outcome, self.inputs, self.model = network, outcome, inputs, outcome.model
         required = np.array([scenario.required for scenario in outcome.scenarios])
         needed = np.maximum(required - accepted_deficits(network, self.model), self.model.node("axis"))
         failing = np.flatnonzero((needed - outcome.head > HEAD_SLACK_M).any(axis=1))
@@ -92,7 +92,7 @@ class _Diagnosis:
         return short
 
     def _solved(self, model: Model) -> list[Steady | None]:
-        with Solver(model, self.basis.settings.hydraulics) as solver:
+        with Solver(model, self.inputs.settings.hydraulics) as solver:
             return [solver.solve(demand) for demand in self.demands]
 
     def _changed(self, link: int, **values: Any) -> Model:
@@ -129,7 +129,7 @@ class _Diagnosis:
         closed, drop = model.link("closed") == 1, self._drops()
         zone, ends = model.parts(~closed & ~model.is_kind("prv", "pump")), np.array([model.start, model.end])
         lowest = pd.Series(model.node("axis")).groupby(zone).transform("min").to_numpy()
-        bearable = np.fmax(at_rest + _NOTABLE_M, lowest + self.basis.settings.supply.max_pressure_m)
+        bearable = np.fmax(at_rest + _NOTABLE_M, lowest + self.inputs.settings.supply.max_pressure_m)
         plain = model.is_kind("pipe", "check_valve", "tcv") & (at_rest[ends].max(axis=0) <= bearable[ends].min(axis=0))
         # Any closed device on a node is a shut valve in the model, so only a line valve can be opened there.
         line_valve = model.padded(self.network.is_kind("valve") & (valve_kinds(self.network) == ""))[model.end]
@@ -166,7 +166,7 @@ class _Diagnosis:
     def enlarge_pipes(self) -> None:
         if not self.advice.failing.any():
             return
-        network, own, uses_c = self.network, len(self.network.links), by_c(self.basis.settings)
+        network, own, uses_c = self.network, len(self.network.links), by_c(self.inputs.settings)
 
         def resized(sizes: pd.DataFrame) -> tuple[Floats, Floats]:
             """A pipe's own roughness is kept where it is the worse, so that the advice holds with it or without."""
@@ -184,7 +184,7 @@ class _Diagnosis:
         speed = np.where(is_pipe(network), velocity(flow / 1000, network.link("gh_inner_mm") / 1000), np.nan)
         most = int(np.clip(_EFFORT // (own * len(self.demands)), 2, MOST_PIPES))
         pipes = np.flatnonzero(is_pipe(network))
-        with Solver(self.model, self.basis.settings.hydraulics) as solver:
+        with Solver(self.model, self.inputs.settings.hydraulics) as solver:
 
             def solve(sizes: pd.DataFrame) -> Trial:
                 solver.resize(pipes, *(values[pipes] for values in resized(sizes)))
@@ -192,7 +192,7 @@ class _Diagnosis:
                 short = self._shortfalls(states)
                 return Trial(short.max(axis=0), lambda node: self._losses_before(node, states[short[:, node].argmax()]))
 
-            sizes = self.advice.enlarge(self.basis.catalogue, speed, self._drops(), solve, most)
+            sizes = self.advice.enlarge(self.inputs.catalogue, speed, self._drops(), solve, most)
         if len(sizes):
             bore, roughness = resized(sizes)
             self.model = self.model.with_links(bore=bore, roughness=roughness)

@@ -10,14 +10,14 @@ from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags
 from geohydro.network.connection import degree, is_open, listed
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 from geohydro.supply import rules
 from geohydro.supply.advice import advise
 from geohydro.supply.devices import SETTING_FIELDS, directions, has_duty, is_closed, lacks_setting, valve_kinds
 from geohydro.supply.model import is_pipe, link_kinds
-from geohydro.supply.outcome import Outcome
 from geohydro.supply.pipes import USUAL_C, by_c
+from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.toolkit import State
 from geohydro.surge.rules import RIGID
@@ -48,19 +48,19 @@ _USED_BY = {
 }
 
 
-def findings(network: Network, outcome: Outcome, basis: Basis) -> list[Findings]:
+def findings(network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> list[Findings]:
     """Of a network that has the results of `outcome`."""
-    settings = basis.settings
+    settings = inputs.settings
     assumed = network.links["gh_c_assumed"].to_numpy(bool)
     unloaded = network.nodes[["demand_lps", "residents", "area_ha"]].isna().all(axis=1).to_numpy()
-    advice, causes = advise(network, outcome, basis)
+    advice, causes = advise(network, outcome, inputs)
     return [
         *_pressures(outcome, advice, settings),
         *causes,
         *_velocities(network, settings),
         *_pumps(network, outcome),
         *_unsolved(network, outcome),
-        _rigid(network, basis),
+        _rigid(network, inputs),
         _filling(network, outcome),
         rules.HYDRANT_IDLE.at_nodes(network, network.is_kind("hydrant") & unloaded),
         rules.CLOSURE_UNUSED.at_nodes(network, _given(network, "cut_flow_lps") | _given(network, "closure_s")),
@@ -128,7 +128,7 @@ def _given(network: Network, field: str) -> Flags:
     return (network.nodes[field].notna() & (network.nodes[field] != 0)).to_numpy()
 
 
-def _pressures(outcome: Outcome, advice: np.ndarray, settings: Settings) -> list[Findings]:
+def _pressures(outcome: ScenarioResults, advice: np.ndarray, settings: Settings) -> list[Findings]:
     network, model = outcome.network, outcome.model
 
     def at(rule: Rule, where: Flags, **values: Any) -> Findings:
@@ -170,7 +170,7 @@ def _velocities(network: Network, settings: Settings) -> list[Findings]:
     ]
 
 
-def _pumps(network: Network, outcome: Outcome) -> list[Findings]:
+def _pumps(network: Network, outcome: ScenarioResults) -> list[Findings]:
     model, count = outcome.model, len(network.links)
     flow = np.nan_to_num(outcome.flow)
     most, scenario = flow.max(axis=0), outcome.names[flow.argmax(axis=0)]
@@ -192,14 +192,14 @@ def _pumps(network: Network, outcome: Outcome) -> list[Findings]:
     return found
 
 
-def _filling(network: Network, outcome: Outcome) -> Findings:
+def _filling(network: Network, outcome: ScenarioResults) -> Findings:
     model, flow = outcome.model, outcome.flow[0]
     arriving, leaving = (np.bincount(ends, flow, len(model.nodes)) for ends in (model.end, model.start))
     taken = (arriving - leaving)[: len(network.nodes)]
     return rules.SOURCE_FILLS.at_nodes(network, network.is_kind("source") & (taken > _TRICKLE_LPS), value=taken)
 
 
-def _unsolved(network: Network, outcome: Outcome) -> list[Findings]:
+def _unsolved(network: Network, outcome: ScenarioResults) -> list[Findings]:
     failed = [scenario for scenario, state in zip(outcome.scenarios, outcome.states, strict=True) if state is None]
     rows = [scenario.hydrant for scenario in failed if scenario.hydrant is not None]
     names = [scenario.name for scenario in failed if scenario.hydrant is not None]
@@ -209,10 +209,10 @@ def _unsolved(network: Network, outcome: Outcome) -> list[Findings]:
     ]
 
 
-def _rigid(network: Network, basis: Basis) -> Findings:
+def _rigid(network: Network, inputs: DesignInputs) -> Findings:
     """One finding for each material whose wave speed is not known."""
     materials = network.links["gh_material"].astype(object)
-    modulus = basis.catalogue.material(materials, "modulus_gpa")
+    modulus = inputs.catalogue.material(materials, "modulus_gpa")
     rows = np.flatnonzero(is_pipe(network) & np.isnan(modulus * network.link("gh_wall_mm")))
     rows = rows[~materials.iloc[rows].duplicated()]
     names = materials.map(lambda name: name if isinstance(name, str) else _UNNAMED)

@@ -10,16 +10,17 @@ from geohydro.cost.bill import Item, bill
 from geohydro.fields.supply import LINK_KINDS
 from geohydro.network.model import Network
 from geohydro.progress import Progress, part
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.supply import rules
 from geohydro.supply.checks import findings
+from geohydro.supply.demand_allocation import with_demands
 from geohydro.supply.devices import valve_kinds
 from geohydro.supply.fire import available_flows
 from geohydro.supply.model import is_pipe
-from geohydro.supply.outcome import Outcome, scenario_tables, with_results, without_unreal_heads
 from geohydro.supply.pipes import as_meant, model_of
 from geohydro.supply.pumping import has_open_head, with_economic_heads, with_least_heads, with_pumping
 from geohydro.supply.refusals import check
+from geohydro.supply.results import ScenarioResults, scenario_tables, with_results, without_unreal_heads
 from geohydro.supply.ridges import ridges
 from geohydro.supply.scenarios import (
     Scenario,
@@ -31,49 +32,50 @@ from geohydro.supply.scenarios import (
     refuse_unless_solved,
     service_heads,
 )
-from geohydro.supply.sharing import with_demands
 from geohydro.supply.sizing.choose import sized
 from geohydro.supply.solver import Solver
 from geohydro.words import Text
-from geohydro.works.detail import detail
+from geohydro.works.detail import detail_works
 
 __all__ = ["check", "design"]
 
 _DEVICES = LINK_KINDS | {"check_valve": Text("Check valve", "Βαλβίδα αντεπιστροφής")}
 
 
-def design(network: Network, basis: Basis, progress: Progress) -> Results:
+def design(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
     """The design of a network that passed `check`."""
-    settings = basis.settings
+    settings = inputs.settings
     progress("demand", 0.0)
     results = with_demands(as_meant(network, settings), settings.supply)
 
     progress("sizes", 0.05)
     open_heads = has_open_head(network)
-    results = results.then(sized(with_economic_heads(results.network, basis), basis, part(progress, 0.05, 0.6)))
+    results = results.then(sized(with_economic_heads(results.network, inputs), inputs, part(progress, 0.05, 0.6)))
 
     progress("scenarios", 0.6)
-    network = with_least_heads(results.network, open_heads, basis)
-    model = model_of(network, basis)
+    network = with_least_heads(results.network, open_heads, inputs)
+    model = model_of(network, inputs)
     scenarios = flowing_scenarios(network, model, settings.supply)
     with Solver(model, settings.hydraulics) as solver:
         peak = refuse_unless_solved(network, model, solver.solve(scenarios[0].demand))
         fires = [solver.solve(scenario.demand) for scenario in scenarios[1:]]
-        results = results.then(_with_fire_flows(network, solver, basis, part(progress, 0.65, 0.9)))
-    results = results.then(with_pumping(results.network, model, peak, basis))
+        results = results.then(_with_fire_flows(network, solver, inputs, part(progress, 0.65, 0.9)))
+    results = results.then(with_pumping(results.network, model, peak, inputs))
     rest = Scenario("static", "static", np.zeros(len(model.nodes)), np.full(len(model.nodes), np.nan))
     states = [peak, *(None if fire is None or fire.starved.any() else fire for fire in fires)]
-    outcome = Outcome(results.network, model, [*scenarios, rest], [*states, at_rest(model, settings.hydraulics)])
-    network = with_results(outcome, basis)
-    checked = findings(network, outcome, basis)
+    outcome = ScenarioResults(
+        results.network, model, [*scenarios, rest], [*states, at_rest(model, settings.hydraulics)]
+    )
+    network = with_results(outcome, inputs)
+    checked = findings(network, outcome, inputs)
     results = results.then(Results(network, checked, scenario_tables(outcome), _summary(network)))
 
     progress("profile and fittings", 0.9)
-    return _built(results, outcome, basis)
+    return _built(results, outcome, inputs)
 
 
-def _with_fire_flows(network: Network, solver: Solver, basis: Basis, progress: Progress) -> Results:
-    settings, model, count = basis.settings.supply, solver.model, len(network.nodes)
+def _with_fire_flows(network: Network, solver: Solver, inputs: DesignInputs, progress: Progress) -> Results:
+    settings, model, count = inputs.settings.supply, solver.model, len(network.nodes)
     too_many, accepted = count > settings.fire_flow_nodes, accepted_deficits(network, model)
     nodes = np.flatnonzero(network.is_kind("fire_hydrant") if too_many else is_drawn_from(network))
     mean, own = mean_hour(network, model, settings), service_heads(network, settings, fire=True) - accepted[:count]
@@ -88,7 +90,7 @@ def _with_fire_flows(network: Network, solver: Solver, basis: Basis, progress: P
     return Results(network.with_nodes(gh_fire_flow_lps=flow, gh_fire_limit=limit), [skipped])
 
 
-def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
+def _built(results: Results, outcome: ScenarioResults, inputs: DesignInputs) -> Results:
     """With the profile, fittings, blocks and bill of the pipes. A control valve, or a pump link, is an item apart."""
     network, pipe = results.network, is_pipe(results.network)
     kinds = network.links["gh_kind"]
@@ -104,8 +106,10 @@ def _built(results: Results, outcome: Outcome, basis: Basis) -> Results:
     goes_on = np.isin(np.arange(len(network.nodes)), [network.start[~pipe], network.end[~pipe]])
     pumping = (network.links["gh_kind"] == "pump").to_numpy(bool) & (network.link("gh_flow_lps") > 0)
     outlets = np.isin(np.arange(len(network.nodes)), network.end[pumping])
-    results = results.then(detail(network.only(pipe).with_nodes(gh_goes_on=goes_on, gh_pump_outlet=outlets), basis))
-    results = results.then(bill(results, basis, extra))
+    results = results.then(
+        detail_works(network.only(pipe).with_nodes(gh_goes_on=goes_on, gh_pump_outlet=outlets), inputs)
+    )
+    results = results.then(bill(results, inputs, extra))
     built = results.network.links.set_axis(np.flatnonzero(pipe))
     network = network.with_links(**{name: built[name] for name in built.columns.difference(network.links.columns)})
     existing = network.links["gh_existing"] | mere_joint | (~pipe & network.links["existing"].eq(True))

@@ -124,8 +124,8 @@ def lift_curve(head_m: float) -> Floats:
     return np.array([[0.0, head_m], [1000.0, head_m - 0.01]])
 
 
-def curves_of(sheet: pd.DataFrame) -> dict[str, Floats]:
-    ordered = sheet.sort_values("flow_lps", kind="stable")
+def curves_of(lookup_table: pd.DataFrame) -> dict[str, Floats]:
+    ordered = lookup_table.sort_values("flow_lps", kind="stable")
     return {str(name): rows[["flow_lps", "head_m"]].to_numpy(float) for name, rows in ordered.groupby("curve")}
 
 

@@ -8,7 +8,7 @@ from geohydro.catalogue import C_RANGE, Catalogue
 from geohydro.catalogue.sizes import GivenSizes, given_sizes, has_size, with_sizes
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 from geohydro.supply.model import Model, as_stated, build_model, curves_of, is_pipe
 
@@ -86,7 +86,7 @@ def laid(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
     )
 
 
-def model_of(network: Network, basis: Basis) -> Model:
+def model_of(network: Network, inputs: DesignInputs) -> Model:
     """The model of a laid network."""
-    roughness = network.link("gh_hazen_williams_c" if by_c(basis.settings) else "gh_roughness_mm")
-    return build_model(network, curves_of(basis.sheets["curves"]), network.link("gh_inner_mm"), roughness)
+    roughness = network.link("gh_hazen_williams_c" if by_c(inputs.settings) else "gh_roughness_mm")
+    return build_model(network, curves_of(inputs.lookup_tables["curves"]), network.link("gh_inner_mm"), roughness)

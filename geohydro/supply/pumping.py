@@ -7,7 +7,7 @@ from geohydro.cost.economics import pumping_costs, shaft_power_kw
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.supply.demand import M3_A_DAY
 from geohydro.supply.devices import has_duty, is_closed
 from geohydro.supply.model import Model
@@ -30,27 +30,27 @@ def _with_head(network: Network, pumps: Flags | int, head: Floats | float) -> Ne
     return network.with_nodes(head_m=heads)
 
 
-def _met(network: Network, basis: Basis) -> Flags:
+def _met(network: Network, inputs: DesignInputs) -> Flags:
     """Scenario by point, whether the required head is there."""
-    model = model_of(network, basis)
-    demands, weights, required = requirements(network, model, basis.settings.supply)
-    with Solver(model, basis.settings.hydraulics) as solver:
+    model = model_of(network, inputs)
+    demands, weights, required = requirements(network, model, inputs.settings.supply)
+    with Solver(model, inputs.settings.hydraulics) as solver:
         states = [solver.solve(demand) for demand in demands]
     heads = np.array([np.full(len(model.nodes), np.nan) if state is None else state.head for state in states])
     return heads @ weights.T >= required
 
 
-def with_least_heads(network: Network, pumps: Flags, basis: Basis) -> Network:
+def with_least_heads(network: Network, pumps: Flags, inputs: DesignInputs) -> Network:
     """A laid network, with each of `pumps` as low as it can be without failing a node that it now serves."""
     for pump in np.flatnonzero(pumps).tolist():
         low, high = (
             np.ceil(network.node("suction_m")[pump] / _ROUND_M) - 1,
             np.ceil(network.node("head_m")[pump] / _ROUND_M),
         )
-        served, step = _met(network, basis), 1.0
+        served, step = _met(network, inputs), 1.0
         while high - low > 1:
             middle = max(high - step, (low + high) // 2)
-            if _met(_with_head(network, pump, middle * _ROUND_M), basis)[served].all():
+            if _met(_with_head(network, pump, middle * _ROUND_M), inputs)[served].all():
                 high, step = middle, 8 * step
             else:
                 low = middle
@@ -58,7 +58,7 @@ def with_least_heads(network: Network, pumps: Flags, basis: Basis) -> Network:
     return network
 
 
-def with_economic_heads(network: Network, basis: Basis) -> Network:
+def with_economic_heads(network: Network, inputs: DesignInputs) -> Network:
     """With a head for each pump that has none, each being the only source of its part of the network.
 
     Where the pipes are given, it is the least that serves. Otherwise it is that of the least present cost of pipes,
@@ -68,32 +68,32 @@ def with_economic_heads(network: Network, basis: Basis) -> Network:
     if not pumps.any():
         return network
     network = _with_head(network, pumps, float(network.node("gh_axis_m").max()) + _AMPLE_M)
-    network = network.with_nodes(head_m=with_least_heads(widest_laid(network, basis), pumps, basis).node("head_m"))
+    network = network.with_nodes(head_m=with_least_heads(widest_laid(network, inputs), pumps, inputs).node("head_m"))
     for pump in np.flatnonzero(pumps).tolist():
         zone, head = part == part[pump], network.node("head_m")[pump]
-        highest = network.node("gh_axis_m")[zone].min() + basis.settings.supply.max_pressure_m - _ROUND_M
+        highest = network.node("gh_axis_m")[zone].min() + inputs.settings.supply.max_pressure_m - _ROUND_M
         if to_size(network)[zone[network.start]].any():
-            bounds = (head, highest if highest > head else head + basis.settings.supply.max_pressure_m)
-            arguments, options = (network, basis, pump, zone), {"xatol": 0.25, "maxiter": 12}
+            bounds = (head, highest if highest > head else head + inputs.settings.supply.max_pressure_m)
+            arguments, options = (network, inputs, pump, zone), {"xatol": 0.25, "maxiter": 12}
             head = minimize_scalar(_present_cost, bounds=bounds, args=arguments, options=options).x
         network = _with_head(network, pump, head)
     return network
 
 
-def _present_cost(head: float, network: Network, basis: Basis, pump: int, zone: Flags) -> float:
-    economics = basis.settings.economics
+def _present_cost(head: float, network: Network, inputs: DesignInputs, pump: int, zone: Flags) -> float:
+    economics = inputs.settings.economics
     lift = head - network.node("suction_m")[pump] + economics.station_loss_m
     flow, volume = network.node("gh_demand_lps")[zone].sum(), network.node("gh_mean_lps")[zone].sum() * M3_A_DAY * 365
-    pipes = first_cost(_with_head(network, pump, head), basis)
+    pipes = first_cost(_with_head(network, pump, head), inputs)
     return float(pumping_costs(pipes, lift, flow, volume, economics)["present_eur"])
 
 
-def with_pumping(network: Network, model: Model, peak: Steady, basis: Basis) -> Results:
+def with_pumping(network: Network, model: Model, peak: Steady, inputs: DesignInputs) -> Results:
     """With the duty of each pump and booster at the peak hour, and the cost of its plant.
 
     A curve or a power is that of the whole station; to any other head the losses in the station are added.
     """
-    economics, count, own = basis.settings.economics, len(network.nodes), slice(len(network.links))
+    economics, count, own = inputs.settings.economics, len(network.nodes), slice(len(network.links))
     pumps, boosters = (network.is_kind(kind) & ~is_closed(network) for kind in ("pump", "booster"))
     start, end, flow = model.start[own], model.end[own], peak.flow[own]
     leaving = (np.bincount(start, flow, len(peak.head)) - np.bincount(end, flow, len(peak.head)))[:count]

@@ -9,8 +9,8 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
 from geohydro.network.connection import components, is_open, listed, unreached
 from geohydro.network.model import Network
-from geohydro.results import Basis
-from geohydro.supply import sharing
+from geohydro.results import DesignInputs
+from geohydro.supply import demand_allocation
 from geohydro.supply.devices import device_kinds, directions, has_duty, is_closed, is_feeding
 from geohydro.supply.model import build_model, curves_of, is_pipe, link_kinds
 from geohydro.supply.pipes import as_meant, given
@@ -24,24 +24,24 @@ def _found(faults: Iterable[_Fault], problem: Callable[..., Problem]) -> list[Pr
     return [problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()]
 
 
-def model_problems(network: Network, basis: Basis) -> list[Problem]:
+def model_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why the network cannot be put to EPANET."""
-    network, curves = as_meant(network, basis.settings), curves_of(basis.sheets["curves"])
+    network, curves = as_meant(network, inputs.settings), curves_of(inputs.lookup_tables["curves"])
     pipes = network.only(is_pipe(network))
     return [
         *unreached(network, network.is_kind("source", "pump"), "source or pump"),
         *_node_problems(network, curves),
         *_link_problems(network, curves),
         *_curve_problems(network, curves),
-        *given(network, basis.catalogue).problems,
-        *(without_candidates(pipes, basis.catalogue) if len(pipes.links) else ()),
-        *sharing.problems(network, basis.settings.supply),
+        *given(network, inputs.catalogue).problems,
+        *(without_candidates(pipes, inputs.catalogue) if len(pipes.links) else ()),
+        *demand_allocation.problems(network, inputs.settings.supply),
     ]
 
 
-def check(network: Network, basis: Basis) -> list[Problem]:
+def check(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why the network cannot be designed."""
-    return model_problems(network, basis) or _cut_off(as_meant(network, basis.settings), basis)
+    return model_problems(network, inputs) or _cut_off(as_meant(network, inputs.settings), inputs)
 
 
 def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
@@ -183,13 +183,15 @@ def _curve_problems(network: Network, curves: dict[str, Floats]) -> list[Problem
     ]
 
 
-def _cut_off(network: Network, basis: Basis) -> list[Problem]:
+def _cut_off(network: Network, inputs: DesignInputs) -> list[Problem]:
     """The parts that draw water but lie behind a closed pipe, or behind a pump or valve that points away."""
     nothing, count = np.full(len(network.links), np.nan), len(network.nodes)
     settled = network.with_nodes(head_m=network.nodes["head_m"].mask(has_open_head(network), 0.0))
-    model = build_model(settled, curves_of(basis.sheets["curves"]), nothing, nothing)
+    model = build_model(settled, curves_of(inputs.lookup_tables["curves"]), nothing, nothing)
     reached = model.reachable(model.fixed | model.padded(network.node("inflow_lps") > 0))
-    dry = ~reached[:count] & (sharing.may_draw(network, basis.settings.supply) | network.is_kind("fire_hydrant"))
+    dry = ~reached[:count] & (
+        demand_allocation.may_draw(network, inputs.settings.supply) | network.is_kind("fire_hydrant")
+    )
     part, ids = model.parts(~reached[model.start] & ~reached[model.end]), network.nodes["id"]
     barriers = np.array([*network.links["pipe"], *ids.iloc[model.end[len(network.links) :]]], object)
     problems = []

@@ -9,9 +9,9 @@ from geohydro.hydraulics import Flags, Floats
 from geohydro.network.model import Network
 from geohydro.settings.common import Hydraulics
 from geohydro.settings.supply import Supply
+from geohydro.supply.demand_allocation import mean_flows
 from geohydro.supply.devices import is_inline
 from geohydro.supply.model import Model
-from geohydro.supply.sharing import mean_flows
 from geohydro.supply.solver import Solver, Steady
 
 

@@ -9,16 +9,16 @@ from geohydro.hydraulics import Flags, Floats
 from geohydro.hydraulics.hammer import wave_speed
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.surge.allowance import Allowance
 from geohydro.surge.closures import branch_valves, closures
 from geohydro.surge.relief import relief_valves
 from geohydro.surge.waves import Rises, Waves
 
 
-def wave_speeds(network: Network, basis: Basis) -> Floats:
+def wave_speeds(network: Network, inputs: DesignInputs) -> Floats:
     """For each sized link; that of a rigid pipe where its wall or its material's modulus is unknown."""
-    settings, modulus = basis.settings.surge, basis.catalogue.material(network.links["gh_material"], "modulus_gpa")
+    settings, modulus = inputs.settings.surge, inputs.catalogue.material(network.links["gh_material"], "modulus_gpa")
     bore, wall = network.link("gh_inner_mm"), network.link("gh_wall_mm")
     return wave_speed(bore, wall, modulus * 1e9, settings.bulk_modulus_gpa * 1e9, settings.restraint)
 
@@ -39,10 +39,10 @@ class Envelope:
 class Hammer:
     """A relief valve is chosen for the greatest flow that is stopped at its node or anywhere beyond."""
 
-    def __init__(self, network: Network, tree: Tree, allowance: Allowance, basis: Basis) -> None:
-        settings = basis.settings.surge
+    def __init__(self, network: Network, tree: Tree, allowance: Allowance, inputs: DesignInputs) -> None:
+        settings = inputs.settings.surge
         self.network = network = network.with_links(
-            gh_wave_speed_ms=wave_speeds(network, basis), gh_valve_up=branch_valves(network, tree, settings)
+            gh_wave_speed_ms=wave_speeds(network, inputs), gh_valve_up=branch_valves(network, tree, settings)
         )
         self.tree, self.allowance = tree, allowance
         self.waves = Waves.of(network, tree, closures(network, tree, settings), settings)
@@ -54,7 +54,7 @@ class Hammer:
             network,
             tree.highest_beyond(cut),
             allowance.at_nodes,
-            basis.sheets["relief_valves"],
+            inputs.lookup_tables["relief_valves"],
             settings.sealing_factor,
         )
         self.suits = self.valves["type"].notna().to_numpy()

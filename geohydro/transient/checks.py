@@ -8,10 +8,10 @@ import shapely
 
 from geohydro.findings import Findings, Rule
 from geohydro.transient import remarks, rules
+from geohydro.transient.analysis import Part, TransientAnalysis
 from geohydro.transient.envelope import worst_of_each
-from geohydro.transient.outcome import mean_adjustment
+from geohydro.transient.results import mean_adjustment
 from geohydro.transient.stored import Stored
-from geohydro.transient.study import Part, Study
 from geohydro.words import Text
 
 _COARSE_PCT = 10.0
@@ -20,7 +20,7 @@ _NAMED = Text("leave out --event to run the worst", "χωρίς --event προσ
 _MORE = Text("raise transient.closures to run more", "αυξήστε το transient.closures για περισσότερα")
 
 
-def findings(study: Study, made: dict[str, pd.DataFrame], stored: Stored, named: bool) -> list[Findings]:
+def findings(study: TransientAnalysis, made: dict[str, pd.DataFrame], stored: Stored, named: bool) -> list[Findings]:
     events, adjustment = made["gh_transient_events"], mean_adjustment(made["gh_segments"], stored)
     failed = pd.DataFrame(study.failures, columns=["event", "node", "why"])
     some = named or study.passed_over > 0
@@ -133,7 +133,7 @@ def _vessels(vessels: pd.DataFrame, stored: Stored) -> list[Findings]:
     ]
 
 
-def _remarks(study: Study, stored: Stored) -> list[Findings]:
+def _remarks(study: TransientAnalysis, stored: Stored) -> list[Findings]:
     found = []
     for rule, left_out in ((rules.ASSUMED, False), (rules.LEFT_OUT, True)):
         remarks = [remark for remark in dict.fromkeys(study.remarks) if remark.left_out == left_out]

@@ -10,7 +10,7 @@ from geohydro.hydraulics import GRAVITY
 from geohydro.transient import remarks
 from geohydro.transient.kernel import PUMP, REGULATOR, THROTTLE
 from geohydro.transient.model import Model, new_nodes, pump_curve
-from geohydro.transient.nets import NO_FLOW_LPS, PIPE_KINDS, Net, Pump, Remark, piped
+from geohydro.transient.network_models import NO_FLOW_LPS, PIPE_KINDS, NetworkModel, Pump, Remark, piped
 from geohydro.transient.stored import Stored
 from geohydro.transient.tanks import with_tanks
 
@@ -18,7 +18,7 @@ _SAME_HEAD_M = 1e-3
 _CONTROL_VALVES = ("psv", "pbv", "fcv")
 
 
-def network(links: pd.DataFrame, stored: Stored) -> Net:
+def network(links: pd.DataFrame, stored: Stored) -> NetworkModel:
     """The model of one of the `parts` of a design."""
     net = piped(links, stored)
     if stored.settings.system == "sewer":
@@ -59,7 +59,7 @@ def _acts(valve: Any, row: int, links: pd.DataFrame) -> bool:
     return _is_regulator(valve) or valve.valve_kind == "check_valve" or loses
 
 
-def _with_one_way_tank(net: Net, row: int, full: bool) -> Net:
+def _with_one_way_tank(net: NetworkModel, row: int, full: bool) -> NetworkModel:
     """With a check valve in each pipe of a tank: a full one takes no water, and an empty one gives none."""
     pipes = net.model.pipes
     for pipe in np.flatnonzero((pipes["start"] == row) | (pipes["end"] == row)):
@@ -84,7 +84,7 @@ def _draws(links: pd.DataFrame, nodes: pd.DataFrame, stored: Stored) -> pd.Serie
     )
 
 
-def _with_relief(net: Net, nodes: pd.DataFrame, stored: Stored) -> Net:
+def _with_relief(net: NetworkModel, nodes: pd.DataFrame, stored: Stored) -> NetworkModel:
     """A valve opens at `Ps`, passes `q' = q √((Ps + p) / Pm)` at `Ps + p`, and is an orifice from there on."""
     rating = ("rated_flow_lps", "rated_pressure_m", "rated_overpressure_m")
     valves = stored.table("gh_relief", "node", "ground_m", "sealing_m", *rating).set_index("node")
@@ -104,7 +104,7 @@ def _with_relief(net: Net, nodes: pd.DataFrame, stored: Stored) -> Net:
 
 def _curve(name: Any, speed: float, flow: float, lift: float, stored: Stored) -> dict[str, float]:
     """A parabola through the duty point, from the head at rest of the named curve if it tells one."""
-    points = stored.sheets["curves"].query("curve == @name") if isinstance(name, str) else pd.DataFrame()
+    points = stored.lookup_tables["curves"].query("curve == @name") if isinstance(name, str) else pd.DataFrame()
     if len(points) > 1:
         flows, heads = points["flow_lps"].to_numpy(float), points["head_m"].to_numpy(float)
         shutoff = speed**2 * (heads[flows.argmin()] if flows.min() == 0 else np.polyfit(flows**2, heads, 1)[1])
@@ -122,13 +122,15 @@ def _pumping(node: Any, lift: float, flow_lps: float, stored: Stored) -> dict[st
     return {"shutoff": lift}
 
 
-def _with_pump(net: Net, name: str, node: int) -> Net:
+def _with_pump(net: NetworkModel, name: str, node: int) -> NetworkModel:
     """With its last gate listed as a pump."""
     gate = len(net.model.gates) - 1
     return replace(net, pumps=(*net.pumps, Pump(name, gate, node, net.model.gates["fall"][gate] == 0)))
 
 
-def _with_station(net: Net, row: int, node: Any, head: float, suction: float, flow_lps: float, stored: Stored) -> Net:
+def _with_station(
+    net: NetworkModel, row: int, node: Any, head: float, suction: float, flow_lps: float, stored: Stored
+) -> NetworkModel:
     """With a pump that lifts from a well of its own."""
     if np.isnan(suction):
         suction = min(net.model.nodes["level"][row], head)
@@ -150,7 +152,7 @@ def _at_outlet(links: pd.DataFrame, row: int, outlet: int, head: float) -> pd.Da
     return links.assign(**{side: links[side].mask(at[side] & (level[side] <= _SAME_HEAD_M), outlet) for side in at})
 
 
-def _with_inline(net: Net, row: int, node: Any, links: pd.DataFrame, stored: Stored) -> Net:
+def _with_inline(net: NetworkModel, row: int, node: Any, links: pd.DataFrame, stored: Stored) -> NetworkModel:
     """With a booster or a valve at a node. What the node draws, it draws from the outlet."""
     outlet = len(net.model.nodes)
     beyond = np.flatnonzero(np.isin(net.segment, links.index[(links["start"] == outlet) | (links["end"] == outlet)]))
@@ -174,7 +176,7 @@ def moved(model: Model, node: int, other: int, *fields: str) -> Model:
     return model.with_nodes([node, other], **{name: [0.0, model.nodes[name][node]] for name in fields})
 
 
-def _with_line(net: Net, link: Any, stored: Stored) -> Net:
+def _with_line(net: NetworkModel, link: Any, stored: Stored) -> NetworkModel:
     """With a pump or valve that is drawn as a line, or with the check valve at the start of a pipe."""
     if link.gh_kind in PIPE_KINDS:
         first = np.flatnonzero(net.segment == link.Index)[:1]
@@ -194,7 +196,7 @@ def _with_line(net: Net, link: Any, stored: Stored) -> Net:
     return replace(net, valves=net.valves | {link.pipe: len(net.model.gates) - 1})
 
 
-def _rising_main(net: Net, links: pd.DataFrame, stored: Stored) -> Net:
+def _rising_main(net: NetworkModel, links: pd.DataFrame, stored: Stored) -> NetworkModel:
     """A pump, its main, and the level against which that delivers."""
     first, last = links.iloc[0], links.iloc[-1]
     node = next(stored.nodes.loc[[first["gh_station"]]].itertuples())
@@ -211,7 +213,7 @@ def _rising_main(net: Net, links: pd.DataFrame, stored: Stored) -> Net:
     return _with_station(net, 0, node, first["gh_head_up_m"], station["suction_m"], first["gh_flow_lps"], stored)
 
 
-def tripped(net: Net, pumps: list[Pump], heads: np.ndarray, flows: np.ndarray, stored: Stored) -> Model:
+def tripped(net: NetworkModel, pumps: list[Pump], heads: np.ndarray, flows: np.ndarray, stored: Stored) -> Model:
     """With the power of `pumps` cut, at the `heads` and gate `flows` at which they work.
 
     The time constant is `I ω² / P`. Pumps that deliver to one node share the inertia given there.

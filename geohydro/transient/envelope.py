@@ -8,7 +8,7 @@ from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
 from geohydro.transient import tanks
 from geohydro.transient.grid import Grid
 from geohydro.transient.model import Model
-from geohydro.transient.nets import Net
+from geohydro.transient.network_models import NetworkModel
 from geohydro.transient.simulate import Physics, Run
 from geohydro.transient.steady import State
 from geohydro.transient.stored import Stored
@@ -33,7 +33,9 @@ class Stations:
     floor: float
 
     @classmethod
-    def of(cls, net: Net, grid: Grid, model: Model, state: State, stored: Stored, physics: Physics) -> "Stations":
+    def of(
+        cls, net: NetworkModel, grid: Grid, model: Model, state: State, stored: Stored, physics: Physics
+    ) -> "Stations":
         places = np.union1d(grid.places, model.places)
         places = places[net.segment[(places // 2).astype(np.int64)] >= 0]
         pipe, settings = (places // 2).astype(np.int64), stored.settings

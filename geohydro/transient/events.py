@@ -11,11 +11,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from geohydro.hydraulics import GRAVITY
 from geohydro.settings.transient import Curve, closing_curve
-from geohydro.transient import starts, tanks
+from geohydro.transient import initial_demands, tanks
 from geohydro.transient.devices import moved, tripped
 from geohydro.transient.kernel import FLOW_VALVE, OPENING_VALVE, REGULATOR
 from geohydro.transient.model import Model
-from geohydro.transient.nets import NO_FLOW_LPS, Net, Pump
+from geohydro.transient.network_models import NO_FLOW_LPS, NetworkModel, Pump
 from geohydro.transient.simulate import Closing
 from geohydro.transient.steady import State, steady, without_friction
 from geohydro.transient.stored import Stored
@@ -62,7 +62,7 @@ def parse_curve(text: str) -> Curve:
     return closing_curve(numbers)
 
 
-def trips(net: Net, state: State, stored: Stored) -> list[Event]:
+def trips(net: NetworkModel, state: State, stored: Stored) -> list[Event]:
     """The trip of the running pumps of each station, and of all stations together, as in a power cut."""
     gates = net.model.gates
     lift = state.heads[gates["down"]] - state.heads[gates["up"]]
@@ -90,7 +90,7 @@ def trips(net: Net, state: State, stored: Stored) -> list[Event]:
     return events
 
 
-def closures(net: Net, state: State, stored: Stored, asked: Collection[str]) -> tuple[list[Event], int]:
+def closures(net: NetworkModel, state: State, stored: Stored, asked: Collection[str]) -> tuple[list[Event], int]:
     """The closures that are `asked` for, or else the worst; and how many more there are."""
     found = (
         _of_the_shortcut(net, stored)
@@ -117,7 +117,7 @@ def _closure(
     return Event(f"close {name}", row, closing=Closing(seconds, law == "opening", curve), names=names, **more)
 
 
-def _of_the_shortcut(net: Net, stored: Stored) -> list[Scored]:
+def _of_the_shortcut(net: NetworkModel, stored: Stored) -> list[Scored]:
     """Each closure of the design, with its share of the class and its surge."""
     columns = ("node", "branch", "cut_flow_lps", "closure_s", "surge_m", "max_pressure_m", "allowed_m")
     surges = stored.table("gh_surges", *columns)
@@ -144,7 +144,7 @@ def _of_the_shortcut(net: Net, stored: Stored) -> list[Scored]:
     return found
 
 
-def _of_a_town(net: Net, state: State, stored: Stored, named: bool) -> list[Scored]:
+def _of_a_town(net: NetworkModel, state: State, stored: Stored, named: bool) -> list[Scored]:
     """Hydrants, valves and nodes that are told to close, each with Joukowsky's surge; failing those, the draws.
 
     Regulators, valves drawn as lines and valves on rising mains close only when they are `named` or told to.
@@ -169,7 +169,7 @@ def _of_a_town(net: Net, state: State, stored: Stored, named: bool) -> list[Scor
     return [] if settings.system == "sewer" else devices or [one for one in others if not one[0].is_valve]
 
 
-def _stopped(node: Any, net: Net, state: State, stored: Stored) -> tuple[dict[str, Any], float]:
+def _stopped(node: Any, net: NetworkModel, state: State, stored: Stored) -> tuple[dict[str, Any], float]:
     """What closes at a node of a town, as fields of `Event`; and the area of its valve, if it is one."""
     model, row = net.model, net.rows[node.id]
     draw = max(model.nodes["draw"][row], 0)
@@ -185,7 +185,7 @@ def _stopped(node: Any, net: Net, state: State, stored: Stored) -> tuple[dict[st
     return {"flow": np.nan_to_num(node.cut_flow_lps / 1000, nan=draw)}, 0.0
 
 
-def _line_valves(net: Net, state: State, stored: Stored) -> list[Scored]:
+def _line_valves(net: NetworkModel, state: State, stored: Stored) -> list[Scored]:
     """The valves drawn as lines, which close by the fields of the node before them. A node of the same id wins."""
     before = dict(zip(stored.segments["pipe"], stored.segments["from_node"], strict=True))
     found: list[Scored] = []
@@ -203,10 +203,10 @@ def _valve_time(area: float, stored: Stored) -> float:
     return surge.large_valve_closure_s if 2000 * np.sqrt(area / np.pi) > surge.large_valve_mm else surge.valve_closure_s
 
 
-def with_starts(events: list[Event], net: Net, stored: Stored) -> list[Event]:
+def with_starts(events: list[Event], net: NetworkModel, stored: Stored) -> list[Event]:
     """Each closure from the design flows, and again with no other draw, unless that is the same start."""
     choice, started = stored.settings.transient.start, []
-    static = starts.at_static_heads(net, stored).model
+    static = initial_demands.at_static_heads(net, stored).model
     level = np.allclose(static.nodes["held"], net.model.nodes["held"], equal_nan=True)
     level &= np.allclose(static.gates["shutoff"], net.model.gates["shutoff"])
     drawn = net.model.nodes["draw"].clip(0).sum()
@@ -219,12 +219,12 @@ def with_starts(events: list[Event], net: Net, stored: Stored) -> list[Event]:
     return started
 
 
-def at_work(net: Net, stored: Stored) -> tuple[Model, State]:
+def at_work(net: NetworkModel, stored: Stored) -> tuple[Model, State]:
     """The network at its design flows. Its delivery tanks are still draws."""
-    return _solved(net, starts.branched(net) if stored.settings.system == "irrigation" else net.model, stored)
+    return _solved(net, initial_demands.branched(net) if stored.settings.system == "irrigation" else net.model, stored)
 
 
-def _solved(net: Net, model: Model, stored: Stored) -> tuple[Model, State]:
+def _solved(net: NetworkModel, model: Model, stored: Stored) -> tuple[Model, State]:
     state = steady(model)
     if stored.settings.transient.friction:
         return model, state
@@ -232,19 +232,19 @@ def _solved(net: Net, model: Model, stored: Stored) -> tuple[Model, State]:
     return without_friction(model, state, np.where(filling, tanks.levels(net), np.nan))
 
 
-def staged(event: Event, net: Net, stored: Stored) -> tuple[Model, State]:
+def staged(event: Event, net: NetworkModel, stored: Stored) -> tuple[Model, State]:
     """The model in which an event is about to happen, and its steady state."""
     net, model, state = _before(event, net, stored)
     net, state = tanks.connected(replace(net, model=model), state, event.closing.by_opening)
     return net.model, state
 
 
-def _before(event: Event, net: Net, stored: Stored) -> tuple[Net, Model, State]:
+def _before(event: Event, net: NetworkModel, stored: Stored) -> tuple[NetworkModel, Model, State]:
     """The network with the valve of an event, its model and its steady state, while the tanks are still draws."""
     if event.pumps:
         model, state = at_work(net, stored)
         return net, tripped(replace(net, model=model), list(event.pumps), state.heads, state.gate_flows, stored), state
-    net, node = starts.at_static_heads(net, stored) if event.alone else net, event.node
+    net, node = initial_demands.at_static_heads(net, stored) if event.alone else net, event.node
     kind = OPENING_VALVE if event.closing.by_opening else FLOW_VALVE
     if event.beyond:
         node, pipes = len(net.model.nodes), np.array(event.beyond)
@@ -258,13 +258,13 @@ def _before(event: Event, net: Net, stored: Stored) -> tuple[Net, Model, State]:
     else:  # an outlet must close safely without the air valve that vents its dead end
         net = replace(net, model=net.model.with_nodes(node, air_inlet=0.0))
     if stored.settings.system == "irrigation":
-        model = starts.branched(net, node, event.flow, valve=event.is_valve, alone=event.alone)
+        model = initial_demands.branched(net, node, event.flow, valve=event.is_valve, alone=event.alone)
     else:
-        model = net.model if event.beyond else starts.looped(net.model, node, event.flow, alone=event.alone)
+        model = net.model if event.beyond else initial_demands.looped(net.model, node, event.flow, alone=event.alone)
     return net, *_solved(net, model, stored)
 
 
-def _closing_gate(net: Net, row: int, kind: int, stored: Stored) -> tuple[Model, State]:
+def _closing_gate(net: NetworkModel, row: int, kind: int, stored: Stored) -> tuple[Model, State]:
     """A valve drawn as a line closes from the opening that it has."""
     model, state = _solved(net, net.model, stored)
     gate = model.gates[row]

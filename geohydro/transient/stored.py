@@ -18,7 +18,7 @@ class Stored:
     drawn_nodes: pd.DataFrame
     drawn_pipes: pd.DataFrame
     settings: Settings
-    sheets: Mapping[str, pd.DataFrame]
+    lookup_tables: Mapping[str, pd.DataFrame]
     vessels: pd.Series
     """The litres of each air vessel by the id of its node, as the bill has them."""
 

@@ -12,7 +12,7 @@ import pandas as pd
 from geohydro.transient import remarks
 from geohydro.transient.kernel import OPENING_VALVE, PUMP, THROTTLE
 from geohydro.transient.model import new_nodes
-from geohydro.transient.nets import DISCHARGE, NO_FLOW_LPS, Net, Remark, Tank
+from geohydro.transient.network_models import DISCHARGE, NO_FLOW_LPS, NetworkModel, Remark, Tank
 from geohydro.transient.steady import State
 from geohydro.transient.stored import Stored
 
@@ -26,7 +26,7 @@ def may_be_tank(nodes: pd.DataFrame) -> pd.Series:
     return (nodes["demand_lps"] > 0) & nodes["required_head_m"].notna() & ~machine
 
 
-def with_tanks(net: Net, links: pd.DataFrame, stored: Stored) -> Net:
+def with_tanks(net: NetworkModel, links: pd.DataFrame, stored: Stored) -> NetworkModel:
     """With the tanks that the user names in `delivery_type`, and those that the data speak for.
 
     Those are the dead ends with a `demand_lps` and a `required_head_m`, unless they are hydrants or serve houses.
@@ -49,14 +49,14 @@ def with_tanks(net: Net, links: pd.DataFrame, stored: Stored) -> Net:
     return replace(net, tanks=tuple(tanks)).noting(*noted)
 
 
-def levels(net: Net) -> np.ndarray:
+def levels(net: NetworkModel) -> np.ndarray:
     """At each node, the level of its tank; NaN where there is none."""
     level = np.full(len(net.model.nodes), np.nan)
     level[[tank.node for tank in net.tanks]] = [tank.level for tank in net.tanks]
     return level
 
 
-def connected(net: Net, state: State, by_opening: bool) -> tuple[Net, State]:
+def connected(net: NetworkModel, state: State, by_opening: bool) -> tuple[NetworkModel, State]:
     """With each tank that takes water at the start as a reservoir. The inlet of one that takes none is shut.
 
     A tank whose own inlet valve closes stays a draw that is cut, unless that valve closes wholly `by_opening`.
@@ -70,7 +70,7 @@ def connected(net: Net, state: State, by_opening: bool) -> tuple[Net, State]:
     return net, state
 
 
-def _connected(net: Net, state: State, tank: Tank, flow: float, kind: int) -> tuple[Net, State]:
+def _connected(net: NetworkModel, state: State, tank: Tank, flow: float, kind: int) -> tuple[NetworkModel, State]:
     """Where the steady head falls short of the tank's level, the level is taken as that head."""
     model, head = net.model, state.heads[tank.node]
     level, row = min(tank.level, head), len(model.nodes)

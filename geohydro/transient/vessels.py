@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from geohydro.transient.bench import Bench
 from geohydro.transient.events import Event
 from geohydro.transient.model import Unsolvable
 from geohydro.transient.simulate import Run
+from geohydro.transient.simulation_setup import SimulationSetup
 from geohydro.words import Text
 
 _UNSETTLED = Text(
@@ -35,7 +35,7 @@ class Sizing:
     lowest: float = np.nan
 
 
-def charged(bench: Bench, vessels: pd.DataFrame, trips: list[Event]) -> Bench:
+def charged(bench: SimulationSetup, vessels: pd.DataFrame, trips: list[Event]) -> SimulationSetup:
     """With the vessels in the model. One whose air is not given has the most that leaves its reserve in a trip.
 
     Where no trip reaches it, or the network drains anyway, or the trip cannot be simulated, it is half full.
@@ -53,12 +53,12 @@ def charged(bench: Bench, vessels: pd.DataFrame, trips: list[Event]) -> Bench:
     return bench
 
 
-def _expanded(bench: Bench, trip: Event, node: int, room: float, air: float) -> float:
+def _expanded(bench: SimulationSetup, trip: Event, node: int, room: float, air: float) -> float:
     """The largest volume of `air` in a trip, or the first that is found to pass the `room`."""
     return bench.with_air(node, air).trial(trip, lambda run: run.nodes["most_air"][node] > room).nodes["most_air"][node]
 
 
-def sized(bench: Bench, trip: Event) -> Sizing:
+def sized(bench: SimulationSetup, trip: Event) -> Sizing:
     """The smallest vessel at a pump that holds both limits in its trip, all else being as it is.
 
     More air always expands to more, so the least air that holds gives the smallest vessel. Both are rounded up to

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geohydro.errors import InputError, Problem
 from geohydro.hydraulics import Floats, Ints
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 
 _TYPE_OF = {"reducer": "b", "valve": "d"}
 _SIDE_WIDENING_M = 0.25
@@ -26,14 +26,14 @@ def thrust_t(pressure_m: Floats, inner_mm: Floats, inner2_mm: Floats, angle_deg:
     return pressure_m * area * np.where(np.isnan(angle_deg), 1, 2 * np.sin(np.radians(angle_deg) / 2))
 
 
-def block_types(basis: Basis) -> pd.DataFrame:
+def block_types(inputs: DesignInputs) -> pd.DataFrame:
     """The standard blocks with what they hold in the soil of the settings: the rows of `gh_block_types`.
 
     A2 (1.00 wide, 0.70 high, 0.55 m² in plan) has 1.10 t of base friction, 1.54 of side friction and 2.55 of passive
     pressure, so it holds 5.19 / 1.2 = 4.33 t.
     """
-    blocks, soil = basis.sheets["blocks"], basis.settings.works
-    if problems := block_problems(basis):
+    blocks, soil = inputs.lookup_tables["blocks"], inputs.settings.works
+    if problems := block_problems(inputs):
         raise InputError(problems)
     width, height, a, tapered = blocks["width_m"], blocks["height_m"], blocks["a_m"], blocks["type"] == "a"
     taper = blocks["b_m"].where(tapered, 0.0)
@@ -62,9 +62,9 @@ def block_types(basis: Basis) -> pd.DataFrame:
     )
 
 
-def block_problems(basis: Basis) -> list[Problem]:
+def block_problems(inputs: DesignInputs) -> list[Problem]:
     """The faults of the `blocks` sheet."""
-    blocks, file = basis.sheets["blocks"], basis.settings.blocks or None
+    blocks, file = inputs.lookup_tables["blocks"], inputs.settings.blocks or None
     tapered = blocks["type"] == "a"
     faults = [
         (blocks["block"].duplicated(), "block", "The block is listed twice.", "Name each apart."),

@@ -10,7 +10,7 @@ from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import GRAVITY, METRES_PER_BAR, Flags, Floats
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
-from geohydro.results import Basis, Results
+from geohydro.results import DesignInputs, Results
 from geohydro.settings import Settings
 from geohydro.settings.works import Works
 from geohydro.works import rules
@@ -59,15 +59,15 @@ def _once(rule: Rule, network: Network, where: Flags, value: Floats) -> Findings
     return rule.on_links(network, rows[np.argsort(-value[rows])[:1]], value=value, count=count)
 
 
-def laying_checks(network: Network, profile: Profile, basis: Basis) -> Results:
+def laying_checks(network: Network, profile: Profile, inputs: DesignInputs) -> Results:
     """Cover, depth, slope and ring deflection, with the links' results for the last and for their trench."""
-    works, new, outer = basis.settings.works, is_new(network), outer_m(network)
+    works, new, outer = inputs.settings.works, is_new(network), outer_m(network)
     depth = profile.ground - profile.axis
     shallowest, deepest = profile.peak(-depth), profile.peak(depth)
     cover, trench = depth[shallowest] - outer / 2, depth[deepest] + outer / 2 + works.bed_m
 
     covers = np.array([cover, depth[deepest] - outer / 2])
-    rings = ring_checks(network, covers, profile.share[np.array([shallowest, deepest])], basis)
+    rings = ring_checks(network, covers, profile.share[np.array([shallowest, deepest])], inputs)
 
     def on(rule: Rule, where: Flags, point: Any, value: Floats, limit: float) -> Findings:
         return rule.on_links(network, where, profile.share[point], value=value, limit=limit)
@@ -75,22 +75,22 @@ def laying_checks(network: Network, profile: Profile, basis: Basis) -> Results:
     of_new = [
         on(rules.COVER, new & (cover < works.cover_m - _SLACK_M), shallowest, cover, works.cover_m),
         on(rules.DEPTH, new & (trench > works.max_depth_m + _SLACK_M), deepest, trench, works.max_depth_m),
-        _flat_stretches(network, profile, basis.settings),
+        _flat_stretches(network, profile, inputs.settings),
     ]
     dug = profile.mean(np.maximum(depth + (outer / 2 + works.bed_m)[profile.link], 0))
     network = rings.network.with_links(gh_trench_depth_m=np.where(new, dug, np.nan))
     return Results(network, [*(of_new if new.any() else []), *rings.findings])
 
 
-def ring_checks(network: Network, covers: Floats, shares: Floats, basis: Basis) -> Results:
+def ring_checks(network: Network, covers: Floats, shares: Floats, inputs: DesignInputs) -> Results:
     """The ring deflection of the flexible links, as their results and findings.
 
     `covers` has two rows, the least and the greatest cover of each link, and `shares` their places along it. A rule is
     recorded only if some link was checked against it.
     """
-    works, material, links = basis.settings.works, network.links["gh_material"], np.arange(len(network.links))
-    flexible = basis.catalogue.material(material, "flexible") == 1
-    wall, modulus = optional(network, "gh_wall_mm") / 1000, basis.catalogue.material(material, "modulus_gpa")
+    works, material, links = inputs.settings.works, network.links["gh_material"], np.arange(len(network.links))
+    flexible = inputs.catalogue.material(material, "flexible") == 1
+    wall, modulus = optional(network, "gh_wall_mm") / 1000, inputs.catalogue.material(material, "modulus_gpa")
     both = deflection_pct(covers, outer_m(network), wall, modulus, works)
     worst = np.where(both[0] > both[1], 0, 1), links
     deflection, limit = np.where(flexible, both[worst], np.nan), works.max_deflection_pct

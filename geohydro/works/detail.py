@@ -6,7 +6,7 @@ import pandas as pd
 from geohydro.hydraulics import METRES_PER_BAR, Floats
 from geohydro.hydraulics.compiled import run_loop
 from geohydro.network.model import Network
-from geohydro.results import Basis, Results
+from geohydro.results import DesignInputs, Results
 from geohydro.works.checks import laying_checks, pressure_findings, vertical_bends
 from geohydro.works.fittings import fittings
 from geohydro.works.laying import thinned
@@ -16,11 +16,11 @@ from geohydro.works.profile import Profile, lay, lowest_head, optional
 from geohydro.works.runs import Runs
 
 LINK_RESULTS = ("gh_max_pressure_m", "gh_trench_depth_m", "gh_deflection_pct", "gh_deflection_cover_m")
-"""The columns that `detail` adds to the links."""
+"""The columns that `detail_works` adds to the links."""
 _DRAWN_WITHIN_M = 0.1
 
 
-def detail(network: Network, basis: Basis) -> Results:
+def detail_works(network: Network, inputs: DesignInputs) -> Results:
     """The step that details pressure pipes: `results.then(detail(network, basis))`.
 
     The links run with the flow, each of one size, with the columns of `with_sizes`, `gh_head_up_m`, `gh_head_down_m`
@@ -36,8 +36,8 @@ def detail(network: Network, basis: Basis) -> Results:
     """
     if network.links.empty:
         return Results(network.with_links(**dict.fromkeys(LINK_RESULTS, np.nan)))
-    settings, profile = basis.settings, lay(network, basis)
-    results = laying_checks(network, profile, basis)
+    settings, profile = inputs.settings, lay(network, inputs)
+    results = laying_checks(network, profile, inputs)
 
     profile = _thinned(network, profile)
     steady, worst = _highest_heads(network, profile)
@@ -47,9 +47,9 @@ def detail(network: Network, basis: Basis) -> Results:
     results = results.then(Results(network, findings, {"gh_profile": _long_sections(network, profile, worst)}))
     tests, thrust_pressure = pressure_tests(network, profile, runs, steady, worst, settings)
     if settings.system == "irrigation":
-        parts, borne = network_tests(network, profile, profile.highest(steady - profile.axis), basis)
+        parts, borne = network_tests(network, profile, profile.highest(steady - profile.axis), inputs)
         tests, thrust_pressure = tests.then(parts), np.fmax(thrust_pressure, borne)
-    return results.then(fittings(network, profile, runs, thrust_pressure, basis)).then(tests)
+    return results.then(fittings(network, profile, runs, thrust_pressure, inputs)).then(tests)
 
 
 def _line(network: Network, profile: Profile, name: str) -> Floats:

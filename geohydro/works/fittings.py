@@ -7,7 +7,7 @@ from geohydro.cost.bill_rates import BLOCK_ITEMS, look_up
 from geohydro.fields import table
 from geohydro.hydraulics import Floats
 from geohydro.network.model import Network
-from geohydro.results import Basis, Results
+from geohydro.results import DesignInputs, Results
 from geohydro.works import rules
 from geohydro.works.air import air_valves_and_washouts
 from geohydro.works.blocks import block_types, choose, steel_kg, thrust_t
@@ -16,9 +16,9 @@ from geohydro.works.profile import Profile, outer_m
 from geohydro.works.runs import Runs
 
 
-def fittings(network: Network, profile: Profile, runs: Runs, tested: Floats, basis: Basis) -> Results:
+def fittings(network: Network, profile: Profile, runs: Runs, tested: Floats, inputs: DesignInputs) -> Results:
     """`gh_fittings` and `gh_block_types`. `tested` is the pressure for which each link's thrusts are taken, in m."""
-    settings, legs = basis.settings, Legs.of(network)
+    settings, legs = inputs.settings, Legs.of(network)
     parts = [
         *from_plan(network, legs, settings),
         *from_nodes(network, legs, settings),
@@ -32,10 +32,10 @@ def fittings(network: Network, profile: Profile, runs: Runs, tested: Floats, bas
     kind = rows["kind"].to_numpy(object)
     pressure = np.where(kind == "tee", tested[link], np.fmax(tested[link], tested[other]))
     thrust = thrust_t(pressure, *rows[["inner_mm", "inner2_mm", "angle_deg"]].to_numpy(float).T)
-    welded = basis.catalogue.material(network.links["gh_material"], "welded") == 1
+    welded = inputs.catalogue.material(network.links["gh_material"], "welded") == 1
     free = welded[link] & welded[other]
 
-    blocks = block_types(basis)
+    blocks = block_types(inputs)
     chosen, most = choose(blocks, kind, thrust, outer_m(network)[link])
     chosen[free] = -1
     rows = rows.assign(
@@ -49,7 +49,7 @@ def fittings(network: Network, profile: Profile, runs: Runs, tested: Floats, bas
     pipes, xy = network.links["pipe"].iloc[link[none]], rows[["x", "y"]].to_numpy(float)[none]
     found = rules.NO_BLOCK.at("pipes", pipes, xy, value=thrust[none], limit=most[none])
     used = blocks.assign(count=np.bincount(chosen[chosen >= 0], minlength=len(blocks)))
-    return Results(network, [found], {"gh_fittings": _priced(rows, basis), "gh_block_types": used})
+    return Results(network, [found], {"gh_fittings": _priced(rows, inputs), "gh_block_types": used})
 
 
 def _located(rows: pd.DataFrame, network: Network, profile: Profile) -> pd.DataFrame:
@@ -66,15 +66,15 @@ def _located(rows: pd.DataFrame, network: Network, profile: Profile) -> pd.DataF
     )
 
 
-def _priced(rows: pd.DataFrame, basis: Basis) -> pd.DataFrame:
+def _priced(rows: pd.DataFrame, inputs: DesignInputs) -> pd.DataFrame:
     """With `cost_eur` and `block_eur`, and `estimate` for the bill. A relief valve's type may bring its own price."""
     dn = np.fmax(rows["dn_mm"].to_numpy(float), rows["dn2_mm"].to_numpy(float))
-    rate, estimate = look_up(basis, rows["kind"], dn)
+    rate, estimate = look_up(inputs, rows["kind"], dn)
     own = np.flatnonzero(rows["cost_eur"].notna())
-    types = basis.sheets.get("relief_valves", pd.DataFrame(columns=["type", "estimate"]))
+    types = inputs.lookup_tables.get("relief_valves", pd.DataFrame(columns=["type", "estimate"]))
     rate[own] = rows["cost_eur"].iloc[own]
     estimate[own] = rows["type"].iloc[own].isin(types["type"][types["estimate"].eq(True)])
 
-    rates = look_up(basis, [item.key for item in BLOCK_ITEMS.values()], np.full(len(BLOCK_ITEMS), np.nan))[0]
+    rates = look_up(inputs, [item.key for item in BLOCK_ITEMS.values()], np.full(len(BLOCK_ITEMS), np.nan))[0]
     amounts = rows[list(BLOCK_ITEMS)].to_numpy(float)
     return rows.assign(cost_eur=rate, estimate=estimate, block_eur=np.where(amounts == 0, 0, amounts * rates).sum(1))

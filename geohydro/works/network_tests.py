@@ -6,7 +6,7 @@ import pandas as pd
 from geohydro.hydraulics import METRES_PER_BAR, Floats, Ints
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
-from geohydro.results import Basis, Results
+from geohydro.results import DesignInputs, Results
 from geohydro.works.profile import Profile, is_new, optional
 from geohydro.works.runs import STATIONS
 
@@ -16,14 +16,14 @@ ABOVE_CLASS_BAR = 1.0
 _SLACK_BAR = 5e-4
 
 
-def network_tests(network: Network, profile: Profile, steady_m: Floats, basis: Basis) -> tuple[Results, Floats]:
+def network_tests(network: Network, profile: Profile, steady_m: Floats, inputs: DesignInputs) -> tuple[Results, Floats]:
     """`gh_network_tests`, the links' `gh_network_test`, and the highest pressure that this test puts on each link.
 
     `steady_m` is each link's highest pressure without surge. A part is tested at 1 bar above the class that its
     pressures call for. It holds only pipes that call for one class, so that no lighter pipe is overloaded.
     A part whose pipes have no class gets no test pressure.
     """
-    pn, lowest = _class_needed(network, steady_m, basis), profile.lowest_axis
+    pn, lowest = _class_needed(network, steady_m, inputs), profile.lowest_axis
     order = _from_the_source(network)
     links = pd.DataFrame(
         {
@@ -50,9 +50,9 @@ def network_tests(network: Network, profile: Profile, steady_m: Floats, basis: B
     return Results(network, tables={"gh_network_tests": rows.reset_index(drop=True)}), borne
 
 
-def _class_needed(network: Network, steady_m: Floats, basis: Basis) -> Floats:
+def _class_needed(network: Network, steady_m: Floats, inputs: DesignInputs) -> Floats:
     """The lowest class of the catalogue that holds each link's pressures (§5), and no higher than the link's own."""
-    settings, classes = basis.settings, np.unique(basis.catalogue.pipes["pn_bar"].dropna())
+    settings, classes = inputs.settings, np.unique(inputs.catalogue.pipes["pn_bar"].dropna())
     pressure = np.fmax(steady_m, network.link("gh_max_pressure_m") / (1 + settings.surge.tolerance))
     needed = np.fmax(pressure / METRES_PER_BAR - _SLACK_BAR, settings.sizing.min_pn_bar)
     listed, own = np.append(classes, np.nan)[np.searchsorted(classes, needed)], network.link("gh_pn_bar")

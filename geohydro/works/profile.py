@@ -9,7 +9,7 @@ from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.compiled import run_loop
 from geohydro.network.lines import spread
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 from geohydro.works.laying import highest_profiles, one_way_profiles
 
@@ -101,7 +101,7 @@ def least_slopes(settings: Settings) -> tuple[float, float]:
     return (max(slopes), max(slopes)) if settings.system == "supply" else slopes
 
 
-def lay(network: Network, basis: Basis) -> Profile:
+def lay(network: Network, inputs: DesignInputs) -> Profile:
     """The profile with the least excavation that keeps cover and slopes, for sized links that run with the flow.
 
     Nodes stay at `gh_axis_m`. A pipe that can rise or fall all the way within the greatest depth does so. An existing
@@ -110,15 +110,15 @@ def lay(network: Network, basis: Basis) -> Profile:
     """
     if network.links.empty:
         return Profile(np.empty(0, np.int64), *np.empty((4, 0)))
-    works, new = basis.settings.works, is_new(network)
+    works, new = inputs.settings.works, is_new(network)
     plain = _following(network, works.smoothing_m)
     length, climb = network.link("gh_length_m"), plain.axis[plain.last] - plain.axis[plain.first]
-    rising, falling = least_slopes(basis.settings)
+    rising, falling = least_slopes(inputs.settings)
     chord = np.where(length <= works.short_pipe_m, np.abs(climb) / length, np.inf)
     up, down = np.minimum(rising, np.where(climb >= 0, chord, 1)), np.minimum(falling, np.where(climb < 0, chord, 1))
 
     slope = np.where(climb >= 0, up, -down)
-    ceiling = _ceiling(network, plain, slope, basis.settings)
+    ceiling = _ceiling(network, plain, slope, inputs.settings)
     floor = plain.ground - (works.max_depth_m - works.bed_m - outer_m(network) / 2)[plain.link]
     floor = np.where(ceiling - floor < _LEAST_ROOM_M, ceiling - _ROOM_M, floor)
     for end in (plain.first, plain.last):

@@ -118,7 +118,7 @@ def test_options_that_do_not_go_together_are_refused(arguments, message):
 
 def test_a_worker_ends_with_the_command_that_started_it():
     work = "import time; print('up', flush=True); time.sleep(60)"
-    sleeper = f"from geohydro.pipeline.apart import call_apart; call_apart(exec, {work!r})"
+    sleeper = f"from geohydro.pipeline.child_process import call_apart; call_apart(exec, {work!r})"
     parent = subprocess.Popen([sys.executable, "-c", sleeper], stderr=subprocess.PIPE)
     assert parent.stderr.readline().strip() == b"up"
     parent.kill()

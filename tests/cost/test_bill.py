@@ -101,7 +101,7 @@ def test_a_system_adds_its_own_items(tmp_path):
         Item("structures", "unlisted", words, "pc", 1),
         Item("structures", "none", words, "pc", 0),
     ]
-    with sized(tmp_path, *main(**FALL)) as (network, basis):
-        rows = bill(Results(network), basis, extra).tables["gh_quantities"].query("group == 'structures'")
+    with sized(tmp_path, *main(**FALL)) as (network, inputs):
+        rows = bill(Results(network), inputs, extra).tables["gh_quantities"].query("group == 'structures'")
     assert rows["amount_eur"].tolist() == pytest.approx([1600, 30, np.nan], nan_ok=True)
     assert rows["price"].tolist() == ["estimate", "published", "unpriced"]

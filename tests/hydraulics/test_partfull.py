@@ -4,9 +4,9 @@ from fluids.friction import Colebrook
 from fluids.geometry import A_partial_circle
 from fluids.open_flow import V_Manning
 
-from geohydro.hydraulics.partfull import Law, area
+from geohydro.hydraulics.partfull import PartFullLaw, area
 
-LAWS = [(Law(), 0.0133), (Law(varying_n=True), 0.0133), (Law("colebrook"), 0.0015)]
+LAWS = [(PartFullLaw(), 0.0133), (PartFullLaw(varying_n=True), 0.0133), (PartFullLaw("colebrook"), 0.0015)]
 BORE = np.array([0.19, 0.3, 0.6, 1.2])
 
 
@@ -14,18 +14,18 @@ BORE = np.array([0.19, 0.3, 0.6, 1.2])
 def test_manning_agrees_with_fluids(fill):
     wet = A_partial_circle(0.3, fill * 0.3)
     speed = V_Manning(wet / (0.3 * np.arccos(1 - 2 * fill)), 0.005, 0.0133)
-    assert Law().uniform(wet * speed, 0.3, 0.005, 0.0133) == pytest.approx((fill, speed), rel=1e-4)
+    assert PartFullLaw().uniform(wet * speed, 0.3, 0.005, 0.0133) == pytest.approx((fill, speed), rel=1e-4)
 
 
 def test_prandtl_colebrook_is_darcy_weisbach_with_colebrooks_factor():
-    speed = Law("colebrook").full_velocity(BORE, 0.004, 0.0015)
+    speed = PartFullLaw("colebrook").full_velocity(BORE, 0.004, 0.0015)
     factor = [Colebrook(v * bore / 1.31e-6, 0.0015 / bore) for v, bore in zip(speed, BORE, strict=True)]
     assert factor * speed**2 / (2 * 9.81 * BORE) == pytest.approx(0.004)
 
 
 def test_a_varying_n_follows_camps_curve():
     """The readings of the usual chart: half full carries 0.40 at 0.80, and a tenth of the flow moves at 0.54."""
-    law = Law(varying_n=True)
+    law = PartFullLaw(varying_n=True)
     assert (law.flow_ratio(0.5), law.at_ratio(0.4)[1], law.at_ratio(0.1)[1]) == pytest.approx(
         (0.4, 0.8, 0.54), abs=0.01
     )

@@ -10,7 +10,7 @@ import pytest
 
 from geohydro import InputError, resources
 from geohydro.findings import Rule
-from geohydro.pipeline.amend import Amendment, amend, read_for, written_by
+from geohydro.pipeline.later_results import Amendment, amend, read_for, written_by
 from geohydro.project.file import read_design
 from geohydro.results import Figure
 from geohydro.words import Text

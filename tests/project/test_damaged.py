@@ -15,7 +15,7 @@ from geohydro import fields
 from geohydro.errors import InputError
 from geohydro.pipeline.import_ import Request, run
 from geohydro.project.stored_settings import read_config, read_setup
-from geohydro.project.tabular.lookup_tables import read_sheet
+from geohydro.project.tabular.lookup_tables import read_lookup_table
 from geohydro.project.tabular.pipe_labels import read_label
 from geohydro.project.tabular.units import split_heading
 from geohydro.project.tabular.values import parse_fields
@@ -63,7 +63,7 @@ def imported(folder, *names):
 @given(CUTS, st.sampled_from(["utf-8", "cp1253", "utf-16"]))
 def test_catalogues(folder, cuts, encoding):
     (folder / "a.csv").write_bytes(damaged(CATALOGUE.encode(encoding), cuts))
-    outcome(lambda: read_sheet(folder / "a.csv", fields.table("catalogue", "irrigation")))
+    outcome(lambda: read_lookup_table(folder / "a.csv", fields.table("catalogue", "irrigation")))
 
 
 @given(CUTS, st.booleans())
@@ -74,7 +74,7 @@ def test_workbooks(folder, cuts, inside):
         for name in old.namelist():
             new.writestr(name, damaged(old.read(name), cuts) if "sheet1" in name else old.read(name))
     (folder / "a.xlsx").write_bytes(broken.getvalue() if inside else damaged(whole.getvalue(), cuts))
-    outcome(lambda: read_sheet(folder / "a.xlsx", fields.table("catalogue", "irrigation")))
+    outcome(lambda: read_lookup_table(folder / "a.xlsx", fields.table("catalogue", "irrigation")))
 
 
 @given(CUTS, st.booleans())

@@ -5,7 +5,7 @@ import pytest
 from geohydro import design, fields
 from geohydro.errors import InputError
 from geohydro.project.stored_settings import flat_settings, read_config, read_setup
-from geohydro.project.tabular.lookup_tables import read_sheet
+from geohydro.project.tabular.lookup_tables import read_lookup_table
 from geohydro.settings.resolve import resolve
 from tests.support import node, pipe, write_project
 
@@ -28,7 +28,7 @@ GREEK = """\
 
 def read(tmp_path, content, name="pipes.csv", tell=None):
     (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_sheet(tmp_path / name, CATALOGUE, tell)
+    return read_lookup_table(tmp_path / name, CATALOGUE, tell)
 
 
 def test_a_clean_file(tmp_path):
@@ -76,20 +76,22 @@ def test_a_workbook_with_notes_a_title_and_numbers_as_text(tmp_path):
         [None, "Χάλυβας", 1000, 25, 1013.5, 1.25, 1412],
     ]
     path = workbook(tmp_path / "a.xlsx", notes=[["Read me"]], prices=rows)
-    pd.testing.assert_frame_equal(read_sheet(path, CATALOGUE), read(tmp_path, CLEAN))
+    pd.testing.assert_frame_equal(read_lookup_table(path, CATALOGUE), read(tmp_path, CLEAN))
 
 
 def test_a_formula_without_a_result_is_not_taken_as_empty(tmp_path):
     path = workbook(tmp_path / "a.xlsx", prices=[["material", "dn_mm", "inner_mm"], ["PE", 110, "=B2-13.2"]])
     with pytest.raises(InputError, match=r"row 2, field inner_mm.*never computed"):
-        read_sheet(path, CATALOGUE)
+        read_lookup_table(path, CATALOGUE)
 
 
 def test_two_sheets_that_both_fit_are_refused(tmp_path):
     rows = [["material", "dn_mm"], ["PE", 110]]
     with pytest.raises(InputError, match="old, new could each be"):
-        read_sheet(workbook(tmp_path / "a.xlsx", old=rows, new=rows), CATALOGUE)
-    assert len(read_sheet(workbook(tmp_path / "b.xlsx", old=rows, Catalogue=[*rows, ["PE", 90]]), CATALOGUE)) == 2
+        read_lookup_table(workbook(tmp_path / "a.xlsx", old=rows, new=rows), CATALOGUE)
+    assert (
+        len(read_lookup_table(workbook(tmp_path / "b.xlsx", old=rows, Catalogue=[*rows, ["PE", 90]]), CATALOGUE)) == 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -152,7 +154,7 @@ def test_settings_as_windows_saves_them(tmp_path, encoding):
     setup = read_setup(None, tmp_path / "a.gpkg", read_config(tmp_path / "a.toml"))
     expected = {"catalogue": "τιμές/new.csv", "irrigation": {"outlet_flow_lps": 7.5, "split_pipes": False}}
     assert flat_settings(setup.settings) == flat_settings(resolve(expected))
-    assert len(setup.sheets["catalogue"]) == 2
+    assert len(setup.lookup_tables["catalogue"]) == 2
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from geohydro import fields
 from geohydro.project.tabular.pipe_labels import read_label
-from geohydro.project.tabular.values import Habits, parse_fields
+from geohydro.project.tabular.values import ValueConventions, parse_fields
 from geohydro.spelling import Lookalikes
 
 
@@ -109,7 +109,9 @@ def test_a_label_is_written_in_the_manner_of_another():
 
 
 def test_units_and_values_of_a_mapping():
-    habits = Habits({"demand_lps": "m³/h", "ground_m": "ft"}, {"kind": {"ΥΔΡ": "hydrant"}, "ground_m": {"-9999": ""}})
+    habits = ValueConventions(
+        {"demand_lps": "m³/h", "ground_m": "ft"}, {"kind": {"ΥΔΡ": "hydrant"}, "ground_m": {"-9999": ""}}
+    )
     rows, faults = parsed("nodes", habits, demand_lps=[36, "7,2"], ground_m=[100, -9999.0], kind=["υδρ.", " Δικλιδα "])
     assert not faults
     assert rows["demand_lps"].tolist() == [10, 2]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from geohydro.hydraulics.friction import friction_factor
-from geohydro.hydraulics.partfull import Law
+from geohydro.hydraulics.partfull import PartFullLaw
 from tests.support import DATA, cli, node, pipe, read, sets, write_project
 
 GRAVITY, STATIONS = (pd.read_csv(DATA / "sewer" / f"{name}.csv") for name in ("gravity", "small_stations"))
@@ -49,7 +49,7 @@ def test_printed_fills_of_006_and_less_are_the_floor_of_its_table(verified):
 def test_two_branches_of_velika_were_run_with_a_smoother_pipe(verified):
     rows = verified[SMOOTHER & (verified["fill"] > 0.06)]
     assert (rows["gh_velocity_ms"] < 0.8 * rows["velocity_ms"]).all()
-    _, smooth = Law("colebrook").uniform(
+    _, smooth = PartFullLaw("colebrook").uniform(
         *(rows.eval(name).to_numpy() for name in ("flow_lps / 1000", "inner_m", "slope")), 1e-5
     )
     assert smooth == pytest.approx(rows["velocity_ms"].to_numpy(), rel=0.08)

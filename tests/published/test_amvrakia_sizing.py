@@ -46,7 +46,7 @@ def test_the_published_sizes_give_the_published_losses(network, tmp_path):
 
 def test_built_in_prices_are_the_published_trench_build_up(tmp_path):
     setup = read_setup(None, tmp_path / "p.gpkg", {})
-    catalogue = Catalogue.of(setup.sheets["catalogue"], setup.sheets["materials"], setup.settings)
+    catalogue = Catalogue.of(setup.lookup_tables["catalogue"], setup.lookup_tables["materials"], setup.settings)
     printed = table("pipe_costs")
     ours = catalogue.pipes[~catalogue.pipes["estimate"]].merge(printed, on=["material", "dn_mm"])
     assert len(ours) == len(printed) == (~catalogue.pipes["estimate"]).sum() == 60

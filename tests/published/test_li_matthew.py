@@ -32,7 +32,7 @@ def cost(item, bore, depth):
     return c0 + c1 * bore**2 + c2 * bore * depth + c3 * depth**2
 
 
-def cost_tables(sizes, depths, basis):
+def cost_tables(sizes, depths, inputs):
     bore = sizes["dn_mm"].to_numpy()[:, None] / 1000
     return cost("pipe_per_m", bore, depths), cost("manhole", bore, depths)
 
@@ -54,7 +54,7 @@ def solved(tmp_path_factory):
         assert network.links["id"].tolist() == rows.index.tolist()
         network.ground.level[:] = rows[["ground_up_m", "ground_down_m"]].to_numpy().ravel()
         flow = rows["design_flow_lps"].to_numpy()
-        links = laid(network.with_links(gh_flow_lps=flow, gh_min_flow_lps=flow), job.basis, cost_tables).links
+        links = laid(network.with_links(gh_flow_lps=flow, gh_min_flow_lps=flow), job.inputs, cost_tables).links
     links = links.set_index("id")
     return rows.assign(bore=links["gh_dn_mm"] / 1000, up=links["gh_invert_up_m"], down=links["gh_invert_down_m"])
 

@@ -97,8 +97,8 @@ def test_trench_quantities_and_installed_costs(tmp_path):
     assert cost == pytest.approx(filled["total_eur"], abs=0.06)
 
     # With no profile, the bill takes the standard trench.
-    with sized(tmp_path, nodes, pipes, settings=settings) as (network, basis):
-        results = bill(Results(network), basis)
+    with sized(tmp_path, nodes, pipes, settings=settings) as (network, inputs):
+        results = bill(Results(network), inputs)
     assert results.network.link("gh_billed_eur") == pytest.approx(cost)
     quantity = results.tables["gh_quantities"].set_index("item")["quantity"]
     printed = filled[["earth_m3", "rock_m3", "backfill_m3", "crushed_m3", "sand_m3", "paving_m2"]].sum()

@@ -10,10 +10,10 @@ from pypdf import PdfReader
 
 import geohydro
 from geohydro.clauses import binding
-from geohydro.report.document import Column, Grid, Heading, TitleBlock
+from geohydro.report.document import Column, DataTable, Heading, TitleBlock
 from geohydro.report.formats import pdf
 from geohydro.report.formats.columns import PAGE_MM, fitted
-from geohydro.report.lettering import width
+from geohydro.report.typography import width
 from tests.report.books import designed, figures, fork, pages, printed, report
 from tests.support import cli, read
 
@@ -133,7 +133,7 @@ def test_transients_and_reliability_appear_once_they_are_run(tmp_path, irrigatio
 def test_a_long_table_is_the_same_whether_it_is_set_whole_or_in_parts(tmp_path, monkeypatch):
     rows = pd.DataFrame({"group": [f"G{n // 47}" for n in range(700)], "id": [f"R{n}" for n in range(700)], "x": 1.5})
     columns = [Column("group", "Group"), Column("id", "Name"), Column("x", "Length", "m", decimals=1, summed=True)]
-    grid = Grid("Long", columns, rows, "A note.", "group", total="Total")
+    grid = DataTable("Long", columns, rows, "A note.", "group", total="Total")
     blocks, front = [Heading("One", 1), grid, Heading("Two", 1)], TitleBlock("T", "S", [], [], "stamp")
     books = []
     for cells in (10_000, 100):
@@ -160,7 +160,7 @@ def test_any_table_fits_the_page_and_each_line_its_column(words, numbers):
     columns = [Column(f"t{n}", label) for n, (label, _) in enumerate(words)]
     columns += [Column(f"n{n}", "Πιεζομετρικό ύψος", "m", "H", 2) for n in range(len(numbers))]
     values = [cell for _, cell in words] + numbers
-    table = fitted(Grid("T", columns, pd.DataFrame([values], columns=[column.name for column in columns])), "el")
+    table = fitted(DataTable("T", columns, pd.DataFrame([values], columns=[column.name for column in columns])), "el")
     assert sum(table["widths"]) == pytest.approx(PAGE_MM)
     for value, cell, room in zip(values, table["rows"][0]["cells"], table["widths"], strict=True):
         assert all(width(line, table["size"]) <= room - 2 * table["padding"] + 1e-6 for line in cell.split("\n"))

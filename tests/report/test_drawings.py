@@ -7,11 +7,11 @@ import shapely
 from shapely import affinity
 
 from geohydro.project.file import read_design
+from geohydro.report.context import ReportContext
 from geohydro.report.drawing import sections
 from geohydro.report.drawing.labels import spread
 from geohydro.report.drawing.profiles import profiles
-from geohydro.report.lettering import CAPITAL_HEIGHT, width
-from geohydro.report.study import Study
+from geohydro.report.typography import CAPITAL_HEIGHT, width
 from tests.report.books import TOWN, designed, drawing, fork, report, texts, town
 from tests.support import cli, read
 
@@ -104,18 +104,18 @@ def test_degrees_and_feet(tmp_path, crs, metres):
 
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_the_lines_hold_each_segment_once_and_the_book_draws_all_of_them(request, system):
-    study = Study(read_design(request.getfixturevalue(system)), "en")
-    assert sorted(np.concatenate([route.segments for route in study.routes])) == list(range(len(study.segments)))
-    for route in study.routes:
-        ends = study.segments.iloc[route.segments][["from_node", "to_node"]].to_numpy()
+    report = ReportContext(read_design(request.getfixturevalue(system)), "en")
+    assert sorted(np.concatenate([route.segments for route in report.routes])) == list(range(len(report.segments)))
+    for route in report.routes:
+        ends = report.segments.iloc[route.segments][["from_node", "to_node"]].to_numpy()
         ends = np.where(route.forward[:, None], ends, ends[:, ::-1])
         assert ends[:, 0].tolist() == route.nodes[:-1]
         assert ends[:, 1].tolist() == route.nodes[1:]
         assert route.forward.all() or system == "supply"
     pieces = [
-        each for picture in sections.section_pictures(study, list(profiles(study))) for each in picture.draw.args[0]
+        each for picture in sections.section_pictures(report, list(profiles(report))) for each in picture.draw.args[0]
     ]
-    assert sum(piece.end - piece.start for piece in pieces) == pytest.approx(study.segments["gh_length_m"].sum())
+    assert sum(piece.end - piece.start for piece in pieces) == pytest.approx(report.segments["gh_length_m"].sum())
 
 
 def test_crowded_stations_are_spread_within_their_band():

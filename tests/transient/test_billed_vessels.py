@@ -5,8 +5,8 @@ import pytest
 from geohydro import resources
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import read_design
-from geohydro.report.chapters.proofs import transients
-from geohydro.report.study import Study
+from geohydro.report.chapters.simulations import transients
+from geohydro.report.context import ReportContext
 from tests.support import cli, node, pipe, read
 from tests.transient.test_command import designed, found, pumped, transient
 from tests.transient.test_tanks import designed_case
@@ -143,7 +143,7 @@ def test_the_users_own_rates_without_a_vessel_leave_it_unpriced_with_a_warning(t
 
 def test_the_book_owns_up_to_a_stored_bill_that_lacks_the_simulated_vessel(tmp_path):
     def book_says_so():
-        return "The bill does not hold" in repr(transients(Study(read_design(path), "en")))
+        return "The bill does not hold" in repr(transients(ReportContext(read_design(path), "en")))
 
     path = pumped(tmp_path, vessel_l=1500, vessel_air_l=600)
     transient(path, **QUICK)

@@ -40,7 +40,7 @@ def sized(folder, nodes, pipes, ground=None, settings=None):
     """The network with its given sizes, and its basis."""
     path, dem = _written(folder, nodes, pipes, ground)
     with prepared(path, given_settings(dem, None, settings)) as job:
-        yield with_sizes(job.network, given_sizes(job.network, job.basis.catalogue).sizes), job.basis
+        yield with_sizes(job.network, given_sizes(job.network, job.inputs.catalogue).sizes), job.inputs
 
 
 def found(path, rule):

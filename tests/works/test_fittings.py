@@ -7,7 +7,7 @@ import pytest
 
 from geohydro.cost.bill import bill
 from geohydro.results import Results
-from geohydro.works.detail import detail
+from geohydro.works.detail import detail_works
 from geohydro.works.runs import _ranked
 from tests.support import ORIGIN, node, pipe, read
 from tests.works.mains import PE, designed, fitted, found, main, sized
@@ -162,14 +162,14 @@ def test_a_pipe_of_unknown_class_and_material_is_anchored_for_its_pressure(tmp_p
 
 
 def test_part_of_a_network_or_none_of_it(tmp_path):
-    with sized(tmp_path, *branched(), slope) as (network, basis):
+    with sized(tmp_path, *branched(), slope) as (network, inputs):
         network = network.with_links(gh_static_head_m=120.0)
-        part = detail(network.only((network.links["pipe"] == "tail").to_numpy()), basis)
-        nothing = detail(network.only(np.zeros(len(network.links), bool)), basis)
-        open_ended = detail(part.network.with_nodes(gh_goes_on=network.nodes["id"] == "R"), basis)
+        part = detail_works(network.only((network.links["pipe"] == "tail").to_numpy()), inputs)
+        nothing = detail_works(network.only(np.zeros(len(network.links), bool)), inputs)
+        open_ended = detail_works(part.network.with_nodes(gh_goes_on=network.nodes["id"] == "R"), inputs)
     assert set(part.tables["gh_fittings"]["node"]) == {"R", "B"}
     assert list(open_ended.tables["gh_fittings"].query("kind == 'end_cap'")["node"]) == ["B"]
-    assert not nothing.tables and bill(nothing, basis).tables["gh_quantities"].empty
+    assert not nothing.tables and bill(nothing, inputs).tables["gh_quantities"].empty
 
 
 def test_runs_are_ranked_and_rings_broken():
@@ -178,11 +178,11 @@ def test_runs_are_ranked_and_rings_broken():
 
 
 def test_a_rising_main_discharges_freely_and_gravity_sewers_bring_their_own_trench(tmp_path):
-    with sized(tmp_path, *main(source={"ground_m": 50}, end={"ground_m": 60})) as (network, basis):
-        basis = replace(basis, settings=basis.settings.model_copy(update={"system": "sewer"}))
+    with sized(tmp_path, *main(source={"ground_m": 50}, end={"ground_m": 60})) as (network, inputs):
+        inputs = replace(inputs, settings=inputs.settings.model_copy(update={"system": "sewer"}))
         network = network.with_nodes(kind=["pump_station", "junction"]).with_links(gh_static_head_m=58.5)
-        results = detail(network.with_links(kind="rising_main"), basis)
-        gravity = bill(Results(network.with_links(kind=None)), basis).tables["gh_quantities"]
+        results = detail_works(network.with_links(kind="rising_main"), inputs)
+        gravity = bill(Results(network.with_links(kind=None)), inputs).tables["gh_quantities"]
     assert results.tables["gh_fittings"][["kind", "node"]].to_numpy().tolist() == [["washout", "S"]]
-    assert "earthworks" in set(bill(results, basis).tables["gh_quantities"]["group"])
+    assert "earthworks" in set(bill(results, inputs).tables["gh_quantities"]["group"])
     assert list(gravity["group"]) == ["pipes"]

@@ -5,7 +5,7 @@ import pytest
 from fluids.friction import friction_factor
 
 from geohydro.works.checks import deflection_pct
-from geohydro.works.detail import detail
+from geohydro.works.detail import detail_works
 from geohydro.works.profile import lay
 from tests.support import ORIGIN, node, pipe, read
 from tests.works.mains import PE, STILL, designed, fitted, found, main, sized
@@ -34,8 +34,8 @@ def test_cover_slopes_and_depth_hold_on_any_ground(tmp_path, seed):
     def ground(x, y):
         return 50 + tilt * x + swell * np.sin(x / wave) + rng.normal(0, noise, x.shape)
 
-    with sized(tmp_path, [node("S", 0, 0, "source", head_m=120), *nodes], pipes, ground) as (network, basis):
-        profile = lay(network, basis)
+    with sized(tmp_path, [node("S", 0, 0, "source", head_m=120), *nodes], pipes, ground) as (network, inputs):
+        profile = lay(network, inputs)
     depth, slope = profile.ground - profile.axis, slopes(profile)
     assert depth.min() >= 1.0 + 0.055 - 1e-9
     assert depth.max() + 0.055 + 0.1 <= 2.505
@@ -67,9 +67,11 @@ def test_flat_ground_with_no_dem_gets_a_sawtooth(tmp_path):
 
 
 def test_supply_keeps_the_steeper_slope_both_ways(tmp_path):
-    with sized(tmp_path, *main(2000, **FLAT)) as (network, basis):
-        supply = type(basis)(basis.settings.model_copy(update={"system": "supply"}), basis.catalogue, basis.sheets)
-        assert np.abs(slopes(lay(network, basis))).min() == pytest.approx(0.001)
+    with sized(tmp_path, *main(2000, **FLAT)) as (network, inputs):
+        supply = type(inputs)(
+            inputs.settings.model_copy(update={"system": "supply"}), inputs.catalogue, inputs.lookup_tables
+        )
+        assert np.abs(slopes(lay(network, inputs))).min() == pytest.approx(0.001)
         assert np.abs(slopes(lay(network, supply))).min() == pytest.approx(0.004)
 
 
@@ -111,8 +113,8 @@ def test_smoothing_leaves_only_the_noise_of_the_nodes_themselves(tmp_path):
 
 
 def test_smoothing_is_a_moving_mean_that_keeps_the_nodes(tmp_path):
-    with sized(tmp_path, *main(), hill(10, 400), FINE | {"works.smoothing_m": 100}) as (network, basis):
-        profile, raw = lay(network, basis), network.ground.level
+    with sized(tmp_path, *main(), hill(10, 400), FINE | {"works.smoothing_m": 100}) as (network, inputs):
+        profile, raw = lay(network, inputs), network.ground.level
     assert profile.ground[[0, -1]] == pytest.approx(raw[[0, -1]])
     assert profile.ground[200] == pytest.approx(np.trapezoid(raw[175:226]) / 50, abs=1e-4)
 
@@ -129,9 +131,9 @@ def test_a_ridge_between_two_nodes_is_caught(tmp_path):
 
 
 def test_a_pipe_is_not_raised_through_the_head_line(tmp_path):
-    with sized(tmp_path, *main(300, **FLAT)) as (network, basis):
+    with sized(tmp_path, *main(300, **FLAT)) as (network, inputs):
         network = network.with_links(gh_head_up_m=48.8, gh_head_down_m=48.5, gh_static_head_m=48.5)
-        results = detail(network, basis)
+        results = detail_works(network, inputs)
     profile = results.tables["gh_profile"]
     assert (profile["axis_m"] <= profile["head_m"] + 1e-9).all()
     assert not any(len(one.rows) for one in results.findings if one.rule.severity == "error")
@@ -150,8 +152,8 @@ def test_surge_and_low_heads_are_checked_along_the_profile(tmp_path):
     heads = {"gh_head_up_m": 100.0, "gh_head_down_m": 95.0, "gh_static_head_m": 100.0}
     heads |= {"gh_max_head_up_m": 100.0, "gh_max_head_down_m": 144.0, "gh_min_head_up_m": 100.0}
     for tolerance, broken in ((0.0, 1), (0.05, 0)):
-        with sized(tmp_path, *main(), hill(-30), {"surge.tolerance": tolerance}) as (network, basis):
-            results = detail(network.with_links(**heads, gh_min_head_down_m=45.0), basis)
+        with sized(tmp_path, *main(), hill(-30), {"surge.tolerance": tolerance}) as (network, inputs):
+            results = detail_works(network.with_links(**heads, gh_min_head_down_m=45.0), inputs)
         rows = {one.rule.id: one.rows for one in results.findings}
         assert results.network.link("gh_max_pressure_m") == pytest.approx(122 - 20 + 1.055, abs=0.3)
         assert (len(rows["class_static"]), len(rows["class_surge"])) == (0, broken)
@@ -200,8 +202,8 @@ def test_ring_deflection(tmp_path):
     stiffness = 12e6 * 0.006**3 / 12 / (read(path, "gh_segments")["gh_inner_mm"][0] / 1000 + 0.006) ** 3
     load = 1.5 * 1.8 * 9.81 + 3 * 100 / (2 * np.pi)
     assert list(found(path, "ring_deflection")["value"]) == pytest.approx([10 * load / (8 * stiffness + 61)], rel=1e-3)
-    with sized(tmp_path, *main(**FLAT)) as (_, basis):
-        assert deflection_pct(1.0, 0.4, 0.0237, 1.4, basis.settings.works) == pytest.approx(1.78, abs=0.005)
+    with sized(tmp_path, *main(**FLAT)) as (_, inputs):
+        assert deflection_pct(1.0, 0.4, 0.0237, 1.4, inputs.settings.works) == pytest.approx(1.78, abs=0.005)
 
 
 def test_sections_cover_the_pipes_and_reach_their_highest_point(tmp_path):

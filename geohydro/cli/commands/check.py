@@ -1,7 +1,7 @@
 """`geohydro check`."""
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 
 def command(
@@ -17,9 +17,9 @@ def command(
     from geohydro.pipeline.design import prepared
     from geohydro.project.result_tables import findings_tables, on_map
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         with prepared(file, options.given(dem, config, assignments), output.progress) as job:
-            network, system = job.network, job.basis.settings.system
+            network, system = job.network, job.inputs.settings.system
         found = findings_tables(job.findings, system)["gh_findings"]
         rows = on_map(found, fields.table("gh_findings", system), network.frame)
         places = rows.pop("geometry")

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import ERRORS_FOUND, REFUSED, Output, speaking
+from geohydro.cli.output import ERRORS_FOUND, REFUSED, Output, command_output
 from geohydro.errors import refusal
 
 Files = Annotated[
@@ -37,7 +37,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Size the pipes whose `dn_mm` is empty, verify the others, and write the results into the project."""
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         given = options.given(dem, config, assignments)
         if len(files) == 1 and copy and copy.is_dir():  # a pattern may match one file only
             copy = copy / files[0].name

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 
 def command(
@@ -17,6 +17,6 @@ def command(
     """Write an example project, ready to design."""
     from geohydro.examples import write_example
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         file = write_example(name, folder)
         output.result(f"Wrote {file}, ready for `geohydro design`.", file=str(file))

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 _ENCODING = "The file's code page, such as cp1253. The desktop EPANET and SWMM read that of Windows. Default: UTF-8."
 
@@ -21,7 +21,7 @@ def command(
     """Write an input file: for EPANET if the system is pressurised, for SWMM if it is a sewer."""
     from geohydro.pipeline.export import export
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         done = export(file, target, output.progress, encoding)
         when = f" at {done.hour}" * bool(done.hour)
         agreement = f" Its heads{when} are within {done.difference_m:.3f} m of ours."

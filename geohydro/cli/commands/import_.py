@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 _SOURCES = "Shapefiles, GeoJSON, KML, GeoPackages, SQLite, DXF, CSV or XLSX tables; or one EPANET file."
 _SYSTEM = "irrigation, supply or sewer. Default: told from the data."
@@ -34,10 +34,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Make a project from GIS layers, a drawing, tables or an EPANET file, and save the mapping beside it."""
-    from geohydro.cli import imported
+    from geohydro.cli import import_summary
     from geohydro.pipeline.import_ import Request, run
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         given = options.given(dem, config, assignments) | ({"system": system} if system else {})
         outcome = run(Request(sources, given, crs, encoding, layers or (), hour), file, dry_run, output.progress)
-        output.result(*imported.as_text(outcome), **imported.as_values(outcome))
+        output.result(*import_summary.as_text(outcome), **import_summary.as_values(outcome))

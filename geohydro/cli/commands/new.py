@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
     from geohydro.project.stored_settings import read_setup
     from geohydro.project.template import create_project
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         setup = read_setup(None, file, options.given(dem, config, assignments) | {"system": system})
         create_project(file, parse_crs(crs), setup)
         output.result(f"Made {file}. Draw its pipes and nodes, then run `geohydro design`.", file=str(file))

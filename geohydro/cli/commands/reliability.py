@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import ERRORS_FOUND, speaking
+from geohydro.cli.output import ERRORS_FOUND, command_output
 
 
 def command(
@@ -19,11 +19,11 @@ def command(
 ) -> None:
     """Open random sets of outlets in a designed irrigation network, and find how often each hydrant is served."""
     from geohydro.cli import summary
-    from geohydro.pipeline.amend import written_by
+    from geohydro.pipeline.later_results import written_by
     from geohydro.pipeline.reliability import run
 
     flags = [f"reliability.{name}={value}" for name, value in (("draws", draws), ("seed", seed)) if value is not None]
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         given = options.given(None, config, [*(assignments or ()), *flags])
         tables = written_by("reliability", run(file, given, output.progress))
         output.result(

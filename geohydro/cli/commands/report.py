@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 
 class _Language(StrEnum):
@@ -28,7 +28,7 @@ def command(
     """Write the calculation book (`.pdf`), its tables (`.xlsx`) or the drawings (`.dxf`) of a designed project."""
     from geohydro.pipeline.report import write_report
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         given = options.given(None, config, assignments)
         written = write_report(file, target, "el" if language == "el" else "en", given, output.progress)
         output.result(

@@ -3,7 +3,7 @@
 import json
 
 from geohydro.cli import options
-from geohydro.cli.output import speaking
+from geohydro.cli.output import command_output
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     from geohydro.pipeline.settings import project_settings
     from geohydro.project.file import design_state
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         described = project_settings(file, options.given(dem, config, assignments))
         lines = (
             f"# {row['key']} is empty" if row["value"] is None else f"{row['key']} = {_toml(row['value'])}"

@@ -8,7 +8,7 @@ from rich import box
 from rich.table import Table
 
 from geohydro.cli import options
-from geohydro.cli.output import ERRORS_FOUND, speaking
+from geohydro.cli.output import ERRORS_FOUND, command_output
 
 Events = Annotated[
     list[str] | None,
@@ -28,10 +28,10 @@ def command(
 ) -> None:
     """Simulate the worst closures and the pump trips of a design, and write the extreme pressures into it."""
     from geohydro.cli import summary
-    from geohydro.pipeline.amend import written_by
+    from geohydro.pipeline.later_results import written_by
     from geohydro.pipeline.transient import run
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         system, tables = run(file, options.given(None, config, assignments), events or (), jobs, output.progress)
         own = written_by("transient", tables)
         output.result(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geohydro.cli import options
-from geohydro.cli.output import ERRORS_FOUND, speaking
+from geohydro.cli.output import ERRORS_FOUND, command_output
 from geohydro.errors import refusal
 
 
@@ -21,16 +21,16 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Carry a design into an asset register: add new assets, change attributes, and retire replaced pipes."""
-    from geohydro.cli import updated
+    from geohydro.cli import update_summary
     from geohydro.pipeline import update
 
-    with speaking(as_json) as output:
+    with command_output(as_json) as output:
         if undo == (file is not None):
             raise refusal("An update needs either a design or --undo.", "Give one of --from FILE and --undo.")
         if file is None:
             outcome = update.undo(register, dry_run)
         else:
             outcome = update.run(register, file, options.given(None, config, assignments), dry_run, output.progress)
-        output.result(*updated.as_text(outcome), **updated.as_values(outcome))
+        output.result(*update_summary.as_text(outcome), **update_summary.as_values(outcome))
     if strict and outcome.held:
         raise typer.Exit(ERRORS_FOUND)

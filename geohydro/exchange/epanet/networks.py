@@ -8,12 +8,12 @@ import pandas as pd
 import shapely
 
 from geohydro import __version__
-from geohydro.exchange.epanet.kept import placeholders
+from geohydro.exchange.epanet.passthrough import placeholders
 from geohydro.exchange.epanet.writing import Exported
 from geohydro.hydraulics import Floats, Ints
 from geohydro.network.connection import listed
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.supply.friction import own_gradient
 from geohydro.supply.model import Model, boosted, link_table
 from geohydro.supply.pipes import USUAL_C, by_c, model_of
@@ -23,10 +23,10 @@ from geohydro.supply.solver import Solver
 _USUAL_PLACEHOLDER_MM = 0.0001
 
 
-def of_supply(network: Network, basis: Basis) -> Exported:
+def of_supply(network: Network, inputs: DesignInputs) -> Exported:
     """The peak hour of a laid network that has its demands."""
-    model, law = model_of(network, basis), basis.settings.hydraulics
-    demand = flowing_scenarios(network, model, basis.settings.supply)[0].demand
+    model, law = model_of(network, inputs), inputs.settings.hydraulics
+    demand = flowing_scenarios(network, model, inputs.settings.supply)[0].demand
     with Solver(model, law) as solver:
         peak = solver.solve(demand)
     unknown = np.zeros(len(model.links)), np.full(len(model.nodes), np.nan)
@@ -35,7 +35,7 @@ def of_supply(network: Network, basis: Basis) -> Exported:
     xy = network.frame.to_map(network.xy)[model.nodes["owner"]]
     lines = network.frame.shapes_to_map(network.links["geometry"].to_numpy())
     title = f"Town supply at the peak hour, from geohydro {__version__}"
-    model = _with_placeholders(model, network, basis)
+    model = _with_placeholders(model, network, inputs)
     held, warnings = model.links.index.isin(solver.held_open), tuple[str, ...]()
     if held.any():
         model = model.with_links(setting=model.links["setting"].mask(held))
@@ -43,24 +43,26 @@ def of_supply(network: Network, basis: Basis) -> Exported:
             f"EPANET cannot solve a sustaining valve that alone feeds a zone, so {listed(model.links['id'][held])} "
             "are written as open, without their settings.",
         )
-    return Exported(model, law, demand, flow, friction, head, xy, lines, title, basis.sheets["epanet"], warnings)
+    return Exported(
+        model, law, demand, flow, friction, head, xy, lines, title, inputs.lookup_tables["epanet"], warnings
+    )
 
 
-def _with_placeholders(model: Model, network: Network, basis: Basis) -> Model:
+def _with_placeholders(model: Model, network: Network, inputs: DesignInputs) -> Model:
     """With each placeholder that is not built as the closed pipe that it was in its file."""
     rows = np.flatnonzero(model.is_kind("placeholder"))
     links, given = model.links.copy(), network.links.iloc[rows]
-    roughness = given["hazen_williams_c"].fillna(USUAL_C) if by_c(basis.settings) else given["roughness_mm"].fillna(0)
+    roughness = given["hazen_williams_c"].fillna(USUAL_C) if by_c(inputs.settings) else given["roughness_mm"].fillna(0)
     links.loc[rows, "kind"] = "pipe"
     links.loc[rows, "length"] = network.link("gh_length_m")[rows]
     links.loc[rows, "bore"] = np.nan_to_num(
-        placeholders(basis.sheets["epanet"], given["id"]), nan=_USUAL_PLACEHOLDER_MM
+        placeholders(inputs.lookup_tables["epanet"], given["id"]), nan=_USUAL_PLACEHOLDER_MM
     )
     links.loc[rows, "roughness"] = roughness.to_numpy(float)
     return replace(model, links=links)
 
 
-def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, basis: Basis) -> Exported:
+def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, inputs: DesignInputs) -> Exported:
     """Each node draws the design flow that reaches it less those that leave, so every pipe carries its own.
 
     On demand a pipe is sized for less than the sum of its branches, and their junction then has a negative demand.
@@ -80,7 +82,7 @@ def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, basis: 
     level = np.where(junctions["kind"].isin(["source", "pump"]), head, np.nan)
     axis = _through_reducers(junctions["gh_axis_m"].to_numpy(float), start, end, length)
     nodes = pd.DataFrame({"id": ids, "axis": axis, "head": level, "static": level, "owner": np.arange(len(ids))})
-    roughness = segments["gh_hazen_williams_c" if by_c(basis.settings) else "gh_roughness_mm"]
+    roughness = segments["gh_hazen_williams_c" if by_c(inputs.settings) else "gh_roughness_mm"]
     sizes = {"length": length, "bore": segments["gh_inner_mm"], "roughness": roughness}
     model = Model(nodes, link_table(id=segments["id"], start=start, end=end, closed=closed, **sizes), {})
     boosters = np.flatnonzero(junctions["kind"] == "booster")
@@ -91,7 +93,7 @@ def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, basis: 
     none = np.zeros(len(boosters))
     return Exported(
         model,
-        basis.settings.hydraulics,
+        inputs.settings.hydraulics,
         np.append(np.where(np.isnan(level), demand, 0), none),
         np.append(flow, none),
         np.append(loss, none),

@@ -11,11 +11,11 @@ import shapely
 from pyproj import CRS
 
 from geohydro.errors import refusal
-from geohydro.exchange.epanet import manning, plan
+from geohydro.exchange.epanet import coordinates, manning
 from geohydro.exchange.epanet.design_hour import parse_hour
 from geohydro.exchange.epanet.dialect import in_plain_epanet
-from geohydro.exchange.epanet.kept import kept_rows, state_word
 from geohydro.exchange.epanet.notes import import_notes
+from geohydro.exchange.epanet.passthrough import kept_rows, state_word
 from geohydro.exchange.epanet.snapshot import PLACEHOLDER_MM, Snapshot, acting_setting, is_closed, snapshot
 from geohydro.exchange.epanet.text import Lines, read_text, split_lines
 from geohydro.hydraulics import Floats, Ints
@@ -33,7 +33,7 @@ class Imported:
     layers: dict[str, pd.DataFrame]
     """By role, as `create_project` takes them."""
     settings: dict[str, Any]
-    sheets: dict[str, pd.DataFrame]
+    lookup_tables: dict[str, pd.DataFrame]
     """With all their declared columns. They take the place of the built-in sheets of their names."""
     warnings: list[str]
 
@@ -46,14 +46,17 @@ def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None =
     read = _read(lines, path, seconds)
     row_of = {name: row for row, name in enumerate(read.nodes["id"])}
     start, end = (np.array([row_of[name] for name in read.links[side]]) for side in ("start", "end"))
-    given = plan.given_places(lines, read.nodes["id"])
-    xy, unplaced = plan.all_places(given, start, end, np.flatnonzero(read.nodes["source"])), np.isnan(given[:, 0])
+    given = coordinates.given_places(lines, read.nodes["id"])
+    xy, unplaced = (
+        coordinates.all_places(given, start, end, np.flatnonzero(read.nodes["source"])),
+        np.isnan(given[:, 0]),
+    )
     if unplaced.any():
         which = "No node has" if unplaced.all() else f"The nodes {listed(read.nodes['id'][unplaced])} have no"
         warnings.append(f"{which} coordinates, so the layout is made up. Lengths are those of the file.")
-    pipes = _pipes(read).assign(geometry=plan.link_lines(lines, read.links["id"], xy[start], xy[end]))
+    pipes = _pipes(read).assign(geometry=coordinates.link_lines(lines, read.links["id"], xy[start], xy[end]))
     if crs is None or unplaced.all():
-        crs, notes = plan.local_crs(pipes["geometry"][~unplaced[start] & ~unplaced[end]], pipes["length_m"])
+        crs, notes = coordinates.local_crs(pipes["geometry"][~unplaced[start] & ~unplaced[end]], pipes["length_m"])
         warnings += notes
     pipes["length_m"] = pipes["length_m"].mask(
         pipes["length_m"].isna() & (shapely.length(pipes["geometry"]) < 1e-3), 1.0

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geohydro.exchange.epanet import manning
 from geohydro.exchange.epanet.dialect import switched_links
-from geohydro.exchange.epanet.kept import (
+from geohydro.exchange.epanet.passthrough import (
     DESIGN_HOUR,
     LINK_NOTE,
     LINK_STATE,
@@ -28,14 +28,14 @@ from geohydro.supply.model import PIPES, Model
 _BY_ELEMENT = ("DEMANDS", "EMITTERS", "RESERVOIRS", "TANKS", NODE_NOTE, LINK_NOTE, LINK_STATE, PLACEHOLDER)
 
 
-class Kept:
+class Passthrough:
     """The sheet `epanet`. `warnings` grows with what cannot be put back."""
 
-    def __init__(self, sheet: pd.DataFrame) -> None:
+    def __init__(self, lookup_table: pd.DataFrame) -> None:
         self.lines: dict[str, list[Line]] = defaultdict(list)
         self.of: dict[tuple[str, str], list[tuple[Line, float, str]]] = defaultdict(list)
         self.warnings: list[str] = []
-        for section, element, text, value, state in sheet.fillna({"line": ""}).itertuples(index=False):
+        for section, element, text, value, state in lookup_table.fillna({"line": ""}).itertuples(index=False):
             line = Line((), text) if section in PROSE else Line.of(text)
             self.lines[section].append(line)
             if isinstance(element, str):

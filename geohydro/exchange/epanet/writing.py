@@ -12,13 +12,13 @@ import shapely
 from geohydro.errors import refusal
 from geohydro.exchange.code_page import UTF8, encoded, fitted
 from geohydro.exchange.epanet.design_hour import DesignHour, opened, run_to
-from geohydro.exchange.epanet.kept import design_hour
-from geohydro.exchange.epanet.restoring import Kept
+from geohydro.exchange.epanet.passthrough import design_hour
+from geohydro.exchange.epanet.restoring import Passthrough
 from geohydro.exchange.epanet.text import SECTIONS, Ids
 from geohydro.exchange.epanet.units import is_pressure_driven
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats
 from geohydro.network.connection import listed
-from geohydro.project.file import drafted
+from geohydro.project.file import atomic_write
 from geohydro.settings.common import Hydraulics
 from geohydro.supply.friction import SMOOTHEST_MM, epanet_gradient, own_gradient, velocity_head
 from geohydro.supply.inp import Names, Sections, as_text, number, sections
@@ -62,7 +62,7 @@ class Written:
 
 def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
     """Write the file, once EPANET has read it."""
-    model, kept = _matched(exported), Kept(exported.kept)
+    model, kept = _matched(exported), Passthrough(exported.kept)
     ids = Ids([*model.nodes["id"], *model.links["id"], *model.curves, *kept.words()], encoding)
     names = Names(
         ids.distinct(model.nodes["id"]), ids.distinct(model.links["id"]), {name: ids(name) for name in model.curves}
@@ -96,7 +96,7 @@ def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
         when = f" at {hour}" * bool(hour.seconds)
         causes = _causes(model, kept, hour, np.abs(heads - exported.head_m) > _AGREES_M)
         warnings.append(f"EPANET's heads on this file{when} differ from ours by up to {difference:.2f} m.{causes}")
-    with drafted(path) as draft:
+    with atomic_write(path) as draft:
         draft.write_bytes(raw.replace(b"\n", os.linesep.encode()))
     return Written(difference, warnings + of_letters, hour)
 
@@ -178,7 +178,7 @@ def _heads(written: Sections, hour: DesignHour, names: Names, encoding: str) -> 
         return toolkit.reader(Node.HEAD, [toolkit.whole("nodeindex", name.encode(encoding)) for name in names.nodes])()
 
 
-def _causes(model: Model, kept: Kept, hour: DesignHour, differs: Flags) -> str:
+def _causes(model: Model, kept: Passthrough, hour: DesignHour, differs: Flags) -> str:
     """What may explain the nodes at which EPANET's heads differ from ours."""
     tanks = listed(model.nodes["id"][model.fixed & differs])
     causes = (

@@ -9,15 +9,15 @@ import pandas as pd
 
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.layer import Caution
-from geohydro.exchange.gis.meanings import PLAIN_KINDS, kinds_of, meaning, sizeless_kind
-from geohydro.exchange.gis.roles import Taken, size_label
+from geohydro.exchange.gis.roles import LayerInRole, size_label
+from geohydro.exchange.gis.value_mapping import PLAIN_KINDS, kinds_of, meaning, sizeless_kind
 from geohydro.fields import Field
 from geohydro.fields.declare import real
 from geohydro.fields.supply import VALVE_KINDS
 from geohydro.project.mapping import LIFE, find_columns, readable
 from geohydro.project.tabular import units
 from geohydro.project.tabular.pipe_labels import INCH_MM, read_label
-from geohydro.project.tabular.values import Habits, as_text, is_numeric, parse_fields, truth_of, value_key
+from geohydro.project.tabular.values import ValueConventions, as_text, is_numeric, parse_fields, truth_of, value_key
 from geohydro.settings import Settings
 from geohydro.spelling import folded
 
@@ -39,7 +39,7 @@ _USUAL_MM |= {630, 710, *range(100, 3001, 50)}
 def numbers_in(cells: pd.Series, field: Field, decimal: str = "") -> Any:
     """A column as numbers, whatever their limits; NaN where a cell is none."""
     free = replace(field, type="real", at_least=None, above=None, at_most=None)
-    return parse_fields(cells.to_frame(field.name), [free], lambda *_: None, Habits(decimal=decimal))[
+    return parse_fields(cells.to_frame(field.name), [free], lambda *_: None, ValueConventions(decimal=decimal))[
         field.name
     ].to_numpy()
 
@@ -60,7 +60,7 @@ class _Named(NamedTuple):
 
 
 def propose_columns(
-    one: Taken, settings: Settings, ids: Collection[str], in_place: bool, notes: list[str]
+    one: LayerInRole, settings: Settings, ids: Collection[str], in_place: bool, notes: list[str]
 ) -> dict[str, str]:
     """A column for each field that the settings leave open; an empty name rejects the column of the field's own name.
 
@@ -93,7 +93,7 @@ def propose_columns(
     return proposed | _fixed_open(one, found | proposed, settled, notes)
 
 
-def _devices(one: Taken, found: Mapping[str, str], settings: Settings) -> list[str]:
+def _devices(one: LayerInRole, found: Mapping[str, str], settings: Settings) -> list[str]:
     """Which of `valve` and `pump` a layer holds, by its kind or by a column of kinds."""
     kinds = {one.kind}
     for column in one.layer.columns if not one.kind and one.role != "areas" else ():
@@ -106,7 +106,7 @@ def _devices(one: Taken, found: Mapping[str, str], settings: Settings) -> list[s
     return [device for device, own in held.items() if kinds & own]
 
 
-def _named(one: Taken, found: Mapping[str, str], settings: Settings) -> list[_Named]:
+def _named(one: LayerInRole, found: Mapping[str, str], settings: Settings) -> list[_Named]:
     devices, known = _devices(one, found, settings), {*readable(one.role, settings.system), *LIFE, "x", "y"}
     matches = {
         column: match
@@ -127,7 +127,7 @@ def _named(one: Taken, found: Mapping[str, str], settings: Settings) -> list[_Na
 
 
 def _as_meant(
-    one: Taken, name: str, cells: pd.Series, present: set[str], matches: Mapping[str, Any], settings: Settings
+    one: LayerInRole, name: str, cells: pd.Series, present: set[str], matches: Mapping[str, Any], settings: Settings
 ) -> str:
     """The field of a column whose heading means one thing or another, as its values and the other columns show."""
     heading, system = folded(str(cells.name)), settings.system
@@ -162,7 +162,7 @@ def _as_meant(
     return name
 
 
-def _are_levels(cells: pd.Series, one: Taken, matches: Mapping[str, Any]) -> bool:
+def _are_levels(cells: pd.Series, one: LayerInRole, matches: Mapping[str, Any]) -> bool:
     """Whether a tank's levels are above the datum, as its ground is, and no depths of water."""
     column = next((column for column, match in matches.items() if match[0] == "ground_m"), "ground_m")
     if column not in one.layer.cells:
@@ -171,7 +171,7 @@ def _are_levels(cells: pd.Series, one: Taken, matches: Mapping[str, Any]) -> boo
     return bool((level > 0).any() and ((level > _DEEPEST_TANK_M) & (level > ground - _DEEPEST_TANK_M))[level > 0].all())
 
 
-def _warn_of_towers(one: Taken, columns: Mapping[str, str], head: str, notes: list[str]) -> None:
+def _warn_of_towers(one: LayerInRole, columns: Mapping[str, str], head: str, notes: list[str]) -> None:
     """On low ground, a tank's least level may as well be the height of the water in a tower."""
     is_doubtful = bool(head and columns.get("ground_m")) and _node_field(head) == "min_level_m"
     if is_doubtful and (numbers_in(one.layer.cells[head], _NUMBER, one.layer.decimal) <= _TALLEST_TOWER_M).any():
@@ -185,7 +185,7 @@ def _warn_of_towers(one: Taken, columns: Mapping[str, str], head: str, notes: li
 
 
 def _id_column(
-    one: Taken, own: str | None, others: list[str], ids: Collection[str], fewest: int, notes: list[str]
+    one: LayerInRole, own: str | None, others: list[str], ids: Collection[str], fewest: int, notes: list[str]
 ) -> dict[str, str]:
     """The column that tells the features apart best. The one named `id` stays unless another is better.
 
@@ -213,7 +213,9 @@ def _id_column(
     return {"id": ""} if own else {}
 
 
-def _fixed_open(one: Taken, columns: Mapping[str, str], settled: Collection[str], notes: list[str]) -> dict[str, str]:
+def _fixed_open(
+    one: LayerInRole, columns: Mapping[str, str], settled: Collection[str], notes: list[str]
+) -> dict[str, str]:
     """In a model, a control valve regulates while it is `active`; one that is `open` ignores its setting."""
     column = columns.get("device_status" if one.role == "nodes" else "status")
     if not column or "fixed_open" in settled or not columns.keys() & {"setting", "pressure_setting", "flow_setting"}:
@@ -232,7 +234,7 @@ def _fixed_open(one: Taken, columns: Mapping[str, str], settled: Collection[str]
     return {}
 
 
-def _labelled(one: Taken, used: Mapping[str, str], notes: list[str]) -> dict[str, str]:
+def _labelled(one: LayerInRole, used: Mapping[str, str], notes: list[str]) -> dict[str, str]:
     """The column of sizes in a layer where no heading names one: the only one that holds nothing but labels."""
     spoken_for = {column for name, column in used.items() if name not in ("kind", "material")}
     columns = [name for name in one.layer.columns if name not in spoken_for and _holds_labels(one.layer.cells[name])]
@@ -257,7 +259,7 @@ def _holds_labels(cells: pd.Series) -> bool:
 _UNLIKE = "its values are not like those of the field"
 
 
-def _doubt(one: Taken, field: Field, cells: pd.Series, settings: Settings, node_ids: Collection[str]) -> str:
+def _doubt(one: LayerInRole, field: Field, cells: pd.Series, settings: Settings, node_ids: Collection[str]) -> str:
     """Why a column whose heading suggests a field is not taken for it; empty if it is."""
     distinct, heading = pd.Series(cells.unique()[:_SAMPLE], dtype=object), str(cells.name)
     if field.name in _ENDS:
@@ -282,7 +284,7 @@ def _doubt(one: Taken, field: Field, cells: pd.Series, settings: Settings, node_
     return _numeric_doubt(one, field, distinct, heading) if is_numeric(field) else ""
 
 
-def _kind_doubt(one: Taken, kinds: pd.Series) -> str:
+def _kind_doubt(one: LayerInRole, kinds: pd.Series) -> str:
     """The types of a layer that has a kind are mostly models or uses, as those of pipes are; a valve's may not be."""
     if not one.kind and one.role == "nodes":
         return "" if kinds.ne("").any() else "none of its values is known; map it, and them in values.kind"
@@ -303,7 +305,7 @@ def _code_doubt(codes: pd.Series, settings: Settings) -> str:
     )
 
 
-def _zero_is_meant(one: Taken, field: Field) -> bool:
+def _zero_is_meant(one: LayerInRole, field: Field) -> bool:
     """A pump may be stopped, and a tank that states its greatest depth may be empty."""
     if field.name in ("initial_level_m", "min_level_m"):
         tops = (column for column in one.layer.columns if _node_field(column) == "max_level_m")
@@ -315,7 +317,7 @@ def _node_field(column: str) -> str:
     return (names.field_named(column, "nodes", "supply") or ("", 0))[0]
 
 
-def _numeric_doubt(one: Taken, field: Field, cells: pd.Series, heading: str) -> str:
+def _numeric_doubt(one: LayerInRole, field: Field, cells: pd.Series, heading: str) -> str:
     if not any(character.isdigit() for cell in cells for character in str(cell)):
         return "it holds no numbers"
     values = numbers_in(cells, field)

@@ -14,9 +14,9 @@ from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis.coincident import merge_coincident
 from geohydro.exchange.gis.columns import numbers_in
 from geohydro.exchange.gis.devices import direct
-from geohydro.exchange.gis.layer import Caution, Foreign
+from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal
-from geohydro.exchange.gis.roles import Taken
+from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.exchange.gis.sources import distinct
 from geohydro.fields import Field, Table
 from geohydro.fields.declare import real
@@ -56,7 +56,7 @@ class Converted:
 
 @dataclass(frozen=True)
 class _Part:
-    taken: Taken
+    taken: LayerInRole
     columns: dict[str, str]
     rows: pd.DataFrame
 
@@ -181,7 +181,7 @@ def _make_up_ids(parts: list[_Part], role: str) -> None:
         part.rows["id"] = pd.Series([next(filled) for _ in range(len(part.rows))], dtype=object)
 
 
-def _unused(layer: Foreign, columns: dict[str, str], notes: list[str]) -> Unused:
+def _unused(layer: SourceLayer, columns: dict[str, str], notes: list[str]) -> Unused:
     def warn(field: str, rows: Any, reason: str) -> None:
         if rows.any():
             ids = layer.cells[columns["id"]][rows.to_numpy()].dropna().map(as_text) if "id" in columns else ()
@@ -196,7 +196,7 @@ def _problem(part: _Part, row: int, field: str, message: str, remedy: str) -> Pr
     return Problem(message, remedy, **part.taken.layer.place(row), field=part.columns.get(field, field))
 
 
-def _read(one: Taken, proposal: Proposal, problems: list[Problem], notes: list[str]) -> _Part:
+def _read(one: LayerInRole, proposal: Proposal, problems: list[Problem], notes: list[str]) -> _Part:
     columns, settings = proposal.columns(one), proposal.settings
     cells = one.layer.cells[list(columns.values())].set_axis(list(columns), axis=1)
     retired = is_retired(cells, settings)
@@ -214,11 +214,11 @@ def _read(one: Taken, proposal: Proposal, problems: list[Problem], notes: list[s
         rows.loc[gives, "inflow_lps"], rows.loc[gives, "demand_lps"] = rows["demand_lps"][gives], np.nan
         unused("demand_lps", pd.Series(gives), "it is negative there, and is taken as their inflow_lps, as in EPANET")
     shapes = np.full(len(rows), None) if layer.shapes is None else layer.shapes
-    return _Part(Taken(layer, one.role, one.kind), columns, rows.assign(geometry=pd.Series(shapes, dtype=object)))
+    return _Part(LayerInRole(layer, one.role, one.kind), columns, rows.assign(geometry=pd.Series(shapes, dtype=object)))
 
 
 def _without_inflows(
-    cells: pd.DataFrame, layer: Foreign, columns: dict[str, str], proposal: Proposal
+    cells: pd.DataFrame, layer: SourceLayer, columns: dict[str, str], proposal: Proposal
 ) -> tuple[pd.DataFrame, Flags]:
     """A model's negative demand is an inflow. Gives the cells with the sign removed, and the rows that had it."""
     settings = proposal.settings

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from geohydro.exchange.gis.layer import Foreign
+from geohydro.exchange.gis.layer import SourceLayer
 from geohydro.fields import Table
 from geohydro.fields.declare import real, text
 from geohydro.project.derived_fields import DUTY
 from geohydro.project.tabular import units
-from geohydro.project.tabular.lookup_tables import parse_sheet
-from geohydro.project.tabular.values import Habits
+from geohydro.project.tabular.lookup_tables import parse_lookup_table
+from geohydro.project.tabular.values import ValueConventions
 from geohydro.settings import Settings
 from geohydro.spelling import folded
 from geohydro.supply.model import lift_curve
@@ -28,7 +28,7 @@ _HEADINGS = {
 }
 
 
-def curve_columns(layer: Foreign) -> dict[str, str]:
+def curve_columns(layer: SourceLayer) -> dict[str, str]:
     """The columns of a table that holds the points of curves; empty for any other layer."""
     if layer.shapes is not None or "CURVE" not in folded(layer.name):
         return {}
@@ -40,7 +40,9 @@ def curve_columns(layer: Foreign) -> dict[str, str]:
     return found if all(found.values()) else {}
 
 
-def gather_curves(layers: Mapping[str, pd.DataFrame], tables: Sequence[Foreign], settings: Settings) -> pd.DataFrame:
+def gather_curves(
+    layers: Mapping[str, pd.DataFrame], tables: Sequence[SourceLayer], settings: Settings
+) -> pd.DataFrame:
     """The sheet of curves. A feature whose `curve` holds the points themselves comes to name a curve of its own."""
     flow_unit, head_unit = (settings.units.get(name, "") for name in ("pump_flow_lps", "pump_head_m"))
     scale = [units.factor(flow_unit, _FLOW) or 1.0, units.factor(head_unit, _HEAD) or 1.0]
@@ -53,7 +55,7 @@ def gather_curves(layers: Mapping[str, pd.DataFrame], tables: Sequence[Foreign],
             name = rows.at[row, "id"] if isinstance(rows.at[row, "id"], str) else f"{row}"
             rows.at[row, "curve"] = name = f"{name}_{role[:-1]}_curve"
             points += [(name, *point) for point in found.tolist()]
-    sheets = [pd.DataFrame(points, columns=_TABLE.names)]
+    lookup_tables = [pd.DataFrame(points, columns=_TABLE.names)]
     for table in tables:
         columns = curve_columns(table)
         cells = table.cells[list(columns.values())].set_axis(list(columns), axis=1)
@@ -61,9 +63,9 @@ def gather_curves(layers: Mapping[str, pd.DataFrame], tables: Sequence[Foreign],
             name: units.split_heading(columns[name])[1] or unit
             for name, unit in (("flow_lps", flow_unit), ("head_m", head_unit))
         }
-        read = parse_sheet(cells, _TABLE, table.file, Habits(stated, decimal=table.decimal))
-        sheets.append(read[read["curve"].isin(named)])
-    return pd.concat(sheets, ignore_index=True).astype({"curve": object, "flow_lps": float, "head_m": float})
+        read = parse_lookup_table(cells, _TABLE, table.file, ValueConventions(stated, decimal=table.decimal))
+        lookup_tables.append(read[read["curve"].isin(named)])
+    return pd.concat(lookup_tables, ignore_index=True).astype({"curve": object, "flow_lps": float, "head_m": float})
 
 
 def _points(cell: str, scale: Sequence[float]) -> np.ndarray | None:

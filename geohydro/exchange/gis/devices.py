@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 
 from geohydro.exchange.gis import names
-from geohydro.exchange.gis.meanings import kinds_of
-from geohydro.exchange.gis.roles import Taken, in_order
+from geohydro.exchange.gis.roles import LayerInRole, in_order
+from geohydro.exchange.gis.value_mapping import kinds_of
 from geohydro.fields.supply import VALVE_KINDS
 from geohydro.network.connection import listed
 from geohydro.network.frame import Frame
@@ -24,7 +24,7 @@ _DEVICES = ("pump", "booster", "valve", *VALVE_KINDS)
 _ONE_WAY = ("prv", "psv", "pbv", "fcv", "check_valve")
 
 
-def with_links(taken: Sequence[Taken], settings: Settings, frame: Frame, notes: list[str]) -> list[Taken]:
+def with_links(taken: Sequence[LayerInRole], settings: Settings, frame: Frame, notes: list[str]) -> list[LayerInRole]:
     """A model's valves and pumps are links, which some programs show as points that name the two nodes.
 
     Where those nodes stand apart, such a layer is a table of lines between them.
@@ -44,12 +44,12 @@ def with_links(taken: Sequence[Taken], settings: Settings, frame: Frame, notes: 
             apart = shapely.distance(*ends)
             if np.isfinite(apart).all() and (apart > SAME_PLACE_M).any():
                 notes.append(f"Each point of {one.layer.name} names two nodes, and is taken as a line between them.")
-                one = Taken(replace(one.layer, shapes=None), "pipes", one.kind)
+                one = LayerInRole(replace(one.layer, shapes=None), "pipes", one.kind)
         result.append(one)
     return in_order(result)
 
 
-def _in_line(points: Any, taken: Sequence[Taken], frame: Frame) -> bool:
+def _in_line(points: Any, taken: Sequence[LayerInRole], frame: Frame) -> bool:
     """Whether pipes lead away on two sides from each of some points."""
     drawn = [x.layer.shapes for x in taken if x.role == "pipes" and x.layer.shapes is not None]
     if not drawn or not len(points):
@@ -61,8 +61,8 @@ def _in_line(points: Any, taken: Sequence[Taken], frame: Frame) -> bool:
 
 
 def with_boosters(
-    taken: Sequence[Taken], unnamed: Sequence[str], settings: Settings, frame: Frame, notes: list[str]
-) -> tuple[list[Taken], dict[str, str]]:
+    taken: Sequence[LayerInRole], unnamed: Sequence[str], settings: Settings, frame: Frame, notes: list[str]
+) -> tuple[list[LayerInRole], dict[str, str]]:
     """Pumps that stand between two pipes of a network with a source of its own do not feed it: they boost.
 
     Gives the layers, of which those `unnamed` may change their kind, and the words for pumps that mean a booster.

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from geohydro.errors import InputError, refusal
-from geohydro.exchange.gis.layer import Foreign, objects
+from geohydro.exchange.gis.layer import SourceLayer, objects
 from geohydro.project import limits
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
@@ -19,7 +19,7 @@ _CHORD_SHARE = 1e-4
 """A curve becomes chords that stray from it by this share of its extent."""
 
 
-def read_dxf(path: Path) -> list[Foreign]:
+def read_dxf(path: Path) -> list[SourceLayer]:
     """Each layer of the model space, with the attributes of its blocks as columns. Texts and hatches are not read."""
     from ezdxf import recover
 
@@ -47,7 +47,7 @@ def read_dxf(path: Path) -> list[Foreign]:
     for name, entities in found.items():
         cells = pd.DataFrame([row for _, row in entities], index=range(1, len(entities) + 1), dtype=object)
         shapes = objects([drawn for drawn, _ in entities])
-        layers.append(Foreign(path, name, cells.where(cells.notna(), None), shapes, plan=plan))
+        layers.append(SourceLayer(path, name, cells.where(cells.notna(), None), shapes, plan=plan))
     return layers
 
 

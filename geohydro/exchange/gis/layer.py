@@ -18,7 +18,7 @@ class Caution(str):
 
 
 @dataclass(frozen=True, eq=False)
-class Foreign:
+class SourceLayer:
     """`cells` holds the values as the source has them, indexed by feature id, or in a table by the row's number."""
 
     file: Path
@@ -41,7 +41,7 @@ class Foreign:
     def columns(self) -> list[str]:
         return list(self.cells.columns)
 
-    def only(self, rows: Any) -> "Foreign":
+    def only(self, rows: Any) -> "SourceLayer":
         return replace(self, cells=self.cells[rows], shapes=None if self.shapes is None else self.shapes[rows])
 
     def place(self, row: int) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def objects(values: Any) -> Any:
     return array
 
 
-def by_shape(layer: Foreign) -> Iterator[Foreign]:
+def by_shape(layer: SourceLayer) -> Iterator[SourceLayer]:
     """A layer in parts of one dimension each. Features with no shape go with the lines, which can state their ends."""
     shapes = layer.shapes.copy()
     shapes[shapely.is_empty(shapes)] = None

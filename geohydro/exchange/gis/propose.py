@@ -13,11 +13,11 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis import devices, names, roles
 from geohydro.exchange.gis.columns import propose_columns
-from geohydro.exchange.gis.layer import Caution, Foreign
-from geohydro.exchange.gis.meanings import propose_values
-from geohydro.exchange.gis.placing import placed
-from geohydro.exchange.gis.roles import Taken
-from geohydro.exchange.gis.scales import propose_scales
+from geohydro.exchange.gis.layer import Caution, SourceLayer
+from geohydro.exchange.gis.layer_crs import placed
+from geohydro.exchange.gis.roles import LayerInRole
+from geohydro.exchange.gis.unit_detection import propose_scales
+from geohydro.exchange.gis.value_mapping import propose_values
 from geohydro.fields import Field
 from geohydro.network.frame import Frame
 from geohydro.project.layers import frame_around
@@ -30,7 +30,7 @@ from geohydro.settings.resolve import overlay, resolve
 
 @dataclass(frozen=True)
 class Proposal:
-    taken: list[Taken]
+    taken: list[LayerInRole]
     """The pipes first. All but tables of pipes have shapes, in `frame.crs`."""
     frame: Frame
     mapping: dict[str, Any]
@@ -38,12 +38,12 @@ class Proposal:
     settings: Settings
     notes: list[str]
 
-    def columns(self, one: Taken) -> dict[str, str]:
+    def columns(self, one: LayerInRole) -> dict[str, str]:
         return find_columns(one.headings, self.settings)
 
 
 def propose(
-    layers: Sequence[Foreign],
+    layers: Sequence[SourceLayer],
     given: Mapping[str, Any],
     picks: Mapping[str, str] | None = None,
     crs: CRS | None = None,
@@ -90,7 +90,7 @@ def system_note(system: str, reason: str) -> str:
     return f"The system is taken as {system}, since {reason}. If it is not, give --system."
 
 
-def _checked(mapping: Mapping[str, Any], taken: Sequence[Taken]) -> Settings:
+def _checked(mapping: Mapping[str, Any], taken: Sequence[LayerInRole]) -> Settings:
     settings = resolve(mapping)
     if problems := mapping_problems([one.headings for one in taken], settings):
         raise InputError(problems)
@@ -103,14 +103,14 @@ def _emptied(value: Any) -> Any:
     return "" if value is None else value
 
 
-def _layers(taken: Sequence[Taken], settings: Settings) -> dict[str, Any]:
+def _layers(taken: Sequence[LayerInRole], settings: Settings) -> dict[str, Any]:
     main = {role: min((x for x in taken if x.role == role), key=lambda x: bool(x.kind), default=None) for role in ROLES}
     others = {x.layer.name: x.kind or x.role for x in taken if x.kind or x is not main[x.role]}
     left_out = {name: "" for name, use in settings.layers.others.items() if not use}
     return {**{role: one.layer.name for role, one in main.items() if one}, "others": others | left_out}
 
 
-def _fields(taken: Sequence[Taken], settings: Settings, in_place: bool, notes: list[str]) -> dict[str, Any]:
+def _fields(taken: Sequence[LayerInRole], settings: Settings, in_place: bool, notes: list[str]) -> dict[str, Any]:
     """The proposed columns: under their role where that suits all its layers, else under their layer."""
     proposed, node_ids, ends = {}, set[str](), _ends(taken, settings)
     for one in sorted(taken, key=lambda one: one.role != "nodes"):
@@ -133,10 +133,10 @@ def _fields(taken: Sequence[Taken], settings: Settings, in_place: bool, notes: l
     return {**tables, "layers": dict(tables["layers"])}
 
 
-def _name_lone_features(proposed: Mapping[Taken, dict[str, str]], settings: Settings, ends: set[str]) -> None:
+def _name_lone_features(proposed: Mapping[LayerInRole, dict[str, str]], settings: Settings, ends: set[str]) -> None:
     """One feature cannot show that its column `id` is constant, so it follows the layers that passed theirs over."""
 
-    def own_id(one: Taken) -> str:
+    def own_id(one: LayerInRole) -> str:
         return column if (column := find_columns(one.headings, settings).get("id", "")).casefold() == "id" else ""
 
     instead = [columns["id"] for one, columns in proposed.items() if own_id(one) and columns.get("id")]
@@ -149,7 +149,7 @@ def _name_lone_features(proposed: Mapping[Taken, dict[str, str]], settings: Sett
             columns |= {"id": filled[0]} if filled else {}
 
 
-def _ends(taken: Sequence[Taken], settings: Settings) -> set[str]:
+def _ends(taken: Sequence[LayerInRole], settings: Settings) -> set[str]:
     """The ids that the pipes seem to give as their ends."""
     ends = set[str]()
     for one in (one for one in taken if one.role == "pipes"):
@@ -159,7 +159,7 @@ def _ends(taken: Sequence[Taken], settings: Settings) -> set[str]:
     return ends
 
 
-def _with_points(one: Taken, settings: Settings) -> Foreign:
+def _with_points(one: LayerInRole, settings: Settings) -> SourceLayer:
     """A layer with the shapes of its role: points for a table of nodes, polygons for outlines."""
     layer = one.layer
     if one.role == "areas" and layer.dimension == 1:

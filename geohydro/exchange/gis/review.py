@@ -9,9 +9,9 @@ from pyproj import CRS
 
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.columns import is_blank
-from geohydro.exchange.gis.layer import Caution, Foreign
+from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal
-from geohydro.exchange.gis.roles import Taken
+from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.network.connection import listed
 from geohydro.project.crs import parse_crs
 from geohydro.project.derived_fields import ON_NODES
@@ -25,13 +25,13 @@ _BELOW_ELEVATIONS = (
 _SETTINGS = {**dict.fromkeys(("prv", "psv", "pbv"), "set_pressure_m"), "fcv": "set_flow_lps"}
 
 
-def unread_columns(one: Taken, proposal: Proposal) -> list[str]:
+def unread_columns(one: LayerInRole, proposal: Proposal) -> list[str]:
     """The columns of a layer that no field is read from."""
     read = set(proposal.columns(one).values())
     return [column for column in one.layer.columns if column not in read and not column.casefold().startswith("gh_")]
 
 
-def hydraulic_columns(one: Taken, proposal: Proposal) -> list[str]:
+def hydraulic_columns(one: LayerInRole, proposal: Proposal) -> list[str]:
     """Those of the unread columns that hold values, and whose headings speak of the hydraulics."""
     return [
         column
@@ -40,14 +40,14 @@ def hydraulic_columns(one: Taken, proposal: Proposal) -> list[str]:
     ]
 
 
-def _is_hydraulic(column: str, one: Taken, settings: Settings) -> bool:
+def _is_hydraulic(column: str, one: LayerInRole, settings: Settings) -> bool:
     named = (names.field_named(column, one.role, system) for system in (settings.system, "supply"))
     found = next(filter(None, named), ("id", 0))[0]
     is_device_type = found == "kind" and one.kind in ("valve", "pump", "booster")
     return found not in _NOT_HYDRAULIC or is_device_type or names.looks_hydraulic(column)
 
 
-def unread_notes(proposal: Proposal, left_out: Sequence[Foreign]) -> list[str]:
+def unread_notes(proposal: Proposal, left_out: Sequence[SourceLayer]) -> list[str]:
     """A warning for each layer with hydraulic columns that were not read, and for layers that seem to be missed."""
     notes: list[str] = []
     for one in proposal.taken:
@@ -74,7 +74,7 @@ def unread_notes(proposal: Proposal, left_out: Sequence[Foreign]) -> list[str]:
     return notes
 
 
-def _seems_of_a_network(layer: Foreign) -> bool:
+def _seems_of_a_network(layer: SourceLayer) -> bool:
     is_named = names.names_role(layer.name, "nodes") or names.names_role(layer.name, "pipes")
     return is_named or any(map(names.looks_hydraulic, (layer.name, *layer.columns)))
 
@@ -159,7 +159,7 @@ def settings_for(
     return found
 
 
-def _has_minor_losses(one: Taken, read: set[str]) -> bool:
+def _has_minor_losses(one: LayerInRole, read: set[str]) -> bool:
     """Also where they are all 0, and their column was not taken for that reason."""
     named = (names.field_named(column, "pipes", "supply") for column in one.layer.columns if one.role == "pipes")
     return "loss_coefficient" in {*read, *(found[0] for found in named if found)}

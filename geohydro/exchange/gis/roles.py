@@ -10,7 +10,7 @@ import shapely
 
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis import names
-from geohydro.exchange.gis.layer import SHAPE_NAMES, Caution, Foreign
+from geohydro.exchange.gis.layer import SHAPE_NAMES, Caution, SourceLayer
 from geohydro.fields import SYSTEMS, System
 from geohydro.project.mapping import RETIRED, ROLES, Headings, find_columns, is_retired, layer_kinds
 from geohydro.project.tabular.pipe_labels import read_label
@@ -26,10 +26,10 @@ _NEEDED = {"nodes": {"x", "y"}, "pipes": {"from_node", "to_node"}}
 
 
 @dataclass(frozen=True, eq=False)
-class Taken:
+class LayerInRole:
     """A layer with its role. `kind` is that of its features: empty for none in particular, None until it is known."""
 
-    layer: Foreign
+    layer: SourceLayer
     role: str
     kind: str | None = None
 
@@ -38,7 +38,7 @@ class Taken:
         return Headings(self.role, self.layer.name, self.layer.columns)
 
 
-def fields_of(layer: Foreign, role: str, settings: Settings, systems: Iterable[System] = SYSTEMS) -> dict[str, str]:
+def fields_of(layer: SourceLayer, role: str, settings: Settings, systems: Iterable[System] = SYSTEMS) -> dict[str, str]:
     """The column for each field that a layer seems to have, by the headings alone."""
     named = [
         (found[1], found[0], column)
@@ -50,20 +50,20 @@ def fields_of(layer: Foreign, role: str, settings: Settings, systems: Iterable[S
     return guessed | find_columns(Headings(role, layer.name, layer.columns), settings)
 
 
-def _role_of(layer: Foreign, settings: Settings) -> str:
+def _role_of(layer: SourceLayer, settings: Settings) -> str:
     """The only role that a layer can play; empty for a table that can play none."""
     if layer.dimension is not None:
         return _ROLE_OF_SHAPE[layer.dimension]
     return next((role for role in ROLES[:2] if _NEEDED[role] <= fields_of(layer, role, settings).keys()), "")
 
 
-def choose(layers: Sequence[Foreign], picks: Mapping[str, str], settings: Settings) -> list[Taken]:
+def choose(layers: Sequence[SourceLayer], picks: Mapping[str, str], settings: Settings) -> list[LayerInRole]:
     """The layers to take, the pipes first. Those that are named win; the rest is told from names and shapes.
 
     `picks` gives a role or a kind, if any, by a layer's name; of a file that it picks from, nothing else is taken.
     """
     named = {getattr(settings.layers, role): role for role in ROLES if getattr(settings.layers, role) != role}
-    problems, chosen, picked = list[Problem](), dict[Foreign, Taken | None](), set()
+    problems, chosen, picked = list[Problem](), dict[SourceLayer, LayerInRole | None](), set()
     named |= settings.layers.others
     for name, use in (named | {name: use or named.get(name, "") for name, use in picks.items()}).items():
         found = [x for x in layers if name.casefold() in (x.name.casefold(), _PART.sub("", x.name).casefold())]
@@ -85,12 +85,12 @@ def choose(layers: Sequence[Foreign], picks: Mapping[str, str], settings: Settin
             problems.append(_unfit(own[0], ""))
         for role in set(ROLES) - {one.role for one in taken if one.layer.file == file}:
             able = [layer for layer in own if layer not in chosen and _role_of(layer, settings) == role]
-            taken += [Taken(layer, role) for layer in (able if len(own) == 1 else _likely(able, role, problems))]
+            taken += [LayerInRole(layer, role) for layer in (able if len(own) == 1 else _likely(able, role, problems))]
         if any(one.role == "pipes" and one.layer.file == file for one in taken):
             free = (layer for layer in own if layer not in chosen and not any(one.layer is layer for one in taken))
             lines = (layer for layer in free if layer.dimension != 0 and _role_of(layer, settings) == "pipes")
             is_drawing = file.suffix.casefold() == ".dxf"  # its lines of valves are their symbols
-            taken += [Taken(layer, "pipes") for layer in lines if _devices(layer) and not is_drawing]
+            taken += [LayerInRole(layer, "pipes") for layer in lines if _devices(layer) and not is_drawing]
     if not problems and not any(one.role == "pipes" for one in taken):
         there = ", ".join(layer.name for layer in layers)
         problems.append(Problem(f"No layer holds pipes; there are: {there}.", "Add a source with lines or pipes."))
@@ -100,27 +100,27 @@ def choose(layers: Sequence[Foreign], picks: Mapping[str, str], settings: Settin
     return in_order(sorted(taken, key=lambda one: layers.index(one.layer)))
 
 
-def in_order(taken: Sequence[Taken]) -> list[Taken]:
+def in_order(taken: Sequence[LayerInRole]) -> list[LayerInRole]:
     """The pipes, then the valves and pumps that are lines, then the nodes, then the areas."""
     return sorted(taken, key=lambda one: (ROLES.index(one.role), one.role == "pipes" and bool(_devices(one.layer))))
 
 
-def _devices(layer: Foreign) -> str:
+def _devices(layer: SourceLayer) -> str:
     return names.devices_named(layer.name, layer.columns)
 
 
-def _taken_as(layer: Foreign, use: str, settings: Settings, alone: bool) -> Taken | None:
+def _taken_as(layer: SourceLayer, use: str, settings: Settings, alone: bool) -> LayerInRole | None:
     own, role = _role_of(layer, settings), use if use in ROLES or not use else "nodes"
     if own == "pipes" and use in _LINE_KINDS and (alone or use not in _NODE_KINDS):
-        return Taken(layer, own, use)
+        return LayerInRole(layer, own, use)
     if role == "areas" and own == "pipes" and alone and layer.dimension and shapely.is_closed(layer.shapes).all():
-        return Taken(layer, role)  # outlines, as a drawing has them
+        return LayerInRole(layer, role)  # outlines, as a drawing has them
     if not own or role not in ("", own):
         return None
-    return Taken(layer, own, None if not use else "" if use in ROLES else use)
+    return LayerInRole(layer, own, None if not use else "" if use in ROLES else use)
 
 
-def _unfit(layer: Foreign, use: str) -> Problem:
+def _unfit(layer: SourceLayer, use: str) -> Problem:
     if layer.dimension is not None:
         message, remedy = f"A layer of {SHAPE_NAMES[layer.dimension]} cannot be {use!r}.", "Name another layer."
     else:
@@ -131,13 +131,13 @@ def _unfit(layer: Foreign, use: str) -> Problem:
     return Problem(message, remedy, str(layer.file), layer.name)
 
 
-def size_label(layer: Foreign) -> bool:
+def size_label(layer: SourceLayer) -> bool:
     """Whether a drawing's layer is named after the pipes in it, as `PE Φ110` is."""
     label = read_label(_PART.sub("", layer.name)) if layer.file.suffix.casefold() == ".dxf" else None
     return label is not None and "dn_mm" in label.values
 
 
-def _likely(able: list[Foreign], role: str, problems: list[Problem]) -> list[Foreign]:
+def _likely(able: list[SourceLayer], role: str, problems: list[Problem]) -> list[SourceLayer]:
     """Of the layers of one file that can play a role, those that seem to."""
     named = [layer for layer in able if names.names_role(layer.name, role)]
     if role != "pipes":
@@ -153,7 +153,7 @@ def _likely(able: list[Foreign], role: str, problems: list[Problem]) -> list[For
     return likely
 
 
-def system_of(taken: Sequence[Taken], settings: Settings) -> tuple[System, str]:
+def system_of(taken: Sequence[LayerInRole], settings: Settings) -> tuple[System, str]:
     """The system that some layers seem to be, and why."""
     kinds, has = set(), set[str]()
     for one in taken:
@@ -181,7 +181,7 @@ def system_of(taken: Sequence[Taken], settings: Settings) -> tuple[System, str]:
     return "irrigation", "it has hydrants and no loops"
 
 
-def _has_loops(layers: Sequence[Foreign], settings: Settings) -> bool:
+def _has_loops(layers: Sequence[SourceLayer], settings: Settings) -> bool:
     """Among the pipes that seem to be open, by the ends that meet exactly. Snapping may close more loops."""
     graph = nx.Graph()
     for layer in layers:
@@ -199,7 +199,7 @@ def _has_loops(layers: Sequence[Foreign], settings: Settings) -> bool:
     return graph.number_of_edges() > graph.number_of_nodes() - nx.number_connected_components(graph)
 
 
-def with_kinds(taken: Sequence[Taken], system: System, notes: list[str]) -> list[Taken]:
+def with_kinds(taken: Sequence[LayerInRole], system: System, notes: list[str]) -> list[LayerInRole]:
     """With the kind of each layer: the one that it was given, else the one that its name says."""
     result, problems = [], []
     for one in taken:
@@ -223,7 +223,7 @@ def with_kinds(taken: Sequence[Taken], system: System, notes: list[str]) -> list
         elif kind and kind not in (kinds := layer_kinds(one.role, system)):
             remedy = f"Give one of {', '.join([*ROLES, *kinds])}, or another --system."
             problems.append(Problem(f"{kind!r} is not known in the system {system}.", remedy, layer=name))
-        result.append(Taken(one.layer, one.role, kind))
+        result.append(LayerInRole(one.layer, one.role, kind))
     if problems:
         raise InputError(problems)
     return result

@@ -10,8 +10,8 @@ import shapely
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.dxf import read_dxf
-from geohydro.exchange.gis.gis import DRIVERS, read_gis, read_kml
-from geohydro.exchange.gis.layer import Foreign, by_shape, objects
+from geohydro.exchange.gis.layer import SourceLayer, by_shape, objects
+from geohydro.exchange.gis.vector_files import DRIVERS, read_gis, read_kml
 from geohydro.project.tabular.decoding import guess_notes
 from geohydro.project.tabular.spreadsheets import Knows, read_grids
 
@@ -19,7 +19,7 @@ _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".qmd", ".qpj", ".sbn", ".sbx")
 
 
-def read_sources(paths: Sequence[Path], encoding: str = "", headings: Sequence[str] = ()) -> list[Foreign]:
+def read_sources(paths: Sequence[Path], encoding: str = "", headings: Sequence[str] = ()) -> list[SourceLayer]:
     """Layers of one kind of shape each, under distinct names. `headings` help to find the header of a table."""
     layers, problems, also = [], list[Problem](), {heading.casefold() for heading in headings}
     shapefiles = {path.with_suffix("") for path in paths if path.suffix.casefold() == ".shp"}
@@ -38,7 +38,7 @@ def read_sources(paths: Sequence[Path], encoding: str = "", headings: Sequence[s
     return [_with_distinct_columns(layer) for layer in _with_distinct_names(layers)]
 
 
-def _read(path: Path, encoding: str, knows: Knows) -> list[Foreign]:
+def _read(path: Path, encoding: str, knows: Knows) -> list[SourceLayer]:
     suffix = path.suffix.casefold()
     if suffix in DRIVERS:
         return read_gis(path, encoding)
@@ -51,7 +51,7 @@ def _read(path: Path, encoding: str, knows: Knows) -> list[Foreign]:
         raise refusal("This kind of file cannot be imported.", f"Save it as one of {kinds}; or give one .inp.", path)
     return [
         _with_wkt(
-            Foreign(
+            SourceLayer(
                 path, grid.name, grid.cells, decimal=grid.decimal, notes=(*guess_notes(path, grid.encoding, encoding),)
             )
         )
@@ -59,7 +59,7 @@ def _read(path: Path, encoding: str, knows: Knows) -> list[Foreign]:
     ]
 
 
-def _with_wkt(table: Foreign) -> Foreign:
+def _with_wkt(table: SourceLayer) -> SourceLayer:
     """A table that QGIS saved with its shapes in a column is a layer."""
     if table.columns.count("WKT") != 1:
         return table
@@ -80,7 +80,7 @@ def distinct(names: Sequence[str], taken: Sequence[str] = ()) -> list[str]:
     return result
 
 
-def _with_distinct_names(layers: list[Foreign]) -> list[Foreign]:
+def _with_distinct_names(layers: list[SourceLayer]) -> list[SourceLayer]:
     counts = Counter(layer.name.casefold() for layer in layers)
     wanted = [
         layer.name
@@ -91,7 +91,7 @@ def _with_distinct_names(layers: list[Foreign]) -> list[Foreign]:
     return [replace(layer, name=name) for layer, name in zip(layers, distinct(wanted), strict=True)]
 
 
-def _with_distinct_columns(layer: Foreign) -> Foreign:
+def _with_distinct_columns(layer: SourceLayer) -> SourceLayer:
     own = distinct(layer.columns)
     repeats = [old for old, new in zip(layer.columns, own, strict=True) if old != new]
     if known := [heading for heading in repeats if names.is_heading(heading)]:

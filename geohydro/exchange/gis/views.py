@@ -11,7 +11,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from geohydro.exchange.gis.layer import Caution, Foreign
+from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.project.geopackage import quoted
 
 _SYSTEM_VIEW = re.compile(
@@ -37,7 +37,7 @@ def views_of(path: Path) -> dict[str, list[str]]:
     return views
 
 
-def as_layer(view: Foreign, computed: list[str]) -> Foreign:
+def as_layer(view: SourceLayer, computed: list[str]) -> SourceLayer:
     """A view as GDAL gave it, with its rows numbered apart, its computed numbers as numbers, and its shapes."""
     cells, types = view.cells.copy(), dict(view.types)
     if not cells.index.is_unique:
@@ -55,7 +55,7 @@ def as_layer(view: Foreign, computed: list[str]) -> Foreign:
     return view
 
 
-def _with_shapes(view: Foreign) -> Foreign:
+def _with_shapes(view: SourceLayer) -> SourceLayer:
     """GDAL finds the shapes of a view that is not registered as a layer only in the result of a query."""
     query = pyogrio.read_dataframe(view.file.resolve(), sql=f"SELECT * FROM {quoted(view.name)}", on_invalid="ignore")
     if not hasattr(query, "geometry") or not hasattr(query, "crs"):

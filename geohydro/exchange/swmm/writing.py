@@ -16,7 +16,7 @@ from geohydro.exchange.swmm.cross_sections import add_cross_section
 from geohydro.exchange.swmm.network import Sewerage, read_sewerage
 from geohydro.exchange.swmm.text import InputFile, Names
 from geohydro.hydraulics.outlets import ORIFICE_COEFFICIENT, WEIR_COEFFICIENT
-from geohydro.project.file import StoredDesign, drafted
+from geohydro.project.file import StoredDesign, atomic_write
 
 _START = datetime(2000, 1, 1)
 _DROWNED_M = 0.01
@@ -27,7 +27,7 @@ def write_swmm(design: StoredDesign, path: Path, encoding: str = UTF8) -> list[s
     sewerage = read_sewerage(design)
     text = _Model(sewerage, encoding).file.text(f"Sewers at their design flows, from geohydro {__version__}")
     content, warnings = encoded(text, [*sewerage.nodes.index, *sewerage.sewers["id"], *sewerage.mains["id"]], encoding)
-    with drafted(path) as draft:
+    with atomic_write(path) as draft:
         draft.write_bytes(content)
     return [*sewerage.warnings, *warnings]
 

@@ -70,7 +70,7 @@ def _fixed_styles(system: System, language: Language) -> dict[str, tuple[Table, 
     for name, table in fields.tables(system).items():
         if table.role == "result" and table.label:
             styled[name] = table, drawn.get(name, "") + forms.headings(table.fields, language)
-        elif table.role == "sheet" and name not in _NOT_SHOWN:
+        elif table.role == "lookup" and name not in _NOT_SHOWN:
             styled[f"gh_{name}"] = table, forms.form(table.fields, language)
     return styled
 

@@ -11,7 +11,7 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Field, Table
 from geohydro.project.tabular import units
 from geohydro.project.tabular.spreadsheets import Grid, read_grids
-from geohydro.project.tabular.values import Habits, is_numeric, parse_fields
+from geohydro.project.tabular.values import ValueConventions, is_numeric, parse_fields
 from geohydro.spelling import folded
 from geohydro.words import Text
 
@@ -38,7 +38,7 @@ def field_for(heading: str, fields: tuple[Field, ...]) -> tuple[Field | None, st
     return known.get(folded(name)), unit
 
 
-def read_sheet(path: Path, table: Table, tell: Callable[[Text], None] | None = None) -> pd.DataFrame:
+def read_lookup_table(path: Path, table: Table, tell: Callable[[Text], None] | None = None) -> pd.DataFrame:
     """The declared columns of a sheet, from its file. `tell` learns of each other column, which is not read."""
     grid = _choose(read_grids(path, lambda heading: field_for(heading, table.fields)[0] is not None), table, path)
     columns, stated, others, problems = {}, {}, [], []
@@ -75,7 +75,7 @@ def read_sheet(path: Path, table: Table, tell: Callable[[Text], None] | None = N
             blame(field.name, "There is no such column.", f"Add it; the header has: {', '.join(grid.cells.columns)}.")
     if problems:
         raise InputError(problems)
-    return parse_sheet(cells, table, path, Habits(stated, decimal=grid.decimal))
+    return parse_lookup_table(cells, table, path, ValueConventions(stated, decimal=grid.decimal))
 
 
 def _choose(grids: list[Grid], table: Table, path: Path) -> Grid:
@@ -92,7 +92,9 @@ def _choose(grids: list[Grid], table: Table, path: Path) -> Grid:
     return fitting[0]
 
 
-def parse_sheet(cells: pd.DataFrame, table: Table, file: Path, habits: Habits | None = None) -> pd.DataFrame:
+def parse_lookup_table(
+    cells: pd.DataFrame, table: Table, file: Path, habits: ValueConventions | None = None
+) -> pd.DataFrame:
     """The declared columns of a sheet, from cells indexed by their row's number."""
     problems = []
 

@@ -32,7 +32,7 @@ _LABELLED = ("dn_mm", "material")
 
 
 @dataclass(frozen=True)
-class Habits:
+class ValueConventions:
     """How a table writes its values. `units` and `values` are by field, as the settings of those names are."""
 
     units: Mapping[str, str] = default(default_factory=dict)
@@ -44,10 +44,10 @@ class Habits:
 
 
 def parse_fields(
-    cells: pd.DataFrame, fields: Sequence[Field], complain: Complain, habits: Habits | None = None
+    cells: pd.DataFrame, fields: Sequence[Field], complain: Complain, habits: ValueConventions | None = None
 ) -> pd.DataFrame:
     """A column for each of `fields`, from the column of `cells` of its name, if any. A bad cell becomes empty."""
-    habits, by_name = habits or Habits(), {field.name: field for field in fields}
+    habits, by_name = habits or ValueConventions(), {field.name: field for field in fields}
     columns = {name: np.full(len(cells), np.nan if is_numeric(field) else None) for name, field in by_name.items()}
     faulty = {name: np.zeros(len(cells), bool) for name in by_name}
 
@@ -87,7 +87,7 @@ def parse_fields(
     return pd.DataFrame({name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
 
 
-def _clean_numbers(raw: Any, field: Field, habits: Habits) -> Any:
+def _clean_numbers(raw: Any, field: Field, habits: ValueConventions) -> Any:
     """A column of reals that needs no mending, as most do; None for any other."""
     plain = field.type == "real" and field.name not in habits.values
     if not plain or (units.factor(habits.units.get(field.name, ""), field) or 1) != 1:
@@ -156,7 +156,7 @@ class _Column:
     def __init__(
         self,
         field: Field,
-        habits: Habits,
+        habits: ValueConventions,
         cells: list[Any],
         table_marks: Callable[[], set[str]],
         fields: Mapping[str, Field],
@@ -187,7 +187,7 @@ class _Column:
             return self._parse(meaning, 1.0)
         others = {}
         for name in meaning.keys() & self._fields.keys() - {self._field.name}:
-            other = _Column(self._fields[name], Habits(), [meaning[name]], set, {})
+            other = _Column(self._fields[name], ValueConventions(), [meaning[name]], set, {})
             if other.faults:
                 message, remedy = other.faults[0]
                 raise BadValueError(f"In the setting values.{self._field.name}, {name}: {message}", remedy)
@@ -242,7 +242,7 @@ class _Column:
         others = {name: value for name, value in parts.items() if name != self._field.name}
         for name, value in others.items():
             if is_numeric(self._fields[name]):
-                others[name] = _Column(self._fields[name], Habits(), [], set, {})._parse(value)
+                others[name] = _Column(self._fields[name], ValueConventions(), [], set, {})._parse(value)
         if others and (self._field.name in parts or self._field.name == "material"):
             self.labels[len(self.values)] = (text, others)
         return parts

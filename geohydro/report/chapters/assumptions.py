@@ -8,12 +8,12 @@ import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from geohydro.fields.declare import real, text
-from geohydro.project.stored_settings import file_keys, flat_settings, sheet_tables
+from geohydro.project.stored_settings import file_keys, flat_settings, lookup_table_declarations
 from geohydro.report.chapters import pressure_tests
 from geohydro.report.chapters.bill import leaves_rock_unfilled
-from geohydro.report.document import Block, Grid
-from geohydro.report.lettering import Sentences, unit_in
-from geohydro.report.study import NO, YES, Study
+from geohydro.report.context import NO, YES, ReportContext
+from geohydro.report.document import Block, DataTable
+from geohydro.report.typography import Sentences, unit_in
 from geohydro.settings.resolve import declared
 from geohydro.words import Text
 from geohydro.works.pressure_tests import PressureTest
@@ -66,10 +66,10 @@ _FIELDS = (
 )
 
 
-def _idle(study: Study) -> set[str]:
+def _idle(report: ReportContext) -> set[str]:
     """Sections and settings that played no part in this design."""
-    settings, system, sewer = study.settings, study.system, study.system == "sewer"
-    pumps = study.nodes["kind"].isin(["pump", "booster", "pump_station"]).any()
+    settings, system, sewer = report.settings, report.system, report.system == "sewer"
+    pumps = report.nodes["kind"].isin(["pump", "booster", "pump_station"]).any()
     unless = {
         "curves": bool(settings.curves),
         "economics station": pumps,
@@ -77,16 +77,16 @@ def _idle(study: Study) -> set[str]:
         "surge.hydrant_closure_s surge.valve_closure_s surge.large_valve_closure_s surge.large_valve_mm "
         "surge.branch_valves surge.small_branch surge.sealing_factor surge.reflecting_ratio "
         "economics.flat_range": system == "irrigation",
-        "works.test_margin_bar": system != "irrigation" and not pressure_tests.is_earlier(study),
-        "cost.spoil_eur_m3": not leaves_rock_unfilled(study),
+        "works.test_margin_bar": system != "irrigation" and not pressure_tests.is_earlier(report),
+        "cost.spoil_eur_m3": not leaves_rock_unfilled(report),
         "surge.method surge.protect": system != "supply",
         "economics.station_loss_m economics.efficiency economics.power_margin hydraulics.min_velocity_ms "
         "hydraulics.max_velocity_ms works.hydrant_dn_mm": not sewer,
         "sewer.roughness_mm sewer.viscosity_m2s": settings.sewer.friction == "colebrook",
         "sewer.manning_n sewer.varying_n": settings.sewer.friction == "manning",
-        "hydraulics sizing surge": not sewer or study.segments["gh_kind"].eq("rising_main").any(),
+        "hydraulics sizing surge": not sewer or report.segments["gh_kind"].eq("rising_main").any(),
     }
-    other_sheets = file_keys() - {"dem", *(table.name for table in sheet_tables(system))}
+    other_sheets = file_keys() - {"dem", *(table.name for table in lookup_table_declarations(system))}
     return {
         *_NO_ASSUMPTIONS,
         *other_sheets,
@@ -94,53 +94,53 @@ def _idle(study: Study) -> set[str]:
     }
 
 
-def _words(study: Study, value: Any, depth: int = 0) -> str:
+def _words(report: ReportContext, value: Any, depth: int = 0) -> str:
     if isinstance(value, list):
-        parts = [_words(study, each, depth + 1) for each in value]
+        parts = [_words(report, each, depth + 1) for each in value]
         return (
             f"({'; '.join(parts)})" if depth else " ".join(parts) if parts and parts[0][:1] == "(" else "; ".join(parts)
         )
     if isinstance(value, bool):
-        return (YES if value else NO).say(study.language)
-    return "" if value is None else Sentences(study.language).format_field(value, "")
+        return (YES if value else NO).say(report.language)
+    return "" if value is None else Sentences(report.language).format_field(value, "")
 
 
-def settings_grid(study: Study, title: str, only: str | None = None) -> list[Grid]:
+def settings_grid(report: ReportContext, title: str, only: str | None = None) -> list[DataTable]:
     """The settings that the design used, or those of `only` one section."""
-    given, idle = flat_settings(study.settings), set() if only else _idle(study)
+    given, idle = flat_settings(report.settings), set() if only else _idle(report)
     values = dict(given)
-    values["hydraulics.min_velocity_ms"] = study.settings.min_velocity_ms
-    values["sewer.infiltration_fraction"] = study.settings.sewer.infiltration_share
-    if not pressure_tests.is_earlier(study):
-        values["works.test_top_factor"] = PressureTest.of(study.settings).top_factor
+    values["hydraulics.min_velocity_ms"] = report.settings.min_velocity_ms
+    values["sewer.infiltration_fraction"] = report.settings.sewer.infiltration_share
+    if not pressure_tests.is_earlier(report):
+        values["works.test_top_factor"] = PressureTest.of(report.settings).top_factor
     rows = []
     for key, info, section in declared():
         head = key.partition(".")[0]
-        if study.system not in section.systems or {key, head} & idle or head != (only or head):
+        if report.system not in section.systems or {key, head} & idle or head != (only or head):
             continue
         value, extra = values[key], info.json_schema_extra
         is_default = given[key] == to_jsonable_python(info.default)
-        remark = "" if is_default else study.say("Set for this project", "Ορίστηκε για το έργο")
+        remark = "" if is_default else report.say("Set for this project", "Ορίστηκε για το έργο")
         if extra["unconfirmed"] and is_default:
-            remark = study.say("Unconfirmed default", "Μη επιβεβαιωμένη προεπιλογή")
+            remark = report.say("Unconfirmed default", "Μη επιβεβαιωμένη προεπιλογή")
         if key in file_keys():
-            built_in = study.say("Built in", "Ενσωματωμένος πίνακας") if key not in ("dem", "curves") else "–"
+            built_in = report.say("Built in", "Ενσωματωμένος πίνακας") if key not in ("dem", "curves") else "–"
             value, remark = PurePosixPath(value).name or built_in, ""
         elif isinstance(value, str) and value in _CHOICES:
-            value = _CHOICES[value].say(study.language)
-        label = Text(info.title, extra["title_el"]).say(study.language)
-        shown = value if type(value) in (int, float) else _words(study, value) or "–"
+            value = _CHOICES[value].say(report.language)
+        label = Text(info.title, extra["title_el"]).say(report.language)
+        shown = value if type(value) in (int, float) else _words(report, value) or "–"
         rows.append(
-            (section.label.say(study.language), label, shown, unit_in(extra["unit"], study.language), remark, key)
+            (section.label.say(report.language), label, shown, unit_in(extra["unit"], report.language), remark, key)
         )
-    return study.grid(
+    return report.grid(
         None,
         "section label value unit remark key",
         pd.DataFrame(rows, columns=[field.name for field in _FIELDS]),
         title=title,
         derived=_FIELDS,
         group="section",
-        note=study.say(
+        note=report.say(
             "A dash: not given, so it is worked out or does not apply. An unconfirmed default has not been checked "
             "against its source: the designer must confirm it.",
             "Παύλα: δεν δόθηκε, άρα υπολογίζεται ή δεν εφαρμόζεται. Μια μη επιβεβαιωμένη προεπιλογή δεν έχει ελεγχθεί "
@@ -149,7 +149,7 @@ def settings_grid(study: Study, title: str, only: str | None = None) -> list[Gri
     )
 
 
-def _pipes_used(study: Study) -> list[Grid]:
+def _pipes_used(report: ReportContext) -> list[DataTable]:
     keys = [
         "size",
         "gh_material",
@@ -161,22 +161,22 @@ def _pipes_used(study: Study) -> list[Grid]:
         "gh_roughness_mm",
         "gh_wave_speed_ms",
     ]
-    pipes = study.pipes[study.pipes["gh_length_m"] > 0]
+    pipes = report.pipes[report.pipes["gh_length_m"] > 0]
     rows = pipes.groupby(keys, dropna=False)["gh_length_m"].sum().reset_index().sort_values(keys[1:4])
-    modulus = study.catalogue.material(rows["gh_material"], "modulus_gpa")
+    modulus = report.catalogue.material(rows["gh_material"], "modulus_gpa")
     rows = rows.assign(
         modulus=np.where(rows["gh_wave_speed_ms"].isna(), np.nan, modulus),
         gh_existing=rows["gh_existing"] if rows["gh_existing"].eq(True).any() else None,
     )
-    surge = study.settings.surge
-    return study.grid(
+    surge = report.settings.surge
+    return report.grid(
         "gh_segments",
         "size gh_existing gh_inner_mm=D gh_wall_mm=e gh_roughness_mm=k modulus=E gh_wave_speed_ms=a gh_length_m=L",
         rows,
-        title=study.say("Pipes used", "Σωλήνες του έργου"),
+        title=report.say("Pipes used", "Σωλήνες του έργου"),
         derived=[MODULUS],
         sums="gh_length_m",
-        note=study.say(
+        note=report.say(
             "a = √(K/ρ) / √(1 + c K D / (E e)), with K = {k} GPa, ρ = 1000 kg/m³, c = {c}. A class of 1 bar is taken "
             "as 10 m of water.",
             "a = √(K/ρ) / √(1 + c K D / (E e)), με K = {k} GPa, ρ = 1000 kg/m³, c = {c}. Κλάση 1 bar λογίζεται ως 10 "
@@ -188,9 +188,9 @@ def _pipes_used(study: Study) -> list[Grid]:
     )
 
 
-def assumptions(study: Study) -> list[Block]:
+def assumptions(report: ReportContext) -> list[Block]:
     return [
-        study.chapter("Assumptions", "Παραδοχές"),
-        *_pipes_used(study),
-        *settings_grid(study, study.say("Assumptions in force", "Παραδοχές υπολογισμού")),
+        report.chapter("Assumptions", "Παραδοχές"),
+        *_pipes_used(report),
+        *settings_grid(report, report.say("Assumptions in force", "Παραδοχές υπολογισμού")),
     ]

@@ -3,10 +3,10 @@
 from importlib import import_module
 
 from geohydro import __version__
-from geohydro.report.chapters import assumptions, bill, proofs, summary, works
+from geohydro.report.chapters import assumptions, bill, simulations, summary, works
+from geohydro.report.context import ReportContext
 from geohydro.report.document import Block, TitleBlock
 from geohydro.report.drawing.plan import plan_pictures
-from geohydro.report.study import Study
 from geohydro.words import Text
 
 _SUBJECTS = {
@@ -16,20 +16,20 @@ _SUBJECTS = {
 }
 
 
-def title_block(study: Study) -> TitleBlock:
-    design, report, say = study.design, study.settings.report, study.say
+def title_block(report: ReportContext) -> TitleBlock:
+    design, cover, say = report.design, report.settings.report, report.say
     made, crs = design.meta.get("designed_at", ""), design.crs
-    day = "/".join(made[:10].split("-")[::-1]) if study.language == "el" else made[:10]
+    day = "/".join(made[:10].split("-")[::-1]) if report.language == "el" else made[:10]
     code, version = crs.to_authority(), design.meta.get("designed_by", "")
     fingerprint = design.meta["fingerprint"]
     return TitleBlock(
-        report.title or design.project.path.stem,
-        _SUBJECTS[study.system].say(study.language),
+        cover.title or design.project.path.stem,
+        _SUBJECTS[report.system].say(report.language),
         [
-            (say("Client", "Κύριος του έργου"), report.client),
-            (say("Location", "Θέση έργου"), report.location),
-            (say("Designer", "Μελετητής"), report.designer),
-            (say("Date", "Ημερομηνία"), report.date or day),
+            (say("Client", "Κύριος του έργου"), cover.client),
+            (say("Location", "Θέση έργου"), cover.location),
+            (say("Designer", "Μελετητής"), cover.designer),
+            (say("Date", "Ημερομηνία"), cover.date or day),
         ],
         [
             (say("Project file", "Αρχείο έργου"), design.project.path.name),
@@ -42,23 +42,23 @@ def title_block(study: Study) -> TitleBlock:
     )
 
 
-def blocks(study: Study) -> list[Block]:
+def blocks(report: ReportContext) -> list[Block]:
     """The module of each system gives its `methods` and its `results`."""
-    system = import_module(f"{__package__}.{study.system}")
+    system = import_module(f"{__package__}.{report.system}")
     return [
-        *summary.summary(study),
-        study.chapter("Plan", "Οριζοντιογραφία"),
-        *plan_pictures(study),
-        *assumptions.assumptions(study),
-        study.chapter("Methods", "Μέθοδοι υπολογισμού"),
-        *system.methods(study),
-        *works.methods(study),
-        *bill.methods(study),
-        *system.results(study),
-        *works.results(study),
-        *proofs.transients(study),
-        *proofs.reliability(study),
-        *works.long_sections(study),
-        *bill.results(study),
-        *summary.checks(study),
+        *summary.summary(report),
+        report.chapter("Plan", "Οριζοντιογραφία"),
+        *plan_pictures(report),
+        *assumptions.assumptions(report),
+        report.chapter("Methods", "Μέθοδοι υπολογισμού"),
+        *system.methods(report),
+        *works.methods(report),
+        *bill.methods(report),
+        *system.results(report),
+        *works.results(report),
+        *simulations.transients(report),
+        *simulations.reliability(report),
+        *works.long_sections(report),
+        *bill.results(report),
+        *summary.checks(report),
     ]

@@ -8,8 +8,8 @@ import pandas as pd
 from geohydro.fields.declare import real
 from geohydro.hydraulics import GRAVITY, Floats
 from geohydro.hydraulics.friction import friction_factor
+from geohydro.report.context import ReportContext
 from geohydro.report.document import Block
-from geohydro.report.study import Study
 from geohydro.supply.friction import epanet_gradient, is_native, velocity_head
 
 FIELDS = (
@@ -44,31 +44,31 @@ _LAWS = {
 }
 
 
-def _by_epanet(study: Study) -> bool:
-    return study.system == "supply" and is_native(study.settings.hydraulics)
+def _by_epanet(report: ReportContext) -> bool:
+    return report.system == "supply" and is_native(report.settings.hydraulics)
 
 
-def method(study: Study, local_share: float | None = None) -> list[Block]:
-    law = study.settings.hydraulics
+def method(report: ReportContext, local_share: float | None = None) -> list[Block]:
+    law = report.settings.hydraulics
     share = law.local_loss_fraction if local_share is None else local_share
     grown = "<n> dot " * bool(share)
-    heading = study.heading("Friction in full pipes", "Απώλειες σε αγωγούς υπό πίεση", "Δ22200 §2")
-    local = study.say(" Local losses add {share} %.", " Οι τοπικές απώλειες προσθέτουν {share} %.", share=100 * share)
+    heading = report.heading("Friction in full pipes", "Απώλειες σε αγωγούς υπό πίεση", "Δ22200 §2")
+    local = report.say(" Local losses add {share} %.", " Οι τοπικές απώλειες προσθέτουν {share} %.", share=100 * share)
     if law.friction == "hazen-williams":
         return [
             heading,
-            study.paragraph(
+            report.paragraph(
                 "Losses follow Hazen-Williams, with Q in m³/s and D in m.{local}",
                 "Οι απώλειες υπολογίζονται κατά Hazen-Williams, με Q σε m³/s και D σε m.{local}",
                 local=local * bool(share),
             ),
-            study.formula(
+            report.formula(
                 "V = (4 Q)/(pi D^2)", f"Delta h = {grown}10.667 (L Q^(1.852))/(C^(1.852) D^(4.871))", n=1 + share
             ),
         ]
     return [
         heading,
-        study.paragraph(
+        report.paragraph(
             "Losses follow Darcy-Weisbach, with the friction factor f by {name}, the roughness k after use, "
             "ν = {nu} · 10⁻⁶ m²/s and g = {g} m/s².{local} Up to Re 2000, f = 64/Re; from there to Re 4000 it is "
             "interpolated {how}.",
@@ -79,18 +79,18 @@ def method(study: Study, local_share: float | None = None) -> list[Block]:
             nu=law.viscosity_m2s * 1e6,
             g=GRAVITY,
             local=local * bool(share),
-            how=study.say("by EPANET's cubic", "με το κυβικό πολυώνυμο του EPANET")
-            if _by_epanet(study)
-            else study.say("along a straight line", "γραμμική"),
+            how=report.say("by EPANET's cubic", "με το κυβικό πολυώνυμο του EPANET")
+            if _by_epanet(report)
+            else report.say("along a straight line", "γραμμική"),
         ),
-        study.formula("V = (4 Q)/(pi D^2)", '"Re" = (V D)/nu', f"Delta h = {grown}f L/D V^2/(2 g)", n=1 + share),
-        study.formula(_LAWS[law.friction].equation),
+        report.formula("V = (4 Q)/(pi D^2)", '"Re" = (V D)/nu', f"Delta h = {grown}f L/D V^2/(2 g)", n=1 + share),
+        report.formula(_LAWS[law.friction].equation),
     ]
 
 
-def note(study: Study) -> str:
+def note(report: ReportContext) -> str:
     """How the loss of a row is worked out."""
-    law = study.settings.hydraulics
+    law = report.settings.hydraulics
     grown = "{n} · " * bool(law.local_loss_fraction)
     if law.friction == "hazen-williams":
         steps = f"Δh = {grown}10.667 L Q^1.852 / (C^1.852 D^4.871)."
@@ -98,22 +98,22 @@ def note(study: Study) -> str:
         name, _, plain = _LAWS[law.friction]
         steps = f"Re = V D / ν, ν = {{nu}} · 10⁻⁶ m²/s.  {name}: {plain}.  Δh = {grown}f (L/D) V² / (2 · {{g}})."
     values = {"n": 1 + law.local_loss_fraction, "nu": law.viscosity_m2s * 1e6, "g": GRAVITY}
-    return study.equation(f"V = 4 Q / (π D²).  {steps}", **values)
+    return report.equation(f"V = 4 Q / (π D²).  {steps}", **values)
 
 
-def _factor(study: Study, pipes: pd.DataFrame, reynolds: Floats) -> Floats:
+def _factor(report: ReportContext, pipes: pd.DataFrame, reynolds: Floats) -> Floats:
     flow, bore, roughness = (pipes[f"gh_{name}"].to_numpy() for name in ("flow_lps", "inner_mm", "roughness_mm"))
-    law, flowing = study.settings.hydraulics, np.where(flow > 0, flow, np.nan)
-    if _by_epanet(study):
+    law, flowing = report.settings.hydraulics, np.where(flow > 0, flow, np.nan)
+    if _by_epanet(report):
         return epanet_gradient(flowing, bore, roughness, law) * bore / 1000 / velocity_head(flowing, bore)
     return np.where(flow > 0, friction_factor(reynolds, roughness / bore, law.friction), np.nan)
 
 
-def followed(study: Study, pipes: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def followed(report: ReportContext, pipes: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The pipes with the steps of their loss, and the columns that show those steps."""
-    law = study.settings.hydraulics
+    law = report.settings.hydraulics
     if law.friction == "hazen-williams":
         return pipes, "gh_hazen_williams_c=C gh_velocity_ms=V"
     reynolds = (pipes["gh_velocity_ms"] * pipes["gh_inner_mm"]).to_numpy() / 1000 / law.viscosity_m2s
-    rows = pipes.assign(reynolds=reynolds, factor=_factor(study, pipes, reynolds))
+    rows = pipes.assign(reynolds=reynolds, factor=_factor(report, pipes, reynolds))
     return rows, "gh_roughness_mm=k gh_velocity_ms=V reynolds=Re factor=f"

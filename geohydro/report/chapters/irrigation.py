@@ -7,8 +7,8 @@ import numpy as np
 from geohydro.fields.declare import real, text
 from geohydro.irrigation.demand import working_need
 from geohydro.report.chapters import curves, friction, pumps, surge
-from geohydro.report.document import Block, Grid
-from geohydro.report.study import Study
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, DataTable
 
 _SLACK_M = 1e-3
 _SUMS = (
@@ -19,12 +19,12 @@ _SUMS = (
 )
 
 
-def methods(study: Study) -> list[Block]:
+def methods(report: ReportContext) -> list[Block]:
     return [
-        *_flow_method(study),
-        *friction.method(study),
-        study.heading("Least-cost sizes (Labye)", "Βελτιστοποίηση διαμέτρων (Labye)", "Δ22200 §3.4, §4, §5.1, §14.1"),
-        study.paragraph(
+        *_flow_method(report),
+        *friction.method(report),
+        report.heading("Least-cost sizes (Labye)", "Βελτιστοποίηση διαμέτρων (Labye)", "Δ22200 §3.4, §4, §5.1, §14.1"),
+        report.paragraph(
             "A hydrant needs {p} m above the highest ground of its unit, and any other node the level of the ground, "
             "unless a node states its own requirement. A pipe may take the sizes that lie within the limits of "
             "velocity and whose class holds the static pressure. Labye's discontinuous method joins their curves of "
@@ -34,48 +34,48 @@ def methods(study: Study) -> list[Block]:
             "τηρούν τα όρια ταχύτητας και των οποίων η κλάση αντέχει τη στατική πίεση. Η ασυνεχής μέθοδος Labye "
             "συνθέτει τις καμπύλες κόστους-απωλειών τους, από τα άκρα προς την κεφαλή, και δίνει το ακριβές βέλτιστο "
             "του προβλήματος:",
-            p=study.settings.irrigation.min_pressure_m,
+            p=report.settings.irrigation.min_pressure_m,
         ),
-        study.formula("min sum c_j L_j", 'H_0 - sum Delta h_j >= H_"req"'),
-        study.paragraph(
+        report.formula("min sum c_j L_j", 'H_0 - sum Delta h_j >= H_"req"'),
+        report.paragraph(
             "where a length L_j of one size costs c_j a metre, and the second sum runs from the source to each node. "
             "A pipe may so be split in two sizes, the larger upstream.",
             "όπου μήκος L_j μίας διαμέτρου κοστίζει c_j ανά μέτρο και το δεύτερο άθροισμα εκτείνεται από την κεφαλή "
             "έως κάθε κόμβο. Ένας αγωγός μπορεί έτσι να λάβει δύο διαμέτρους, με τη μεγαλύτερη ανάντη.",
         )
-        if study.settings.irrigation.split_pipes
-        else study.paragraph(
+        if report.settings.irrigation.split_pipes
+        else report.paragraph(
             "where a length L_j of one size costs c_j a metre, and the second sum runs from the source to each node. "
             "A pipe that this splits in two sizes is then given the larger throughout.",
             "όπου μήκος L_j μίας διαμέτρου κοστίζει c_j ανά μέτρο και το δεύτερο άθροισμα εκτείνεται από την κεφαλή "
             "έως κάθε κόμβο. Αγωγός που προκύπτει με δύο διαμέτρους λαμβάνει τελικά τη μεγαλύτερη σε όλο το μήκος.",
         ),
-        *pumps.methods(study),
-        *surge.methods(study),
+        *pumps.methods(report),
+        *surge.methods(report),
     ]
 
 
-def _quality_u(study: Study) -> float:
-    return NormalDist().inv_cdf(study.settings.irrigation.quality)
+def _quality_u(report: ReportContext) -> float:
+    return NormalDist().inv_cdf(report.settings.irrigation.quality)
 
 
-def _flow_method(study: Study) -> list[Block]:
-    settings = study.settings.irrigation
-    heading = study.heading("Design flows", "Παροχές σχεδιασμού", "Δ22200 §3")
+def _flow_method(report: ReportContext) -> list[Block]:
+    settings = report.settings.irrigation
+    heading = report.heading("Design flows", "Παροχές σχεδιασμού", "Δ22200 §3")
     if settings.demand == "rotation":
         return [
             heading,
-            study.paragraph(
+            report.paragraph(
                 "Water is given by rotation: a pipe carries the flow d of every outlet downstream, and the fixed "
                 "draws Q_f.",
                 "Η διανομή γίνεται εκ περιτροπής: κάθε αγωγός μεταφέρει την παροχή d όλων των κατάντη στομίων και τις "
                 "σταθερές παροχές Q_f.",
             ),
-            study.formula("Q = sum d + Q_f"),
+            report.formula("Q = sum d + Q_f"),
         ]
     return [
         heading,
-        study.paragraph(
+        report.paragraph(
             "Water is taken on demand. Each outlet of flow d is open with the probability p, and Clément's formula "
             "gives the flow that is not passed for {quality} % of the time (u = {u:.3f}). It is rounded up to whole "
             "outlets where they are alike, and is never less than that of {least} outlets or of a pipe downstream, nor "
@@ -86,33 +86,33 @@ def _flow_method(study: Study) -> list[Block]:
             "{least} στομίων ή ενός κατάντη αγωγού, ούτε μεγαλύτερη από την παροχή όλων. Οι σταθερές παροχές Q_f "
             "προστίθενται ως έχουν.",
             quality=100 * settings.quality,
-            u=_quality_u(study),
+            u=_quality_u(report),
             least=settings.simple_outlets,
         ),
-        study.formula("Q = sum p d + u sqrt(sum p (1 - p) d^2) + Q_f"),
+        report.formula("Q = sum p d + u sqrt(sum p (1 - p) d^2) + Q_f"),
     ]
 
 
-def results(study: Study) -> list[Block]:
+def results(report: ReportContext) -> list[Block]:
     return [
-        study.chapter("Flows, sizes and heads", "Παροχές, διάμετροι και πιεζομετρία"),
-        study.heading("Flows", "Παροχές", "Δ22200 §3"),
-        *_hydrants(study),
-        *_flows(study),
-        study.heading("Sizes and head losses", "Διάμετροι και απώλειες", "Δ22200 §2, §4"),
-        *_sizes(study),
-        study.heading("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων", "Δ22200 §3.4"),
-        *_heads(study),
-        *pumps.duties(study),
-        *pumps.yearly_volumes(study),
-        *curves.results(study),
-        *surge.results(study),
+        report.chapter("Flows, sizes and heads", "Παροχές, διάμετροι και πιεζομετρία"),
+        report.heading("Flows", "Παροχές", "Δ22200 §3"),
+        *_hydrants(report),
+        *_flows(report),
+        report.heading("Sizes and head losses", "Διάμετροι και απώλειες", "Δ22200 §2, §4"),
+        *_sizes(report),
+        report.heading("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων", "Δ22200 §3.4"),
+        *_heads(report),
+        *pumps.duties(report),
+        *pumps.yearly_volumes(report),
+        *curves.results(report),
+        *surge.results(report),
     ]
 
 
-def _hydrants(study: Study) -> list[Grid]:
-    settings, nodes = study.settings.irrigation, study.nodes_in_order
-    note = study.say(
+def _hydrants(report: ReportContext) -> list[DataTable]:
+    settings, nodes = report.settings.irrigation, report.nodes_in_order
+    note = report.say(
         "Q = n d + Q_f.  Through {hours} working hours a day, a hectare takes {need} · 24 / ({hours} · {kept}) = "
         "{flow:.5f} L/s, so an outlet must give q = {flow:.5f} A / n.  ",
         "Q = n d + Q_f.  Σε {hours} ώρες λειτουργίας την ημέρα, ένα εκτάριο χρειάζεται {need} · 24 / ({hours} · "
@@ -122,21 +122,21 @@ def _hydrants(study: Study) -> list[Grid]:
         kept=1 - settings.field_loss_fraction,
         flow=working_need(settings),
     )
-    given = study.say("p is given in irrigation.probability.", "Η p δίνεται στο irrigation.probability.")
+    given = report.say("p is given in irrigation.probability.", "Η p δίνεται στο irrigation.probability.")
     note += given if settings.probability else "p = min(1; q / d)."
     if settings.demand == "rotation":
-        note += study.say(
+        note += report.say(
             "  Flows by rotation do not depend on p.",
             "  Στην εκ περιτροπής διανομή οι παροχές δεν εξαρτώνται από την p.",
         )
     rows = nodes[nodes["gh_demand_lps"] > 0]
     fixed = (rows["gh_demand_lps"] - (rows["gh_outlets"] * rows["gh_outlet_flow_lps"]).fillna(0)).round(9)
     need = working_need(settings) * rows["gh_area_ha"] / rows["gh_outlets"].where(rows["gh_outlets"] > 0)
-    return study.grid(
+    return report.grid(
         "gh_junctions",
         "id kind gh_outlets=n gh_outlet_flow_lps=d gh_area_ha=A need=q gh_probability=p fixed=Q_f gh_demand_lps=Q",
         rows.assign(fixed=fixed, need=need),
-        title=study.say("Hydrants and draws", "Υδροληψίες και καταναλώσεις"),
+        title=report.say("Hydrants and draws", "Υδροληψίες και καταναλώσεις"),
         derived=[
             real("fixed", "Fixed draw", "Σταθερή παροχή", "L/s"),
             real("need", "Need of an outlet", "Ανάγκη ανά στόμιο", "L/s", decimals=3),
@@ -147,69 +147,69 @@ def _hydrants(study: Study) -> list[Grid]:
     )
 
 
-def _flows(study: Study) -> list[Grid]:
-    (tree, ids), pipes = study.tree, study.pipes
-    nodes = study.nodes.reindex(ids)[["gh_outlets", "gh_outlet_flow_lps", "gh_probability"]]
+def _flows(report: ReportContext) -> list[DataTable]:
+    (tree, ids), pipes = report.tree, report.pipes
+    nodes = report.nodes.reindex(ids)[["gh_outlets", "gh_outlet_flow_lps", "gh_probability"]]
     (count, flow, chance), end = np.nan_to_num(nodes.to_numpy(float)).T, ids.get_indexer(pipes["to_node"])
     whole, mean, variance = (
         tree.from_leaves(count * flow * each)[end] * (pipes["gh_outlets"].to_numpy() > 0)
         for each in (1, chance, chance * (1 - chance) * flow)
     )
     rows = pipes.assign(
-        whole=whole, mean=mean, spread=np.sqrt(variance), clement=mean + _quality_u(study) * np.sqrt(variance)
+        whole=whole, mean=mean, spread=np.sqrt(variance), clement=mean + _quality_u(report) * np.sqrt(variance)
     )
-    columns, note = "", study.equation("Q = Σd + Q_f.")
-    if study.settings.irrigation.demand == "clement":
+    columns, note = "", report.equation("Q = Σd + Q_f.")
+    if report.settings.irrigation.demand == "clement":
         columns = "mean=Σpd spread=s clement=Q_c gh_open_outlets=N_o"
-        note = study.say(
+        note = report.say(
             "s = √(Σ p (1 − p) d²).  Q_c = Σpd + {u:.3f} s.  With the mean outlet d = Σd / N: N_o = Q_c / d, rounded "
             "up where the outlets are alike, at least {least} and at most N.  Q = N_o d + Q_f.",
             "s = √(Σ p (1 − p) d²).  Q_c = Σpd + {u:.3f} s.  Με μέσο στόμιο d = Σd / N: N_o = Q_c / d, στρογγυλεμένο "
             "προς τα άνω όπου τα στόμια είναι όμοια, τουλάχιστον {least} και το πολύ N.  Q = N_o d + Q_f.",
-            u=_quality_u(study),
-            least=study.settings.irrigation.simple_outlets,
+            u=_quality_u(report),
+            least=report.settings.irrigation.simple_outlets,
         )
-    return study.grid(
+    return report.grid(
         "gh_segments",
         f"id from_node to_node gh_hydrants gh_outlets=N whole=Σd {columns} gh_fixed_lps=Q_f gh_flow_lps=Q",
         rows,
-        title=study.say("Design flows", "Παροχές σχεδιασμού"),
+        title=report.say("Design flows", "Παροχές σχεδιασμού"),
         derived=_SUMS,
-        note=note + study.say("  All count what lies downstream.", "  Όλα αφορούν το κατάντη δίκτυο."),
+        note=note + report.say("  All count what lies downstream.", "  Όλα αφορούν το κατάντη δίκτυο."),
     )
 
 
-def _sizes(study: Study) -> list[Grid]:
-    (rows, columns), note = friction.followed(study, study.pipes), friction.note(study)
-    return study.grid(
+def _sizes(report: ReportContext) -> list[DataTable]:
+    (rows, columns), note = friction.followed(report, report.pipes), friction.note(report)
+    return report.grid(
         "gh_segments",
         f"id to_node size gh_length_m=L gh_flow_lps=Q gh_inner_mm=D {columns} gh_headloss_m=Δh gh_head_up_m=H_1 "
         "gh_head_down_m=H_2 gh_unit_eur_m=c gh_cost_eur",
         rows,
-        title=study.say("Sizes and heads", "Διάμετροι και πιεζομετρικά ύψη"),
+        title=report.say("Sizes and heads", "Διάμετροι και πιεζομετρικά ύψη"),
         derived=friction.FIELDS,
         sums="gh_length_m gh_cost_eur",
         note=note
-        + study.say(
+        + report.say(
             "  H_2 = H_1 − Δh.  Cost = c L, in a standard trench.  A pipe in several lengths is numbered /1, /2.",
             "  H_2 = H_1 − Δh.  Δαπάνη = c L, με τυπικό όρυγμα.  Αγωγός σε περισσότερα τμήματα αριθμείται /1, /2.",
         ),
     )
 
 
-def _heads(study: Study) -> list[Grid]:
-    nodes, pressure = study.nodes_in_order, study.settings.irrigation.min_pressure_m
+def _heads(report: ReportContext) -> list[DataTable]:
+    nodes, pressure = report.nodes_in_order, report.settings.irrigation.min_pressure_m
     usual = nodes["gh_unit_top_m"].fillna(nodes["gh_ground_m"]) + pressure * (nodes["kind"] == "hydrant")
     own = (nodes["gh_required_head_m"] - usual).abs() > _SLACK_M
-    return study.grid(
+    return report.grid(
         "gh_junctions",
         "id kind gh_ground_m=z_g gh_axis_m=z gh_unit_top_m own gh_required_head_m=H_req gh_head_m=H gh_margin_m "
         "gh_pressure_m=p gh_static_head_m=H_s gh_max_pressure_m=p_max",
-        nodes.assign(own=np.where(own, study.say("given", "δοσμένη"), np.array(None))),
-        title=study.say("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων"),
+        nodes.assign(own=np.where(own, report.say("given", "δοσμένη"), np.array(None))),
+        title=report.say("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων"),
         derived=[text("own", "Requirement", "Απαίτηση")],
         failed=nodes["gh_margin_m"] < -_SLACK_M,
-        note=study.say(
+        note=report.say(
             "Unless it is given, H_req is z_g, or at a hydrant {p} m above the highest ground of its unit.  "
             "Margin = H − H_req.  p = H − z.  p_max includes the surge of closures, and at a pump that of its trip.  "
             "A shaded node has less than its required head.",

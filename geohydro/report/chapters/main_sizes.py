@@ -7,17 +7,17 @@ from geohydro.cost.economics import yearly_energy_kwh
 from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
 from geohydro.report.chapters import pumps
-from geohydro.report.document import Block, Grid
-from geohydro.report.study import Study
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, DataTable
 
 
-def method(study: Study) -> list[Block]:
-    if study["gh_main_sizes"].empty:
+def method(report: ReportContext) -> list[Block]:
+    if report["gh_main_sizes"].empty:
         return []
-    station = study.settings.station
+    station = report.settings.station
     return [
-        study.heading("Choice of the rising main", "Επιλογή καταθλιπτικού αγωγού"),
-        study.paragraph(
+        report.heading("Choice of the rising main", "Επιλογή καταθλιπτικού αγωγού"),
+        report.paragraph(
             "A pipe is admissible if its class holds the pressure, the pump keeps up with the inflow, and the velocity "
             "is {low} to {high} m/s in the largest case and at least {low} m/s in the smallest. Among those, the main "
             "is the one {rule}. If none is admissible, those limits are weighed in that order, and the nearest pipe "
@@ -28,21 +28,21 @@ def method(study: Study) -> list[Block]:
             "σειρά αυτή και επιλέγεται ο πλησιέστερος.",
             low=station.min_velocity_ms,
             high=station.high_velocity_ms,
-            rule=study.say("of least present cost", "την ελάχιστη παρούσα αξία")
+            rule=report.say("of least present cost", "την ελάχιστη παρούσα αξία")
             if station.sizing == "economic"
-            else study.say("nearest to {v} m/s", "την ταχύτητα πλησιέστερα στο {v} m/s", v=station.first_velocity_ms),
+            else report.say("nearest to {v} m/s", "την ταχύτητα πλησιέστερα στο {v} m/s", v=station.first_velocity_ms),
         ),
-        *pumps.present_cost(study),
+        *pumps.present_cost(report),
     ]
 
 
-def _completed(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
+def _completed(report: ReportContext, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of an earlier version, with the figures that it did not store worked out from those that it did."""
-    settings, station = study.settings, study.settings.station
-    of_station = study["gh_stations"].set_index("station").reindex(rows["station"]).set_axis(rows.index)
+    settings, station = report.settings, report.settings.station
+    of_station = report["gh_stations"].set_index("station").reindex(rows["station"]).set_axis(rows.index)
     speed, efficiency = rows["velocity_ms"], station.pump_efficiency * station.motor_efficiency
     flow = speed * np.pi * rows["inner_mm"] ** 2 / 4000
-    least = rows["station"].map(study["gh_duty_points"].groupby("station")["flow_lps"].min())
+    least = rows["station"].map(report["gh_duty_points"].groupby("station")["flow_lps"].min())
     allowed = rows["pn_bar"] * METRES_PER_BAR * (1 + settings.surge.tolerance)
     broken = {
         "class": (rows["max_pressure_m"] > allowed) & settings.surge.protect,
@@ -58,14 +58,14 @@ def _completed(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def candidates(study: Study, rows: pd.DataFrame, name: str | None) -> list[Grid]:
+def candidates(report: ReportContext, rows: pd.DataFrame, name: str | None) -> list[DataTable]:
     """The `rows` of `gh_main_sizes`: those of the station `name` for the book, or all for the workbook."""
     if rows.empty:
         return []
-    station, economics = study.settings.station, study.settings.economics
-    rows, chosen = _completed(study, rows) if rows["flow_lps"].isna().all() else rows, rows["chosen"].eq(True)
+    station, economics = report.settings.station, report.settings.economics
+    rows, chosen = _completed(report, rows) if rows["flow_lps"].isna().all() else rows, rows["chosen"].eq(True)
     losses = rows[["friction_m", "local_m", "station_loss_m"]].sum(axis=1, min_count=1)
-    note = study.equation(
+    note = report.equation(
         ("H = H_g + Σh.  Σh = h_f + h_l + h_s.  " if losses.notna().any() else "")
         + "E = W_m H / (367 · {pump} · {motor}).  C_n = c L.  "
         "C_p = {plant} €/hp · n_p · {margin} Q H / (75 · {pump}).  C_e = {energy} €/kWh · E.  ",
@@ -75,7 +75,7 @@ def candidates(study: Study, rows: pd.DataFrame, name: str | None) -> list[Grid]
         margin=1 + station.motor_margin,
         energy=economics.energy_eur_kwh,
     )
-    remark = study.say(
+    remark = report.say(
         "  W_m and n_p are on the station's sheet.  E is taken at the head of the largest case, so it may exceed the "
         "mean of the cases.  c is the installed cost of a metre, and L the length to be sized.  "
         "p_max includes the surge of a trip, before the long section is laid.  The choice is in bold, and inadmissible "
@@ -85,7 +85,7 @@ def candidates(study: Study, rows: pd.DataFrame, name: str | None) -> list[Grid]
         "μήκος προς διαστασιολόγηση.  Η p_max περιλαμβάνει το πλήγμα διακοπής, πριν από τη χάραξη της μηκοτομής.  Με "
         "έντονα η επιλογή, σκιασμένοι οι μη αποδεκτοί σωλήνες.",
     )
-    return study.grid(
+    return report.grid(
         "gh_main_sizes",
         f"{'' if name else 'station'} material dn_mm pn_bar inner_mm=D flow_lps=Q velocity_ms=V lift_m=H_g losses=Σh "
         "pump_head_m=H max_pressure_m=p_max installed_eur_m=c energy_kwh=E main_eur=C_n plant_eur=C_p energy_eur=C_e "
@@ -94,6 +94,6 @@ def candidates(study: Study, rows: pd.DataFrame, name: str | None) -> list[Grid]
         derived=[real("losses", "Losses", "Απώλειες", "m")],
         strong=chosen,
         failed=rows["inadmissible"].notna() & ~chosen,
-        note=note + pumps.present_cost_note(study) + remark,
+        note=note + pumps.present_cost_note(report) + remark,
         only="pdf" if name else "xlsx",
     )

@@ -5,17 +5,17 @@ import numpy as np
 from geohydro.cost.economics import factors
 from geohydro.fields.declare import real, text
 from geohydro.irrigation.demand import working_need
-from geohydro.report.document import Block, Grid
-from geohydro.report.study import Study
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, DataTable
 
 
-def methods(study: Study) -> list[Block]:
-    if study.nodes["gh_pump_head_m"].isna().all():
+def methods(report: ReportContext) -> list[Block]:
+    if report.nodes["gh_pump_head_m"].isna().all():
         return []
-    economics = study.settings.economics
+    economics = report.settings.economics
     return [
-        study.heading("Pumping and the economic head", "Άντληση και οικονομικό μανομετρικό", "Δ22200 §14"),
-        study.paragraph(
+        report.heading("Pumping and the economic head", "Άντληση και οικονομικό μανομετρικό", "Δ22200 §14"),
+        report.paragraph(
             "The pump head H_p is the head delivered, less the suction level, plus {loss} m lost in the station. "
             "With Q in L/s and the yearly volume W in m³, the installed power in hp and the yearly energy in kWh are:",
             "Το μανομετρικό H_p είναι το πιεζομετρικό ύψος κεφαλής, μείον τη στάθμη αναρρόφησης, συν {loss} m "
@@ -23,25 +23,25 @@ def methods(study: Study) -> list[Block]:
             "ενέργεια σε kWh είναι:",
             loss=economics.station_loss_m,
         ),
-        study.formula(
+        report.formula(
             "N = <m> dot (Q H_p)/(75 eta)",
             "E = (W H_p)/(367 eta)",
             "eta = <eta>",
             m=1 + economics.power_margin,
             eta=economics.efficiency,
         ),
-        *present_cost(study),
+        *present_cost(report),
     ]
 
 
-def duties(study: Study) -> list[Grid]:
-    economics = study.settings.economics
-    return study.grid(
+def duties(report: ReportContext) -> list[DataTable]:
+    economics = report.settings.economics
+    return report.grid(
         "gh_junctions",
         "id kind gh_head_m gh_pump_flow_lps=Q gh_pump_head_m=H_p gh_power_kw=N_s gh_plant_eur=C_p",
-        study.nodes[study.nodes["gh_pump_head_m"].notna()],
-        title=study.say("Pumps and boosters", "Αντλιοστάσια"),
-        note=study.equation(
+        report.nodes[report.nodes["gh_pump_head_m"].notna()],
+        title=report.say("Pumps and boosters", "Αντλιοστάσια"),
+        note=report.equation(
             "N_s = Q H_p / (102 · {eta}).  C_p = {price} €/hp · {margin} Q H_p / (75 · {eta}).",
             eta=economics.efficiency,
             price=economics.plant_eur_hp,
@@ -50,27 +50,27 @@ def duties(study: Study) -> list[Grid]:
     )
 
 
-def yearly_volumes(study: Study) -> list[Grid]:
+def yearly_volumes(report: ReportContext) -> list[DataTable]:
     """The volume that each pump lifts in a year, beside the one that its area would take."""
-    (tree, ids), settings = study.tree, study.settings.irrigation
-    nodes = study.nodes.reindex(ids)
+    (tree, ids), settings = report.tree, report.settings.irrigation
+    nodes = report.nodes.reindex(ids)
     fixed = nodes["gh_demand_lps"] - (nodes["gh_outlets"] * nodes["gh_outlet_flow_lps"]).fillna(0)
     area, fixed = (tree.from_leaves(each.fillna(0).round(9)) for each in (nodes["gh_area_ha"], fixed))
     by_area = settings.yearly_m3_ha * (area + fixed / working_need(settings))
     given = ~np.isclose(by_area, nodes["gh_yearly_m3"])
-    origin = np.where(given, study.say("given", "δοσμένος"), study.say("from the area", "από την έκταση"))
-    return study.grid(
+    origin = np.where(given, report.say("given", "δοσμένος"), report.say("from the area", "από την έκταση"))
+    return report.grid(
         "gh_junctions",
         "id area=ΣA fixed=ΣQ_f by_area=W_A origin gh_yearly_m3=W",
         nodes.assign(area=area, fixed=fixed, by_area=by_area, origin=origin)[nodes["kind"].eq("pump").to_numpy()],
-        title=study.say("Yearly volume pumped", "Ετήσιος όγκος άντλησης"),
+        title=report.say("Yearly volume pumped", "Ετήσιος όγκος άντλησης"),
         derived=[
             real("area", "Area served", "Αρδευόμενη έκταση", "ha"),
             real("fixed", "Fixed draws", "Σταθερές παροχές", "L/s"),
             real("by_area", "Volume by area", "Όγκος βάσει έκτασης", "m³", decimals=0),
             text("origin", "Volume taken", "Όγκος υπολογισμού"),
         ],
-        note=study.say(
+        note=report.say(
             "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): a fixed draw counts as the land that it would water.  "
             "W = W_A, unless the designer gave the pump's own volume.",
             "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): η σταθερή παροχή λογίζεται ως η έκταση που θα άρδευε.  "
@@ -81,11 +81,11 @@ def yearly_volumes(study: Study) -> list[Grid]:
     )
 
 
-def present_cost(study: Study) -> list[Block]:
-    economics = study.settings.economics
+def present_cost(report: ReportContext) -> list[Block]:
+    economics = report.settings.economics
     sigma = factors(economics)
     return [
-        study.paragraph(
+        report.paragraph(
             "The present cost C of pipes C_n, plant C_p and yearly energy C_e is taken over n = {n} years at r = {r} "
             "%, with the plant renewed every m = {m} years. The use u_y starts at {first} % and grows by {growth} "
             "points a year to 100 %.",
@@ -98,13 +98,13 @@ def present_cost(study: Study) -> list[Block]:
             first=100 * economics.first_use,
             growth=100 * economics.use_growth,
         ),
-        study.formula(
+        report.formula(
             "C = (1 + <a> sigma_1) C_n + (sigma_2 + <b> sigma_1) C_p + sigma_3 C_e",
             "lambda = 1/(1 + r)",
             a=economics.network_upkeep,
             b=economics.plant_upkeep,
         ),
-        study.formula(
+        report.formula(
             "sigma_1 = sum_(y=1)^n lambda^y = <one>",
             "sigma_2 = (1 - lambda^n)/(1 - lambda^m) = <two>",
             "sigma_3 = sum_(y=1)^n u_y lambda^y = <three>" if economics.energy_factor is None else "sigma_3 = <three>",
@@ -113,10 +113,10 @@ def present_cost(study: Study) -> list[Block]:
     ]
 
 
-def present_cost_note(study: Study) -> str:
-    economics = study.settings.economics
+def present_cost_note(report: ReportContext) -> str:
+    economics = report.settings.economics
     sigma = factors(economics)
-    return study.equation(
+    return report.equation(
         "C = {n:.5f} C_n + {p:.5f} C_p + {e:.4f} C_e.",
         n=1 + economics.network_upkeep * sigma.yearly,
         p=sigma.plant + economics.plant_upkeep * sigma.yearly,

@@ -8,32 +8,32 @@ import pandas as pd
 from geohydro.fields.declare import real, text
 from geohydro.hydraulics.sections import Section
 from geohydro.report.chapters import sewer_structures, stations
-from geohydro.report.document import Block, Grid
+from geohydro.report.context import ReportContext, ordered
+from geohydro.report.document import Block, DataTable
 from geohydro.report.sizes import is_shaped
-from geohydro.report.study import Study, ordered
 
 _CLAUSE = "P.D. 696/1974"
 
 
-def _gravity(study: Study) -> pd.DataFrame:
-    return study.pipes[study.pipes["gh_kind"] == "gravity"]
+def _gravity(report: ReportContext) -> pd.DataFrame:
+    return report.pipes[report.pipes["gh_kind"] == "gravity"]
 
 
-def methods(study: Study) -> list[Block]:
-    gravity = _gravity_method(study) if len(_gravity(study)) else []
-    return [*_flow_method(study), *gravity, *sewer_structures.methods(study), *stations.methods(study)]
+def methods(report: ReportContext) -> list[Block]:
+    gravity = _gravity_method(report) if len(_gravity(report)) else []
+    return [*_flow_method(report), *gravity, *sewer_structures.methods(report), *stations.methods(report)]
 
 
-def _flow_method(study: Study) -> list[Block]:
-    sewer = study.settings.sewer
+def _flow_method(report: ReportContext) -> list[Block]:
+    sewer = report.settings.sewer
     terms = (
         ("<share> Q_p", sewer.infiltration_share),
         ("<ha> A", sewer.infiltration_lps_ha),
         ("<km> L", sewer.infiltration_lps_km),
     )
     return [
-        study.heading("Flows", "Παροχές ακαθάρτων"),
-        study.paragraph(
+        report.heading("Flows", "Παροχές ακαθάρτων"),
+        report.paragraph(
             "In each case, the population P is that of all that drains to a place by gravity: the residents and the "
             "visitors present, grown by {growth} % a year. Each uses {use} L a day. The peak factor λ is taken on "
             "the accumulated flow in L/s. Infiltration Q_i, fixed inflows Q_f and pumped inflows Q_a add as they "
@@ -46,7 +46,7 @@ def _flow_method(study: Study) -> list[Block]:
             growth=100 * sewer.growth_rate,
             use=sewer.resident_lpd,
         ),
-        study.formula(
+        report.formula(
             "Q_m = <back> dot (<use> P)/86400",
             "Q_d = <day> Q_m",
             f"lambda = min(<most> \\; 1.5 + 2.5/sqrt({'Q_m' if sewer.peak_basis == 'mean' else 'Q_d'}))",
@@ -55,7 +55,7 @@ def _flow_method(study: Study) -> list[Block]:
             day=sewer.peak_day_factor,
             most=sewer.max_peak_hour_factor,
         ),
-        study.formula(
+        report.formula(
             "Q_p = lambda Q_d",
             "Q_i = " + (" + ".join(term for term, factor in terms if factor) or "0"),
             "Q = Q_p + Q_i + Q_f + Q_a",
@@ -66,8 +66,8 @@ def _flow_method(study: Study) -> list[Block]:
     ]
 
 
-def _gravity_method(study: Study) -> list[Block]:
-    sewer = study.settings.sewer
+def _gravity_method(report: ReportContext) -> list[Block]:
+    sewer = report.settings.sewer
     if sewer.friction == "manning":
         full, ratio = (
             ["V_0 = 1/n (D/4)^(2 slash 3) sqrt(S)"],
@@ -78,19 +78,19 @@ def _gravity_method(study: Study) -> list[Block]:
         full = ["V_0 = -2 sqrt(2 g D S) log_10 (k/(3.7 D) + (2.51 nu)/(D sqrt(2 g D S)))"]
         ratio = ["V/V_0 = (R/R_0)^(0.625)"]
     blocks: list[Block] = [
-        study.heading("Flow in a part-full pipe", "Ροή με μερική πλήρωση"),
-        study.paragraph(
+        report.heading("Flow in a part-full pipe", "Ροή με μερική πλήρωση"),
+        report.paragraph(
             "The flow is uniform, by {law}. The full pipe of bore D and slope S has the velocity V_0 and the "
             "capacity Q_0. At a depth y the water subtends the angle θ, which is found from Q/Q_0.",
             "Η ροή θεωρείται ομοιόμορφη, κατά {law}. Ο πλήρης αγωγός διαμέτρου D και κλίσης S έχει ταχύτητα V_0 και "
             "παροχή Q_0. Σε βάθος ροής y αντιστοιχεί επίκεντρη γωνία θ, που προκύπτει από τον λόγο Q/Q_0.",
             law="Manning" if sewer.friction == "manning" else "Prandtl-Colebrook",
         ),
-        study.formula(*full, "Q_0 = V_0 (pi D^2)/4", "y/D = (1 - cos(theta slash 2))/2"),
-        study.formula("R/R_0 = 1 - (sin theta)/theta", "Q/Q_0 = V/V_0 (theta - sin theta)/(2 pi)", *ratio),
-        *_other_sections(study),
-        study.heading("Sizes and inverts", "Διάμετροι και υψόμετρα ροής", study.say(_CLAUSE, "Π.Δ. 696/1974")),
-        study.paragraph(
+        report.formula(*full, "Q_0 = V_0 (pi D^2)/4", "y/D = (1 - cos(theta slash 2))/2"),
+        report.formula("R/R_0 = 1 - (sin theta)/theta", "Q/Q_0 = V/V_0 (theta - sin theta)/(2 pi)", *ratio),
+        *_other_sections(report),
+        report.heading("Sizes and inverts", "Διάμετροι και υψόμετρα ροής", report.say(_CLAUSE, "Π.Δ. 696/1974")),
+        report.paragraph(
             "Sizes and inverts that are not given are chosen at least cost by dynamic programming over the whole "
             "network. They keep the allowed fill, a velocity of {clean} m/s at a tenth of the full capacity, at most "
             "{fast} m/s, a slope of at least {slope} ‰, a cover of {cover} m along the pipe and a depth of at most "
@@ -110,29 +110,29 @@ def _gravity_method(study: Study) -> list[Block]:
             depth=sewer.max_depth_m,
         ),
     ]
-    return [*blocks, *_existing(study), _rings(study)]
+    return [*blocks, *_existing(report), _rings(report)]
 
 
-def _other_sections(study: Study) -> list[Block]:
-    if not is_shaped(_gravity(study)).any():
+def _other_sections(report: ReportContext) -> list[Block]:
+    if not is_shaped(_gravity(report)).any():
         return []
     return [
-        study.paragraph(
+        report.paragraph(
             "In a section that is not circular, D is the inner height. The area A and the hydraulic radius R at each "
             "depth are taken from its outline, and the formula for V_0 takes 4 R_0 in place of D.",
             "Σε διατομή που δεν είναι κυκλική, D είναι το εσωτερικό ύψος. Το εμβαδόν A και η υδραυλική ακτίνα R σε "
             "κάθε βάθος προκύπτουν από το περίγραμμά της, και ο τύπος της V_0 λαμβάνει 4 R_0 στη θέση του D.",
         ),
-        study.formula("Q_0 = V_0 A_0", "Q/Q_0 = V/V_0 dot A/A_0"),
+        report.formula("Q_0 = V_0 A_0", "Q/Q_0 = V/V_0 dot A/A_0"),
     ]
 
 
-def _existing(study: Study) -> list[Block]:
-    pipes = _gravity(study)
+def _existing(report: ReportContext) -> list[Block]:
+    pipes = _gravity(report)
     if not pipes["gh_existing"].eq(True).any():
         return []
     return [
-        study.paragraph(
+        report.paragraph(
             "Existing sewers keep their sizes and inverts. Of their {old} reaches, {known} are verified; one that "
             "lacks a size or an invert carries its flow but is not checked. Where many existing sewers break a "
             "rule on how a new sewer is laid, the findings list the worst and count the rest.",
@@ -146,14 +146,14 @@ def _existing(study: Study) -> list[Block]:
     ]
 
 
-def _rings(study: Study) -> Block:
-    pipes = _gravity(study)
+def _rings(report: ReportContext) -> Block:
+    pipes = _gravity(report)
     if pipes["gh_deflection_pct"].isna().all():
-        return study.paragraph(
+        return report.paragraph(
             "No gravity sewer was checked for ring deflection.",
             "Κανένας αγωγός βαρύτητας δεν ελέγχθηκε σε παραμόρφωση δακτυλίου.",
         )
-    return study.paragraph(
+    return report.paragraph(
         "Of the {all} reaches, the {checked} that are flexible and whose wall is known are checked for ring deflection "
         "under soil and traffic, by Spangler's formula, at their least and at their greatest cover.",
         "Από τα {all} τμήματα, τα {checked} που είναι εύκαμπτα και έχουν γνωστό πάχος ελέγχονται σε παραμόρφωση "
@@ -163,49 +163,49 @@ def _rings(study: Study) -> Block:
     )
 
 
-def results(study: Study) -> list[Block]:
+def results(report: ReportContext) -> list[Block]:
     return [
-        study.chapter("Flows", "Παροχές"),
-        *study.grid(
+        report.chapter("Flows", "Παροχές"),
+        *report.grid(
             "gh_load_cases",
             "load_case years=n growth_factor=f residents=P_0 visitors=P_v visitor_share=s population=P outflow_lps",
-            note=study.equation("f = {base}^n.  P = f (P_0 + s P_v).", base=1 + study.settings.sewer.growth_rate),
+            note=report.equation("f = {base}^n.  P = f (P_0 + s P_v).", base=1 + report.settings.sewer.growth_rate),
         ),
-        *_flows(study),
-        *study.section(
-            study.chapter("Gravity sewers", "Αγωγοί βαρύτητας"),
+        *_flows(report),
+        *report.section(
+            report.chapter("Gravity sewers", "Αγωγοί βαρύτητας"),
             [
-                *study.section(study.heading("Levels", "Υψομετρικά στοιχεία"), _levels(study)),
-                *study.section(study.heading("Hydraulics", "Υδραυλικά στοιχεία"), _hydraulics(study)),
-                *sewer_structures.results(study),
-                *study.section(study.heading("Manholes", "Φρεάτια"), _manholes(study)),
+                *report.section(report.heading("Levels", "Υψομετρικά στοιχεία"), _levels(report)),
+                *report.section(report.heading("Hydraulics", "Υδραυλικά στοιχεία"), _hydraulics(report)),
+                *sewer_structures.results(report),
+                *report.section(report.heading("Manholes", "Φρεάτια"), _manholes(report)),
             ],
         ),
-        *stations.results(study),
+        *stations.results(report),
     ]
 
 
-def _flows(study: Study) -> list[Grid]:
-    sewer, rows = study.settings.sewer, study["gh_flows"]
+def _flows(report: ReportContext) -> list[DataTable]:
+    sewer, rows = report.settings.sewer, report["gh_flows"]
     terms = (
         ("{share} Q_p", sewer.infiltration_share),
         ("{ha} A", sewer.infiltration_lps_ha),
         ("{km} L", sewer.infiltration_lps_km),
     )
-    note = study.equation(
+    note = report.equation(
         "Q_m = {back} · {use} P / 86400.  Q_d = {day} Q_m.  λ = min({most}; 1.5 + 2.5 / √{basis}).  Q_p = λ Q_d.  "
         f"Q_i = {' + '.join(term for term, factor in terms if factor) or '0'}.  Q = Q_p + Q_i + Q_f + Q_a.",
         back=sewer.return_fraction,
         use=sewer.resident_lpd,
         day=sewer.peak_day_factor,
         most=sewer.max_peak_hour_factor,
-        basis="Q_m" if sewer.peak_basis == "mean" else "Q_d",
+        inputs="Q_m" if sewer.peak_basis == "mean" else "Q_d",
         share=sewer.infiltration_share,
         ha=sewer.infiltration_lps_ha,
         km=sewer.infiltration_lps_km,
     )
     if rows["factor_population"].notna().any():
-        note += study.say(
+        note += report.say(
             "  Below a split, λ is taken for the flow of the population P_λ.",
             "  Κατάντη διαμοιρασμού, το λ υπολογίζεται για την παροχή του πληθυσμού P_λ.",
         )
@@ -214,21 +214,21 @@ def _flows(study: Study) -> list[Grid]:
         "population=P mean_lps=Q_m max_day_lps=Q_d factor_population=P_λ peak_factor=λ peak_lps=Q_p "
         "infiltration_lps=Q_i fixed_lps=Q_f pumped_lps=Q_a design_lps=Q"
     )
-    in_sewers = ordered(rows[rows["place"] == "segment"], "feature", study.pipes, "load_case")
+    in_sewers = ordered(rows[rows["place"] == "segment"], "feature", report.pipes, "load_case")
     return [
-        *study.grid(
+        *report.grid(
             "gh_flows",
             f"load_case place feature {steps}",
             rows[rows["place"] != "segment"],
-            title=study.say("Flows at stations and outfalls", "Παροχές αντλιοστασίων και εκβολών"),
+            title=report.say("Flows at stations and outfalls", "Παροχές αντλιοστασίων και εκβολών"),
             group="load_case",
             note=note,
         ),
-        *study.grid(
+        *report.grid(
             "gh_flows",
             f"load_case feature {steps} fill=y/D velocity_ms=V",
             in_sewers,
-            title=study.say("Flows in the sewers", "Παροχές αγωγών"),
+            title=report.say("Flows in the sewers", "Παροχές αγωγών"),
             derived=[text("feature", "Sewer", "Αγωγός")],
             group="load_case",
             note=note,
@@ -236,21 +236,21 @@ def _flows(study: Study) -> list[Grid]:
     ]
 
 
-def _levels(study: Study) -> list[Grid]:
-    pipes, ground = _gravity(study), study.nodes["gh_ground_m"]
-    return study.grid(
+def _levels(report: ReportContext) -> list[DataTable]:
+    pipes, ground = _gravity(report), report.nodes["gh_ground_m"]
+    return report.grid(
         "gh_segments",
         "line id from_node to_node size gh_length_m=L ground_up=z_g1 ground_down=z_g2 gh_invert_up_m=z_1 "
         "gh_invert_down_m=z_2 gh_slope=S gh_min_cover_m gh_mean_depth_m gh_max_depth_m",
         pipes.assign(ground_up=pipes["from_node"].map(ground), ground_down=pipes["to_node"].map(ground)),
-        title=study.say("Branches: levels", "Κλάδοι: υψόμετρα"),
+        title=report.say("Branches: levels", "Κλάδοι: υψόμετρα"),
         derived=[
             real("ground_up", "Ground, up", "Έδαφος ανάντη", "m"),
             real("ground_down", "Ground, down", "Έδαφος κατάντη", "m"),
         ],
         group="line",
         failed=pipes["gh_status"].eq("error"),
-        note=study.say(
+        note=report.say(
             "S = (z_1 − z_2) / L.  Cover and depths are taken along the whole pipe.  A shaded pipe has an error "
             "among the findings.",
             "S = (z_1 − z_2) / L.  Η επικάλυψη και τα βάθη αφορούν όλο το μήκος.  Οι σκιασμένοι αγωγοί έχουν σφάλμα "
@@ -259,8 +259,8 @@ def _levels(study: Study) -> list[Grid]:
     )
 
 
-def _hydraulics(study: Study) -> list[Grid]:
-    pipes, sewer = _gravity(study), study.settings.sewer
+def _hydraulics(report: ReportContext) -> list[DataTable]:
+    pipes, sewer = _gravity(report), report.settings.sewer
     if sewer.friction == "manning":
         roughness, note = "gh_manning_n=n", "V_0 = (D/4)^(2/3) √S / n."
     else:
@@ -274,7 +274,7 @@ def _hydraulics(study: Study) -> list[Grid]:
             note.replace("π D²/4", "A_0").replace("DS", "D S").replace("D", "D_h"),
         )
         diameter = diameter * [_diameter(row) for row in pipes.itertuples()]
-    return study.grid(
+    return report.grid(
         "gh_segments",
         f"line id {size} {roughness} gh_slope=S gh_full_velocity_ms=V_0 gh_full_flow_lps=Q_0 "
         "gh_flow_lps=Q ratio=Q/Q_0 gh_fill=y/D gh_max_fill gh_velocity_ms=V gh_cleansing_ms=V_10",
@@ -282,15 +282,15 @@ def _hydraulics(study: Study) -> list[Grid]:
             diameter=diameter,
             ratio=pipes["gh_flow_lps"] / pipes["gh_full_flow_lps"].where(pipes["gh_full_flow_lps"] > 0),
         ),
-        title=study.say("Branches: hydraulics", "Κλάδοι: υδραυλικά στοιχεία"),
+        title=report.say("Branches: hydraulics", "Κλάδοι: υδραυλικά στοιχεία"),
         derived=[
             real("ratio", "Share of capacity", "Λόγος παροχών", decimals=3),
             real("diameter", "Hydraulic diameter", "Υδραυλική διάμετρος", "mm", decimals=1),
         ],
         group="line",
         failed=pipes["gh_status"].eq("error"),
-        note=study.equation(note, nu=1e6 * sewer.viscosity_m2s)
-        + study.say(
+        note=report.equation(note, nu=1e6 * sewer.viscosity_m2s)
+        + report.say(
             "  y/D and V/V_0 follow from Q/Q_0 by the part-full relations; Q is that of the largest case.",
             "  Τα y/D και V/V_0 προκύπτουν από το Q/Q_0 με τις σχέσεις μερικής πλήρωσης· Q είναι η παροχή της "
             "μεγαλύτερης περίπτωσης.",
@@ -305,12 +305,12 @@ def _diameter(pipe: Any) -> float:
     return Section(pipe.gh_shape, pipe.gh_width_mm / pipe.gh_height_mm, np.nan_to_num(pipe.gh_side_slope)).diameter
 
 
-def _manholes(study: Study) -> list[Grid]:
-    nodes = study.nodes_in_order[study.nodes_in_order["gh_manhole"].notna()]
-    return study.grid(
+def _manholes(report: ReportContext) -> list[DataTable]:
+    nodes = report.nodes_in_order[report.nodes_in_order["gh_manhole"].notna()]
+    return report.grid(
         "gh_junctions",
         "id gh_manhole gh_ground_m=z_g gh_invert_m=z gh_depth_m=h gh_drop_m",
         nodes,
-        title=study.say("Manholes", "Φρεάτια"),
+        title=report.say("Manholes", "Φρεάτια"),
         note="h = z_g − z.",
     )

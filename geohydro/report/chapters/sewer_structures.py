@@ -4,28 +4,28 @@ import pandas as pd
 
 from geohydro.fields.declare import real, text
 from geohydro.hydraulics.outlets import ORIFICE_COEFFICIENT, SIPHON_ZETA, WEIR_COEFFICIENT
-from geohydro.report.document import Block, Grid
-from geohydro.report.study import Study
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, DataTable
 
 
-def _outlets(study: Study) -> pd.DataFrame:
-    return study.pipes.dropna(subset="gh_split_share")
+def _outlets(report: ReportContext) -> pd.DataFrame:
+    return report.pipes.dropna(subset="gh_split_share")
 
 
-def _of_kind(study: Study, *kinds: str) -> pd.DataFrame:
-    return study.pipes[study.pipes["gh_kind"].isin(kinds)]
+def _of_kind(report: ReportContext, *kinds: str) -> pd.DataFrame:
+    return report.pipes[report.pipes["gh_kind"].isin(kinds)]
 
 
-def methods(study: Study) -> list[Block]:
-    return [*(_split_method(study) if len(_outlets(study)) else []), *_siphon_method(study)]
+def methods(report: ReportContext) -> list[Block]:
+    return [*(_split_method(report) if len(_outlets(report)) else []), *_siphon_method(report)]
 
 
-def _split_method(study: Study) -> list[Block]:
+def _split_method(report: ReportContext) -> list[Block]:
     outlets = [("weir", "Q = <weir> B h^(1.5)"), ("orifice", "Q = <orifice> A sqrt(2 g h)")]
-    formulas = [formula for kind, formula in outlets if len(_of_kind(study, kind))]
+    formulas = [formula for kind, formula in outlets if len(_of_kind(report, kind))]
     return [
-        study.heading("Division of the flow", "Διαμοιρασμός της ροής"),
-        study.paragraph(
+        report.heading("Division of the flow", "Διαμοιρασμός της ροής"),
+        report.paragraph(
             "Where several links leave a node, a share that is given stands. The rest of the flow divides so that the "
             "water stands at one level for all the other outlets, and an outlet takes nothing below its sill. A pipe "
             "takes its uniform flow at that depth. If it is flat, full or backed up, it takes the flow whose friction "
@@ -38,7 +38,7 @@ def _split_method(study: Study) -> list[Block]:
             "την πτώση της στάθμης κατά μήκος του. Οι κατάντη αγωγοί κάθε εξόδου θεωρείται ότι μεταφέρουν μόνο τη "
             "δική της παροχή. Η υπερχείλιση αντλιοστασίου λαμβάνει ό,τι δεν αντλείται.",
         ),
-        study.paragraph(
+        report.paragraph(
             "A sewer below a split serves a share w of each population p upstream. Its peak factor is that of the "
             "population P_λ. So the branches keep the factor of the sewer that feeds them, their flows add up to its "
             "flow, and everyone is counted once where they join again.",
@@ -46,7 +46,7 @@ def _split_method(study: Study) -> list[Block]:
             "είναι εκείνος του πληθυσμού P_λ. Έτσι οι κλάδοι διατηρούν τον συντελεστή του αγωγού που τους τροφοδοτεί, "
             "οι παροχές τους αθροίζονται στη δική του, και κάθε κάτοικος μετράται μία φορά όπου ξανασυναντιούνται.",
         ),
-        study.formula(
+        report.formula(
             "P = sum w p",
             "P_lambda = P^2/(sum w^2 p)",
             *formulas,
@@ -56,12 +56,12 @@ def _split_method(study: Study) -> list[Block]:
     ]
 
 
-def _siphon_method(study: Study) -> list[Block]:
-    if _of_kind(study, "siphon").empty:
+def _siphon_method(report: ReportContext) -> list[Block]:
+    if _of_kind(report, "siphon").empty:
         return []
     return [
-        study.heading("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
-        study.paragraph(
+        report.heading("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
+        report.paragraph(
             "A siphon runs full. Its friction and its local losses (Σζ = {zeta}, unless it is given) must not exceed "
             "the fall from the invert of the sewer that feeds it to that of the sewer that leaves it. Its course "
             "between its ends is not known, so its cover is not checked.",
@@ -70,26 +70,26 @@ def _siphon_method(study: Study) -> list[Block]:
             "μεταξύ των άκρων δεν είναι γνωστή, οπότε η επικάλυψη δεν ελέγχεται.",
             zeta=SIPHON_ZETA,
         ),
-        study.formula("V = Q/A_0", "Delta h = S_f L + Sigma zeta V^2/(2 g)"),
+        report.formula("V = Q/A_0", "Delta h = S_f L + Sigma zeta V^2/(2 g)"),
     ]
 
 
-def results(study: Study) -> list[Block]:
+def results(report: ReportContext) -> list[Block]:
     return [
-        *study.section(study.heading("Splits and overflows", "Διαμοιρασμοί και υπερχειλίσεις"), _splits(study)),
-        *study.section(study.heading("Structures", "Τεχνικά έργα"), _structures(study)),
+        *report.section(report.heading("Splits and overflows", "Διαμοιρασμοί και υπερχειλίσεις"), _splits(report)),
+        *report.section(report.heading("Structures", "Τεχνικά έργα"), _structures(report)),
     ]
 
 
-def _splits(study: Study) -> list[Grid]:
-    rows = _outlets(study).sort_values("from_node", kind="stable")
-    return study.grid(
+def _splits(report: ReportContext) -> list[DataTable]:
+    rows = _outlets(report).sort_values("from_node", kind="stable")
+    return report.grid(
         "gh_segments",
         "from_node id to_node size gh_split_sill_m gh_split_level_m percent gh_flow_lps=Q",
         rows.assign(percent=100 * rows["gh_split_share"]),
-        title=study.say("Division of the flow", "Διαμοιρασμός της ροής"),
+        title=report.say("Division of the flow", "Διαμοιρασμός της ροής"),
         derived=[text("from_node", "Node", "Κόμβος"), real("percent", "Share", "Ποσοστό", "%", decimals=1)],
-        note=study.say(
+        note=report.say(
             "For the largest case.  Q includes what enters along the outlet itself.  No water level is given where the "
             "shares are stated or assumed, nor at a pump station.",
             "Για τη μεγαλύτερη περίπτωση.  Η Q περιλαμβάνει όσα εισρέουν κατά μήκος της εξόδου.  Στάθμη δεν δίνεται "
@@ -98,24 +98,24 @@ def _splits(study: Study) -> list[Grid]:
     )
 
 
-def _structures(study: Study) -> list[Grid]:
-    siphons = _of_kind(study, "siphon")
+def _structures(report: ReportContext) -> list[DataTable]:
+    siphons = _of_kind(report, "siphon")
     return [
-        *study.grid(
+        *report.grid(
             "gh_segments",
             "id from_node to_node size gh_length_m=L gh_full_area_m2=A_0 gh_manning_n=n gh_flow_lps=Q "
             "gh_velocity_ms=V gh_headloss_m=Δh gh_available_head_m",
             siphons,
-            title=study.say("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
+            title=report.say("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
             special={"gh_headloss_m": {"decimals": 3}},
             failed=siphons["gh_status"].eq("error"),
         ),
-        *study.grid(
+        *report.grid(
             "gh_segments",
             "id from_node to_node size gh_invert_up_m gh_invert_down_m gh_crest_m gh_width_mm=B gh_flow_lps=Q",
-            _of_kind(study, "weir", "orifice", "virtual"),
-            title=study.say("Weirs, orifices and links with no pipe", "Υπερχειλιστές, οπές και συνδέσεις χωρίς αγωγό"),
-            note=study.say(
+            _of_kind(report, "weir", "orifice", "virtual"),
+            title=report.say("Weirs, orifices and links with no pipe", "Υπερχειλιστές, οπές και συνδέσεις χωρίς αγωγό"),
+            note=report.say(
                 "They pass the flow on. The depth of water in them is not checked.",
                 "Μεταφέρουν την παροχή. Το βάθος ροής σε αυτά δεν ελέγχεται.",
             ),

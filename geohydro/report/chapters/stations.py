@@ -10,10 +10,10 @@ from geohydro.cost.economics import yearly_energy_kwh
 from geohydro.fields.declare import real
 from geohydro.report.chapters import friction, main_sizes
 from geohydro.report.chapters.surge import WAVE_SPEED
-from geohydro.report.document import Block, Column, Grid
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, Column, DataTable
 from geohydro.report.drawing.charts import Series, chart
-from geohydro.report.lettering import unit_in
-from geohydro.report.study import Study
+from geohydro.report.typography import unit_in
 from geohydro.sewer.stations import M3_A_YEAR_PER_LPS
 
 _PER_STATION = ("gh_duty_points", "gh_main_sizes", "gh_main_losses")
@@ -24,15 +24,15 @@ _BILLED = (
 )
 
 
-def methods(study: Study) -> list[Block]:
-    rows, station = study["gh_stations"], study.settings.station
+def methods(report: ReportContext) -> list[Block]:
+    rows, station = report["gh_stations"], report.settings.station
     if rows.empty:
         return []
     has_main, by_fittings = (rows["length_m"] > 0).any(), station.local_losses == "fittings"
     blocks: list[Block] = [
-        *(friction.method(study, 0.0 if by_fittings else None) if has_main else []),
-        study.heading("Pump stations", "Αντλιοστάσια"),
-        study.paragraph(
+        *(friction.method(report, 0.0 if by_fittings else None) if has_main else []),
+        report.heading("Pump stations", "Αντλιοστάσια"),
+        report.paragraph(
             "The pump head H is the lift H_g to the delivery level, or to a high point that governs, plus friction "
             "h_f, local losses h_l {local} and the losses h_s in the station. A pump delivers where its curve meets "
             "the system's; without a curve, the flow given, or else its inflow. With Q in L/s, the shaft power N in "
@@ -44,23 +44,23 @@ def methods(study: Study) -> list[Block]:
             "παροχή ή αλλιώς με την εισροή. Με Q σε L/s, η ισχύς στον άξονα N σε kW, ο ενεργός όγκος W του θαλάμου "
             "για n εναλλασσόμενες αντλίες και i εκκινήσεις την ώρα, και το ελάχιστο βάθος d πάνω από τον πυθμένα "
             "είναι:",
-            local=study.say("(fitting by fitting)", "(ανά εξάρτημα)")
+            local=report.say("(fitting by fitting)", "(ανά εξάρτημα)")
             if by_fittings
-            else study.say("(as a share)", "(ως ποσοστό)"),
+            else report.say("(as a share)", "(ως ποσοστό)"),
         ),
-        study.formula(
+        report.formula(
             "H = H_g + h_f + h_l + h_s",
             "h_s = max(<zeta> dot V^2/(2 g) \\; <least>)",
             zeta=station.zeta,
             least=station.min_loss_m,
         ),
-        study.formula("N = (Q H)/(102 eta)", "W = (3.6 Q)/(4 n i)", "d = 0.04 sqrt(Q) + 0.2"),
+        report.formula("N = (Q H)/(102 eta)", "W = (3.6 Q)/(4 n i)", "d = 0.04 sqrt(Q) + 0.2"),
     ]
-    blocks += main_sizes.method(study)
+    blocks += main_sizes.method(report)
     if has_main:
         blocks += [
-            study.heading("Pump trip", "Απότομη διακοπή άντλησης"),
-            study.paragraph(
+            report.heading("Pump trip", "Απότομη διακοπή άντλησης"),
+            report.paragraph(
                 "On a trip the head swings by ΔH each way. A negative minimum, or a maximum past the class, calls "
                 "for protection. An air vessel's volume is only a first guess, since its formula ignores the length "
                 "of the main: a transient run must confirm it.",
@@ -68,49 +68,49 @@ def methods(study: Study) -> list[Block]:
                 "κλάση απαιτεί προστασία. Ο όγκος του αεροφυλακίου είναι προεκτίμηση, γιατί ο τύπος του αγνοεί το "
                 "μήκος του αγωγού: πρέπει να επιβεβαιωθεί με ανάλυση μη μόνιμης ροής.",
             ),
-            study.formula(WAVE_SPEED, *_trip_equations(study), stop=station.stop_s),
+            report.formula(WAVE_SPEED, *_trip_equations(report), stop=station.stop_s),
         ]
     return blocks
 
 
-def _trip_equations(study: Study) -> list[str]:
+def _trip_equations(report: ReportContext) -> list[str]:
     fast, slow = "Delta H = (a V)/g", "Delta H = (2 L V)/(g dot <stop>)"
-    if not study.settings.station.stop_s:
+    if not report.settings.station.stop_s:
         return [fast]
-    return [slow] if study.settings.surge.method == "michaud" else [f"{slow} quad (<stop> > 2 L slash a)", fast]
+    return [slow] if report.settings.surge.method == "michaud" else [f"{slow} quad (<stop> > 2 L slash a)", fast]
 
 
-def _at_design_head(study: Study, row: pd.Series) -> bool:
+def _at_design_head(report: ReportContext, row: pd.Series) -> bool:
     """Whether a station's yearly energy is that of its design head. An earlier version took the mean of the cases."""
-    efficiency = study.settings.station.pump_efficiency * study.settings.station.motor_efficiency
+    efficiency = report.settings.station.pump_efficiency * report.settings.station.motor_efficiency
     return bool(np.isclose(row["energy_kwh"], yearly_energy_kwh(row["yearly_m3"], row["pump_head_m"], efficiency)))
 
 
-def _stations(study: Study) -> pd.DataFrame:
+def _stations(report: ReportContext) -> pd.DataFrame:
     """`gh_stations`, with the retention at the mean flow worked out where an earlier version did not store it."""
-    rows = study["gh_stations"]
-    least = rows["station"].map(study["gh_duty_points"].groupby("station")["yearly_m3"].min()) / M3_A_YEAR_PER_LPS
+    rows = report["gh_stations"]
+    least = rows["station"].map(report["gh_duty_points"].groupby("station")["yearly_m3"].min()) / M3_A_YEAR_PER_LPS
     retention = 1000 * rows["well_area_m2"] * rows["active_depth_m"] / least.where(least > 0)
     return rows.fillna({"mean_inflow_lps": least, "mean_retention_s": retention})
 
 
-def _billed(study: Study, row: pd.Series) -> pd.Series:
+def _billed(report: ReportContext, row: pd.Series) -> pd.Series:
     """The figures of a new station that the bill prices."""
-    node = study.nodes.loc[row["station"]]
+    node = report.nodes.loc[row["station"]]
     if not node["gh_plant_eur"] > 0:
         return pd.Series(np.nan, [field.name for field in _BILLED])
     well = row["well_area_m2"] * (max(node["gh_ground_m"], row["start_level_m"]) - row["floor_m"])
     return pd.Series({"ground_m": node["gh_ground_m"], "well_m3": well, "plant_eur": node["gh_plant_eur"]})
 
 
-def _workings(study: Study, row: pd.Series) -> dict[str, str]:
+def _workings(report: ReportContext, row: pd.Series) -> dict[str, str]:
     """For the fields of a station that have them, the symbol and how it is worked out."""
-    settings, station = study.settings, study.settings.station
+    settings, station = report.settings, report.settings.station
     slow = station.stop_s and (station.stop_s > row["return_s"] or settings.surge.method == "michaud")
     by_share = station.local_losses == "share"
-    bores = study.pipes.loc[study.pipes["gh_station"] == row["station"], "gh_inner_mm"]
-    by_size = study.say(", summed size by size", ", αθροιστικά ανά διάμετρο") * (bores.nunique() > 1)
-    fitting = (study["gh_main_losses"]["station"] == row["station"]).any()
+    bores = report.pipes.loc[report.pipes["gh_station"] == row["station"], "gh_inner_mm"]
+    by_size = report.say(", summed size by size", ", αθροιστικά ανά διάμετρο") * (bores.nunique() > 1)
+    fitting = (report["gh_main_losses"]["station"] == row["station"]).any()
     local = ["{share} h_f"] * by_share + ["Σ ζ V² / (2 g)"] * bool(fitting)
     workings = {
         "min_inflow_lps": "Q_min",
@@ -121,7 +121,7 @@ def _workings(study: Study, row: pd.Series) -> dict[str, str]:
         "well_m3": "A (z_g − z_s + d)",
         "ground_m": "z_g",
         "yearly_m3": "W_m = ΣW_y / {cases}",
-        "energy_kwh": "E = W_m H / (367 · {pump} · {motor})" if _at_design_head(study, row) else "ΣE / {cases}",
+        "energy_kwh": "E = W_m H / (367 · {pump} · {motor})" if _at_design_head(report, row) else "ΣE / {cases}",
         "flow_lps": "Q",
         "first_bore_mm": "√(4 Q / (π · {first} m/s))",
         "length_m": "L",
@@ -189,46 +189,46 @@ def _workings(study: Study, row: pd.Series) -> dict[str, str]:
         "stress": station.vessel_stress_mpa,
         "weld": station.vessel_weld_factor,
     }
-    return {name: study.equation(working, **values) for name, working in workings.items()}
+    return {name: report.equation(working, **values) for name, working in workings.items()}
 
 
-def _sheet(study: Study, row: pd.Series) -> Grid:
+def _sheet(report: ReportContext, row: pd.Series) -> DataTable:
     """The fields of one station, down the page."""
-    duty = study["gh_duty_points"].set_index(["station", "load_case"]).loc[row["station"], row["load_case"]]
+    duty = report["gh_duty_points"].set_index(["station", "load_case"]).loc[row["station"], row["load_case"]]
     declared, steps = list(fields.table("gh_stations", "sewer").fields), ["reynolds", "friction_factor"]
-    place = declared.index(study.field("gh_stations", "friction_m"))
-    declared[place:place] = [study.field("gh_duty_points", name) for name in steps]
+    place = declared.index(report.field("gh_stations", "friction_m"))
+    declared[place:place] = [report.field("gh_duty_points", name) for name in steps]
     declared = [
         replace(field, decimals=3) if field.name == "active_depth_m" else field for field in (*declared, *_BILLED)
     ]
-    workings, row = _workings(study, row), pd.concat([row, duty[steps], _billed(study, row)])
+    workings, row = _workings(report, row), pd.concat([row, duty[steps], _billed(report, row)])
     lines = [
         (
-            field.label.say(study.language),
+            field.label.say(report.language),
             workings.get(field.name, ""),
             row[field.name],
             field.decimals,
-            unit_in(field.unit, study.language),
+            unit_in(field.unit, report.language),
         )
         for field in declared
         if field.name != "station" and pd.notna(row[field.name])
     ]
     columns = (
-        Column("label", study.say("Figure", "Μέγεθος")),
-        Column("working", study.say("Working", "Υπολογισμός"), symbols=True),
-        Column("value", study.say("Value", "Τιμή"), decimals="decimals"),
-        Column("unit", study.say("Unit", "Μονάδα")),
+        Column("label", report.say("Figure", "Μέγεθος")),
+        Column("working", report.say("Working", "Υπολογισμός"), symbols=True),
+        Column("value", report.say("Value", "Τιμή"), decimals="decimals"),
+        Column("unit", report.say("Unit", "Μονάδα")),
     )
     rows = pd.DataFrame(lines, columns=["label", "working", "value", "decimals", "unit"])
-    return Grid(
-        study.say("Sheet of station {id}", "Φύλλο αντλιοστασίου {id}", id=row["station"]), columns, rows, only="pdf"
+    return DataTable(
+        report.say("Sheet of station {id}", "Φύλλο αντλιοστασίου {id}", id=row["station"]), columns, rows, only="pdf"
     )
 
 
-def _mean_inflow_note(study: Study) -> str:
-    sewer = study.settings.sewer
-    seepage = study.say(" + the infiltration by area and length", " + οι παρασιτικές εισροές έκτασης και μήκους")
-    return study.say(
+def _mean_inflow_note(report: ReportContext) -> str:
+    sewer = report.settings.sewer
+    seepage = report.say(" + the infiltration by area and length", " + οι παρασιτικές εισροές έκτασης και μήκους")
+    return report.say(
         "  Q_y = {grown} Q_m + Q_f{seepage}, from the flows at the station, plus the Q_y of any station that feeds "
         "it.  W_y and E are those of a whole year of that case.",
         "  Q_y = {grown} Q_m + Q_f{seepage}, από τις παροχές στο αντλιοστάσιο, συν η Q_y όσων αντλιοστασίων το "
@@ -238,32 +238,32 @@ def _mean_inflow_note(study: Study) -> str:
     )
 
 
-def _tables(study: Study, name: str | None) -> list[Grid]:
+def _tables(report: ReportContext, name: str | None) -> list[DataTable]:
     """Of one station for the book, or of all for the workbook."""
-    station, only, first = study.settings.station, "pdf" if name else "xlsx", "" if name else "station"
+    station, only, first = report.settings.station, "pdf" if name else "xlsx", "" if name else "station"
     duty, sizes, losses = (
-        study[each] if name is None else study[each][study[each]["station"] == name] for each in _PER_STATION
+        report[each] if name is None else report[each][report[each]["station"] == name] for each in _PER_STATION
     )
     return [
-        *study.grid(
+        *report.grid(
             "gh_duty_points",
             f"{first} load_case inflow_lps flow_lps=Q velocity_ms=V reynolds=Re friction_factor=f lift_m=H_g "
             "friction_m=h_f local_m=h_l station_loss_m=h_s pump_head_m=H shaft_kw=N mean=Q_y yearly_m3=W_y "
             "energy_kwh=E",
             duty.assign(mean=duty["yearly_m3"] / M3_A_YEAR_PER_LPS),
             derived=[real("mean", "Mean inflow", "Μέση εισροή", "L/s", decimals=3)],
-            note=study.equation(
+            note=report.equation(
                 "H = H_g + h_f + h_l + h_s.  N = Q H / (102 · {pump}).  W_y = {year:,} Q_y.  "
                 "E = W_y H / (367 · {pump} · {motor}).",
                 pump=station.pump_efficiency,
                 motor=station.motor_efficiency,
                 year=M3_A_YEAR_PER_LPS,
             )
-            + _mean_inflow_note(study),
+            + _mean_inflow_note(report),
             only=only,
         ),
-        *main_sizes.candidates(study, sizes, name),
-        *study.grid(
+        *main_sizes.candidates(report, sizes, name),
+        *report.grid(
             "gh_main_losses",
             f"{first} item distance_m angle_deg zeta velocity_ms=V loss_m",
             losses,
@@ -274,48 +274,56 @@ def _tables(study: Study, name: str | None) -> list[Grid]:
     ]
 
 
-def _system_curve(study: Study, name: str) -> list[Block]:
-    curve, duty = (study[each][study[each]["station"] == name] for each in ("gh_system_curves", "gh_duty_points"))
+def _system_curve(report: ReportContext, name: str) -> list[Block]:
+    curve, duty = (report[each][report[each]["station"] == name] for each in ("gh_system_curves", "gh_duty_points"))
     series = [
-        Series(study.field("gh_system_curves", column).label.say(study.language), curve["flow_lps"], curve[column])
+        Series(report.field("gh_system_curves", column).label.say(report.language), curve["flow_lps"], curve[column])
         for column in ("system_head_m", "pump_head_m")
     ]
     series.append(
-        Series(study.say("Duty points", "Σημεία λειτουργίας"), duty["flow_lps"], duty["pump_head_m"], "chosen")
+        Series(report.say("Duty points", "Σημεία λειτουργίας"), duty["flow_lps"], duty["pump_head_m"], "chosen")
     )
-    axes = study.say("Flow (L/s)", "Παροχή (L/s)"), study.say("Head (m)", "Μανομετρικό (m)")
-    return [*chart(study.say("System curve of {id}", "Καμπύλη συστήματος {id}", id=name), axes, series, study.language)]
-
-
-def results(study: Study) -> list[Block]:
-    rows, blocks = _stations(study), list[Block]()
-    for number, row in rows.reset_index(drop=True).iterrows():
-        name = row["station"]
-        heading = replace(study.heading("Station {id}", "Αντλιοστάσιο {id}", id=name), new_page=bool(number))
-        blocks += [heading, _sheet(study, row), *_system_curve(study, name), *_tables(study, name), *_main(study, name)]
-    if not blocks:
-        return []
+    axes = report.say("Flow (L/s)", "Παροχή (L/s)"), report.say("Head (m)", "Μανομετρικό (m)")
     return [
-        study.chapter("Pump stations", "Αντλιοστάσια"),
-        *blocks,
-        *study.grid("gh_stations", " ".join(fields.table("gh_stations", "sewer").names), rows, only="xlsx"),
-        *_tables(study, None),
-        *_main(study, None),
-        *study.grid("gh_system_curves", "station flow_lps system_head_m pump_head_m", only="xlsx"),
+        *chart(report.say("System curve of {id}", "Καμπύλη συστήματος {id}", id=name), axes, series, report.language)
     ]
 
 
-def _main(study: Study, name: str | None) -> list[Grid]:
-    pipes = study.pipes[study.pipes["gh_kind"] == "rising_main"]
+def results(report: ReportContext) -> list[Block]:
+    rows, blocks = _stations(report), list[Block]()
+    for number, row in rows.reset_index(drop=True).iterrows():
+        name = row["station"]
+        heading = replace(report.heading("Station {id}", "Αντλιοστάσιο {id}", id=name), new_page=bool(number))
+        blocks += [
+            heading,
+            _sheet(report, row),
+            *_system_curve(report, name),
+            *_tables(report, name),
+            *_main(report, name),
+        ]
+    if not blocks:
+        return []
+    return [
+        report.chapter("Pump stations", "Αντλιοστάσια"),
+        *blocks,
+        *report.grid("gh_stations", " ".join(fields.table("gh_stations", "sewer").names), rows, only="xlsx"),
+        *_tables(report, None),
+        *_main(report, None),
+        *report.grid("gh_system_curves", "station flow_lps system_head_m pump_head_m", only="xlsx"),
+    ]
+
+
+def _main(report: ReportContext, name: str | None) -> list[DataTable]:
+    pipes = report.pipes[report.pipes["gh_kind"] == "rising_main"]
     pipes = pipes if name is None else pipes[pipes["gh_station"] == name]
-    return study.grid(
+    return report.grid(
         "gh_segments",
         f"{'' if name else 'gh_station'} id from_node to_node size gh_length_m=L gh_inner_mm=D gh_flow_lps=Q "
         "gh_velocity_ms=V gh_headloss_m=Δh gh_head_up_m=H_1 gh_head_down_m=H_2 gh_max_pressure_m=p_max",
         pipes,
-        title=study.say("Rising main", "Καταθλιπτικός αγωγός"),
+        title=report.say("Rising main", "Καταθλιπτικός αγωγός"),
         failed=pipes["gh_status"].eq("error"),
-        note=study.say(
+        note=report.say(
             "Δh: friction and local losses.  H_2 = H_1 − Δh.  p_max: with the surge of a trip, at the worst point of "
             "the long section.",
             "Δh: γραμμικές και τοπικές απώλειες.  H_2 = H_1 − Δh.  p_max: με το πλήγμα διακοπής, στο δυσμενέστερο "

@@ -8,24 +8,24 @@ from geohydro.hydraulics import GRAVITY
 from geohydro.hydraulics.friction import gradient
 from geohydro.report.chapters import pressure_tests
 from geohydro.report.chapters.assumptions import MODULUS
-from geohydro.report.document import Block, Grid
+from geohydro.report.context import ReportContext, ordered
+from geohydro.report.document import Block, DataTable
 from geohydro.report.drawing.profiles import profiles
 from geohydro.report.drawing.sections import section_pictures
-from geohydro.report.study import Study, ordered
 from geohydro.works.profile import least_slopes
 
 
-def methods(study: Study) -> list[Block]:
-    return [*_laying_method(study), *_ring_method(study), *pressure_tests.methods(study), *_thrust_method(study)]
+def methods(report: ReportContext) -> list[Block]:
+    return [*_laying_method(report), *_ring_method(report), *pressure_tests.methods(report), *_thrust_method(report)]
 
 
-def _laying_method(study: Study) -> list[Block]:
-    if study["gh_test_sections"].empty:
+def _laying_method(report: ReportContext) -> list[Block]:
+    if report["gh_test_sections"].empty:
         return []
-    rising, falling = least_slopes(study.settings)
+    rising, falling = least_slopes(report.settings)
     return [
-        study.heading("Laying and air", "Τοποθέτηση και εξαερισμός", "Δ22200 §9.1, §13"),
-        study.paragraph(
+        report.heading("Laying and air", "Τοποθέτηση και εξαερισμός", "Δ22200 §9.1, §13"),
+        report.paragraph(
             "New pressure pipes are laid with the least excavation that keeps a cover of {cover} m and a slope of "
             "{rising} ‰ rising with the flow, or {falling} ‰ falling. Air valves stand at high points, at marked "
             "breaks of grade and beside line valves. An air valve admits what the pipe would drain through a burst "
@@ -35,19 +35,19 @@ def _laying_method(study: Study) -> list[Block]:
             "σημεία, στις έντονες θλάσεις και δίπλα στις δικλίδες. Ο αερεξαγωγός εισάγει όσο αέρα αντιστοιχεί στην "
             "εκκένωση του αγωγού από θραύση στο επόμενο χαμηλό σημείο. Εκκενωτές προβλέπονται στα χαμηλά σημεία, κατά "
             "τη συνήθη πρακτική.",
-            cover=study.settings.works.cover_m,
+            cover=report.settings.works.cover_m,
             rising=1000 * rising,
             falling=1000 * falling,
         ),
     ]
 
 
-def _ring_method(study: Study) -> list[Block]:
-    if study.segments["gh_deflection_pct"].isna().all():
+def _ring_method(report: ReportContext) -> list[Block]:
+    if report.segments["gh_deflection_pct"].isna().all():
         return []
     return [
-        study.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"),
-        study.paragraph(
+        report.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"),
+        report.paragraph(
             "The ring deflection of a flexible pipe of outer diameter D_o and wall e, under the cover h and a wheel "
             "load P, is checked at its least and at its greatest cover. Spangler's formula and the limit are the "
             "program's choice, not a regulation's.",
@@ -55,71 +55,73 @@ def _ring_method(study: Study) -> list[Block]:
             "τροχού P, ελέγχεται στην ελάχιστη και στη μέγιστη επικάλυψη. Ο τύπος του Spangler και το όριο είναι "
             "επιλογή του προγράμματος και όχι κανονισμού.",
         ),
-        study.formula(
+        report.formula(
             "delta/D = (0.1 (1.5 gamma h + 3 P slash (2 pi h^2)))/(8 S + 0.061 E')", "S = E/12 (e/(D_o - e))^3"
         ),
     ]
 
 
-def _thrust_method(study: Study) -> list[Block]:
-    if study["gh_fittings"]["thrust_t"].isna().all():
+def _thrust_method(report: ReportContext) -> list[Block]:
+    if report["gh_fittings"]["thrust_t"].isna().all():
         return []
     otherwise = (
-        study.say(
+        report.say(
             "Where the class is not known, the factor multiplies the highest pressure without surge.",
             "Όπου η κλάση δεν είναι γνωστή, ο συντελεστής εφαρμόζεται στη μέγιστη πίεση χωρίς πλήγμα.",
         )
-        if pressure_tests.is_earlier(study)
-        else study.say(
+        if pressure_tests.is_earlier(report)
+        else report.say(
             "Where a test puts more on the pipe, or its class is not known, P is the pressure of the test.",
             "Όπου η δοκιμή δίνει μεγαλύτερη πίεση, ή η κλάση δεν είναι γνωστή, P είναι η πίεση της δοκιμής.",
         )
     )
     return [
-        study.heading("Thrust blocks", "Σώματα αγκύρωσης", "Δ22200 §6"),
-        study.paragraph(
+        report.heading("Thrust blocks", "Σώματα αγκύρωσης", "Δ22200 §6"),
+        report.paragraph(
             "Thrust is taken at a pressure P of {factor} times the class. {otherwise} The formulas are those of a "
             "tee, an end or a valve; of a bend of angle φ; and of a reducer. Each fitting takes the smallest standard "
             "block that holds it against sliding, bearing and overturning. Welded pipes need none.",
             "Η ώθηση υπολογίζεται για πίεση P ίση με {factor} φορές την κλάση. {otherwise} Οι τύποι αφορούν ταυ, πώμα "
             "ή δικλίδα, καμπύλη γωνίας φ και συστολή. Κάθε τεμάχιο λαμβάνει το μικρότερο τυπικό σώμα που επαρκεί σε "
             "ολίσθηση, τάση εδάφους και ανατροπή. Οι συγκολλητοί αγωγοί δεν χρειάζονται σώματα.",
-            factor=study.settings.works.test_factor,
+            factor=report.settings.works.test_factor,
             otherwise=otherwise,
         ),
-        study.formula("F = P (pi D^2)/4", "F = 2 P (pi D^2)/4 sin phi/2", "F = P (pi (D_1^2 - D_2^2))/4"),
+        report.formula("F = P (pi D^2)/4", "F = 2 P (pi D^2)/4 sin phi/2", "F = P (pi (D_1^2 - D_2^2))/4"),
     ]
 
 
-def results(study: Study) -> list[Block]:
-    fittings = ordered(study["gh_fittings"].sort_values("chainage_m", kind="stable"), "segment", study.pipes)
+def results(report: ReportContext) -> list[Block]:
+    fittings = ordered(report["gh_fittings"].sort_values("chainage_m", kind="stable"), "segment", report.pipes)
     blocks = [
-        *study.section(
-            study.heading("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές", "Δ22200 §13"),
-            _air(study, fittings),
+        *report.section(
+            report.heading("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές", "Δ22200 §13"),
+            _air(report, fittings),
         ),
-        *study.section(
-            study.heading("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης", "Δ22200 §6"),
-            [*_thrusts(study, fittings), *_blocks(study)],
+        *report.section(
+            report.heading("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης", "Δ22200 §6"),
+            [*_thrusts(report, fittings), *_blocks(report)],
         ),
-        *study.section(study.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"), _rings(study)),
-        *pressure_tests.results(study),
+        *report.section(report.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"), _rings(report)),
+        *pressure_tests.results(report),
     ]
-    return study.section(study.chapter("Fittings, blocks and tests", "Ειδικά τεμάχια, αγκυρώσεις και δοκιμές"), blocks)
+    return report.section(
+        report.chapter("Fittings, blocks and tests", "Ειδικά τεμάχια, αγκυρώσεις και δοκιμές"), blocks
+    )
 
 
-def _air(study: Study, fittings: pd.DataFrame) -> list[Grid]:
-    rows, works = fittings[fittings["kind"].isin(["air_valve", "washout"])], study.settings.works
-    pipes, air = study.segments.set_index("id").reindex(rows["segment"]), rows["air_lps"].to_numpy(float)
+def _air(report: ReportContext, fittings: pd.DataFrame) -> list[DataTable]:
+    rows, works = fittings[fittings["kind"].isin(["air_valve", "washout"])], report.settings.works
+    pipes, air = report.segments.set_index("id").reindex(rows["segment"]), rows["air_lps"].to_numpy(float)
     bore, roughness = pipes["gh_inner_mm"].to_numpy(), np.nan_to_num(pipes["gh_roughness_mm"].to_numpy())
-    slope = gradient(np.nan_to_num(air) / 1000, bore / 1000, roughness / 1000, study.settings.hydraulics.viscosity_m2s)
-    return study.grid(
+    slope = gradient(np.nan_to_num(air) / 1000, bore / 1000, roughness / 1000, report.settings.hydraulics.viscosity_m2s)
+    return report.grid(
         "gh_fittings",
         "segment chainage_m node kind reason axis_m gh_inner_mm=D slope=J air_lps=Q_a dn_mm=DN orifice_mm=d",
         rows.assign(gh_inner_mm=bore, slope=np.where(np.isnan(air), np.nan, 1000 * slope)),
-        title=study.say("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές"),
-        derived=[study.field("gh_segments", "gh_inner_mm"), real("slope", "Fall", "Κλίση", "‰", decimals=1)],
-        note=study.say(
+        title=report.say("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές"),
+        derived=[report.field("gh_segments", "gh_inner_mm"), real("slope", "Fall", "Κλίση", "‰", decimals=1)],
+        note=report.say(
             "Air valve: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a is the flow of the full pipe at the "
             "friction slope J, by Darcy-Weisbach.  J is the mean fall to the next low point; at a node, it is the "
             "fall at which this pipe would carry the flow of the pipe that drains most.  Washout: DN ≥ D / {washout}.",
@@ -134,18 +136,18 @@ def _air(study: Study, fittings: pd.DataFrame) -> list[Grid]:
     )
 
 
-def _thrusts(study: Study, fittings: pd.DataFrame) -> list[Grid]:
-    holds = study["gh_block_types"].set_index("block")[["resistance_t", "bearing_t", "overturning_t"]].min(axis=1)
-    return study.grid(
+def _thrusts(report: ReportContext, fittings: pd.DataFrame) -> list[DataTable]:
+    holds = report["gh_block_types"].set_index("block")[["resistance_t", "bearing_t", "overturning_t"]].min(axis=1)
+    return report.grid(
         "gh_fittings",
         "segment chainage_m node kind dn_mm dn2_mm inner_mm=D_1 inner2_mm=D_2 angle_deg=φ test_pressure_m=P "
         "thrust_t=F block holds concrete_m3 steel_kg",
         fittings.assign(holds=fittings["block"].map(holds).astype(float)),
-        title=study.say("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης"),
+        title=report.say("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης"),
         derived=[real("holds", "It holds", "Αντοχή σώματος", "t")],
         sums="concrete_m3 steel_kg",
         failed=fittings["concrete_m3"].isna(),
-        note=study.say(
+        note=report.say(
             "With P in t/m² and D in m.  Bend: F = 2 P (π D_1²/4) sin(φ/2).  Reducer: F = P π (D_1² − D_2²)/4.  "
             "Others: F = P π D_1²/4, D_1 being the bore of the branch at a tee or a device.",
             "Με P σε t/m² και D σε m.  Καμπύλη: F = 2 P (π D_1²/4) sin(φ/2).  Συστολή: F = P π (D_1² − D_2²)/4.  "
@@ -154,9 +156,9 @@ def _thrusts(study: Study, fittings: pd.DataFrame) -> list[Grid]:
     )
 
 
-def _blocks(study: Study) -> list[Grid]:
-    rows, soil = study["gh_block_types"], study.settings.works
-    note = study.equation(
+def _blocks(report: ReportContext) -> list[DataTable]:
+    rows, soil = report["gh_block_types"], report.settings.works
+    note = report.equation(
         "A = L a + (L + c) b / 2.  W = A ({concrete} H + {soil} · {cover}).  R_b = {base} W.  R_s = 2 · {side} H (a "
         "+ s).  R_p = {share} · {passive} · {soil} L ({cover} H + H²/2).  R = (R_b + R_s + R_p) / {sliding}.  B = "
         "{bearing} L H.  O = [W a/2 + R_s H/2 + {passive} · {soil} L ({cover} H²/2 + H³/6)] / ({overturning} H/2).",
@@ -171,7 +173,7 @@ def _blocks(study: Study) -> list[Grid]:
         bearing=soil.bearing_t_m2,
         overturning=soil.overturning_safety,
     )
-    note += study.say(
+    note += report.say(
         "  A block holds min(R; B; O).  Its concrete is A H.  "
         "Type A: s = 0.25 m.  Types B and D: b = s = 0, M = R (DN + 0.60)/4 with the DN of the standard block, A_s "
         "= 63 M / (a − 5) with a in cm.",
@@ -179,36 +181,36 @@ def _blocks(study: Study) -> list[Grid]:
         "Τύπος A: s = 0,25 m.  Τύποι B και D: b = s = 0, M = R (DN + 0,60)/4 με τη DN του τυπικού σώματος, A_s = "
         "63 M / (a − 5) με a σε cm.",
     )
-    sheet = study.sheet("blocks").set_index("block")
-    return study.grid(
+    lookup_table = report.lookup_table("blocks").set_index("block")
+    return report.grid(
         "gh_block_types",
         "block count width_m=L height_m=H a_m=a b_m=b contact_m=c plan_m2=A base_t=R_b side_t=R_s passive_t=R_p "
         "resistance_t=R bearing_t=B overturning_t=O dn_mm=DN moment_tm=M steel_cm2=A_s concrete_m3",
-        rows.assign(dn_mm=rows["block"].map(sheet["dn_mm"]))[rows["count"] > 0],
-        derived=[study.field("blocks", "dn_mm")],
+        rows.assign(dn_mm=rows["block"].map(lookup_table["dn_mm"]))[rows["count"] > 0],
+        derived=[report.field("blocks", "dn_mm")],
         note=note,
     )
 
 
-def _rings(study: Study) -> list[Grid]:
+def _rings(report: ReportContext) -> list[DataTable]:
     """The worst pipe of each size."""
-    works, pipes = study.settings.works, study.pipes.dropna(subset="gh_deflection_pct")
+    works, pipes = report.settings.works, report.pipes.dropna(subset="gh_deflection_pct")
     rows = (
         pipes.sort_values("gh_deflection_pct")
         .drop_duplicates("size", keep="last")
         .sort_values(["gh_material", "gh_dn_mm"])
     )
-    return study.grid(
+    return report.grid(
         "gh_segments",
         "size id outer=D_o gh_wall_mm=e modulus=E gh_deflection_cover_m=h gh_deflection_pct=δ/D",
         rows.assign(
             outer=np.fmax(rows["gh_inner_mm"] + 2 * rows["gh_wall_mm"], rows["gh_dn_mm"]),
-            modulus=study.catalogue.material(rows["gh_material"], "modulus_gpa"),
+            modulus=report.catalogue.material(rows["gh_material"], "modulus_gpa"),
         ),
-        title=study.say("Greatest ring deflection", "Μέγιστη παραμόρφωση ανά σωλήνα"),
+        title=report.say("Greatest ring deflection", "Μέγιστη παραμόρφωση ανά σωλήνα"),
         derived=[real("outer", "Outer diameter", "Εξωτερική διάμετρος", "mm", decimals=1), MODULUS],
         failed=rows["gh_deflection_pct"] > works.max_deflection_pct,
-        note=study.equation(
+        note=report.equation(
             "δ/D = 0.1 (1.5 γ h + 3 P / (2 π max(h; 0.6)²)) / (8 S + 0.061 E') ≤ {limit} %.  S = (E/12) (e / (D_o − "
             "e))³.  γ = {soil:.2f} kN/m³, P = {wheel} kN, E' = {reaction} kPa.",
             limit=works.max_deflection_pct,
@@ -219,14 +221,14 @@ def _rings(study: Study) -> list[Grid]:
     )
 
 
-def long_sections(study: Study) -> list[Block]:
-    lines = list(profiles(study))
+def long_sections(report: ReportContext) -> list[Block]:
+    lines = list(profiles(report))
     if not lines:
         return []
     return [
-        study.chapter("Long sections", "Μηκοτομές"),
-        *section_pictures(study, lines),
-        *study.grid(
+        report.chapter("Long sections", "Μηκοτομές"),
+        *section_pictures(report, lines),
+        *report.grid(
             "gh_profile", "segment chainage_m ground_m axis_m invert_m head_m max_head_m class_head_m", only="xlsx"
         ),
     ]

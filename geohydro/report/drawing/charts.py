@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro.report.document import Picture
-from geohydro.report.lettering import FONT, in_language, one_line
+from geohydro.report.typography import FONT, in_language, one_line
 from geohydro.words import Language
 
 _COLOURS = ("#1461a8", "#c75b00", "#5c7a29", "#a0309a", "#00838f", "#7a5c2e", "#b3261e", "#555555")

@@ -11,7 +11,7 @@ from scipy.optimize import isotonic_regression
 
 from geohydro.hydraulics import Floats
 from geohydro.report.drawing.sketch import TEXT_MM, Sketch
-from geohydro.report.lettering import width
+from geohydro.report.typography import width
 
 LINE_MM = 1.2 * TEXT_MM
 _CELL_MM = 20.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from geohydro.report.drawing.sketch import TEXT_MM, Sketch
-from geohydro.report.lettering import width
+from geohydro.report.typography import width
 
 LEGEND_ROW_MM = 4.2
 

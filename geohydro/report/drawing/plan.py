@@ -12,13 +12,13 @@ import shapely
 from geohydro.fields.inputs import NODE_KINDS
 from geohydro.fields.works import FITTING_KINDS
 from geohydro.hydraulics import Floats
+from geohydro.report.context import ReportContext
 from geohydro.report.document import Picture
 from geohydro.report.drawing.labels import Labeller
 from geohydro.report.drawing.legend import LEGEND_ROW_MM, Entry, legend
 from geohydro.report.drawing.sketch import WIDE_MM, Sketch, as_svg, round_scale
-from geohydro.report.lettering import shortened
 from geohydro.report.sizes import short_sizes
-from geohydro.report.study import Study
+from geohydro.report.typography import shortened
 from geohydro.words import Text
 
 _UPRIGHT_MM, _WIDE_MM = np.array([177.6, 222.0]), np.array([WIDE_MM, 136.0])
@@ -48,11 +48,11 @@ class Plan:
     points: pd.DataFrame
 
     @classmethod
-    def of(cls, study: Study, *, for_cad: bool) -> "Plan":
+    def of(cls, report: ReportContext, *, for_cad: bool) -> "Plan":
         """In the project's CRS and with the blocks for CAD; else in metres."""
-        shapes = (lambda rows: rows["geometry"].to_numpy()) if for_cad else study.in_metres
-        rows = study.pipes
-        rising = rows["gh_kind"].eq("rising_main") if study.system == "sewer" else False
+        shapes = (lambda rows: rows["geometry"].to_numpy()) if for_cad else report.in_metres
+        rows = report.pipes
+        rising = rows["gh_kind"].eq("rising_main") if report.system == "sewer" else False
         pipes = {
             "id": rows["id"],
             "geometry": shapes(rows),
@@ -60,9 +60,9 @@ class Plan:
             "flows": rows["gh_flow_lps"] > 0,
             "full": rows["size"],
             "short": short_sizes(rows),
-            "length": [f"L={study.number(length, 1)} m" for length in rows["gh_length_m"]],
+            "length": [f"L={report.number(length, 1)} m" for length in rows["gh_length_m"]],
         }
-        points = _points(study, for_cad)
+        points = _points(report, for_cad)
         x, y = shapely.get_coordinates(shapes(points)).T
         return cls(pd.DataFrame(pipes).set_index("id", drop=False), points.drop(columns="geometry").assign(x=x, y=y))
 
@@ -89,25 +89,25 @@ class Plan:
         pipes = pipes.assign(geometry=shapely.transform(lines, lambda xy: (xy - origin) / per_mm))
         return Plan(pipes, points.assign(x=(points["x"] - origin[0]) / per_mm, y=(points["y"] - origin[1]) / per_mm))
 
-    def entries(self, study: Study) -> list[Entry]:
+    def entries(self, report: ReportContext) -> list[Entry]:
         """The legend of what is on it."""
         lines = [
-            Entry(layer, "", name.say(study.language))
+            Entry(layer, "", name.say(report.language))
             for layer, name in _PIPES.items()
             if (self.pipes["layer"] == layer).any()
         ]
         kinds = self.points.drop_duplicates("kind")
         return lines + [
-            Entry(layer, kind, _NAMES[kind].say(study.language))
+            Entry(layer, kind, _NAMES[kind].say(report.language))
             for layer, kind in zip(kinds["layer"], kinds["kind"], strict=True)
         ]
 
 
-def _points(study: Study, with_blocks: bool) -> pd.DataFrame:
+def _points(report: ReportContext, with_blocks: bool) -> pd.DataFrame:
     """The blocks, the nodes, and the devices that no node's own symbol shows."""
-    nodes, fittings = study.nodes, study["gh_fittings"]
+    nodes, fittings = report.nodes, report["gh_fittings"]
     kinds = nodes["kind"]
-    if study.system == "sewer":
+    if report.system == "sewer":
         kinds = kinds.mask(nodes["gh_manhole"].notna() & kinds.eq("junction"), "manhole")
     on_own_node = fittings["kind"].to_numpy() == kinds.reindex(fittings["node"]).to_numpy()
     parts = [
@@ -115,8 +115,8 @@ def _points(study: Study, with_blocks: bool) -> pd.DataFrame:
         nodes.assign(layer="NODES", kind=kinds, name=nodes["id"]),
         fittings[fittings["kind"].isin(_DEVICES) & ~on_own_node].assign(layer="DEVICES"),
     ]
-    if study.system == "supply":  # pumps and control valves may be drawn as lines
-        lines = study.segments[~study.segments["gh_kind"].isin(["pipe", "placeholder"])]
+    if report.system == "supply":  # pumps and control valves may be drawn as lines
+        lines = report.segments[~report.segments["gh_kind"].isin(["pipe", "placeholder"])]
         middles = shapely.line_interpolate_point(lines["geometry"].to_numpy(), 0.5, normalized=True)
         kinds = lines["gh_kind"].where(lines["gh_kind"] == "pump", "valve")
         parts.append(lines.assign(layer="DEVICES", kind=kinds, segment=lines["id"], geometry=middles))
@@ -208,7 +208,7 @@ def fit(plan: Plan, *frames: Floats) -> tuple[Floats, int, Floats]:
     return (low + high) / 2 - size * scale / 2000, scale, size
 
 
-def framed(sketch: Sketch, size: Floats, scale: int, entries: Sequence[Entry], study: Study) -> str:
+def framed(sketch: Sketch, size: Floats, scale: int, entries: Sequence[Entry], report: ReportContext) -> str:
     """With a frame, and under it the legend, the scale and the north."""
     page, rows = legend(entries, size[0] - 62)
     below = max(rows * LEGEND_ROW_MM, 10) + 2
@@ -218,22 +218,22 @@ def framed(sketch: Sketch, size: Floats, scale: int, entries: Sequence[Entry], s
     left, right = size[0] - 50, size[0] - 50 + metres * 1000 / scale
     sheet.line("TITLES", (left, below - 8), (left, below - 9), (right, below - 9), (right, below - 8))
     sheet.text(
-        "TITLES", study.say("{bar} m   (1:{scale})", "{bar} m   (1:{scale})", bar=metres, scale=scale), left, below - 5
+        "TITLES", report.say("{bar} m   (1:{scale})", "{bar} m   (1:{scale})", bar=metres, scale=scale), left, below - 5
     )
     sheet.symbol("TITLES", "north", size[0] - 6, below - 6)
-    sheet.text("TITLES", study.say("N", "Β"), size[0] - 2, below - 3.5, "middle")
+    sheet.text("TITLES", report.say("N", "Β"), size[0] - 2, below - 3.5, "middle")
     sketch.box("TITLES", 0.1, 0, *size)
     sheet.add(sketch, 0, below)
     return as_svg(sheet, size[0] + 0.2, below + size[1] + 0.2)
 
 
-def _sheet(study: Study, plan: Plan, origin: Floats, scale: int, size: Floats) -> str:
+def _sheet(report: ReportContext, plan: Plan, origin: Floats, scale: int, size: Floats) -> str:
     paper = plan.on_paper(origin, scale / 1000, size)
     sketch = drawn(paper, details=True)
-    entries = paper.entries(study)
+    entries = paper.entries(report)
     if crowded := label(sketch, paper, size):
-        entries.append(Entry("TITLES", None, study.say("Nodes not named: {n}", "Κόμβοι χωρίς όνομα: {n}", n=crowded)))
-    return framed(sketch, size, scale, entries, study)
+        entries.append(Entry("TITLES", None, report.say("Nodes not named: {n}", "Κόμβοι χωρίς όνομα: {n}", n=crowded)))
+    return framed(sketch, size, scale, entries, report)
 
 
 def _tiles(plan: Plan, scale: int, page: Floats) -> list[Floats]:
@@ -258,16 +258,16 @@ def _sheets(plan: Plan, whole_scale: int, page: Floats) -> tuple[int, list[Float
     return whole_scale, []
 
 
-def plan_pictures(study: Study) -> list[Picture]:
+def plan_pictures(report: ReportContext) -> list[Picture]:
     """One plan; or, where its labels would have no room, a key plan and sheets at a larger scale."""
-    plan = Plan.of(study, for_cad=False)
+    plan = Plan.of(report, for_cad=False)
     origin, scale, size = fit(plan, _UPRIGHT_MM, _WIDE_MM)
     wide = bool(size[0] == WIDE_MM)
     page = _WIDE_MM if wide else _UPRIGHT_MM
     close, tiles = _sheets(plan, scale, page)
     if not tiles:
-        whole = partial(_sheet, study, plan, origin, scale, size)
-        return [Picture(study.say("Plan of the network", "Οριζοντιογραφία δικτύου"), whole, wide)]
+        whole = partial(_sheet, report, plan, origin, scale, size)
+        return [Picture(report.say("Plan of the network", "Οριζοντιογραφία δικτύου"), whole, wide)]
 
     def key() -> str:
         paper = plan.on_paper(origin, scale / 1000)
@@ -280,14 +280,14 @@ def plan_pictures(study: Study) -> list[Picture]:
             x, y = (low + high) / 2
             sketch.text("DEVICES", str(number), x, y, "middle", size=min(4, (high - low).max() / 3))
         shown = {"", *(symbol.kind for symbol in sketch.symbols)}
-        return framed(sketch, size, scale, [entry for entry in paper.entries(study) if entry.kind in shown], study)
+        return framed(sketch, size, scale, [entry for entry in paper.entries(report) if entry.kind in shown], report)
 
     title = ("Plan, sheet {n} of {all}", "Οριζοντιογραφία, φύλλο {n} από {all}")
     return [
-        Picture(study.say("Key plan", "Γενική οριζοντιογραφία και διανομή φύλλων"), key, wide),
+        Picture(report.say("Key plan", "Γενική οριζοντιογραφία και διανομή φύλλων"), key, wide),
         *(
             Picture(
-                study.say(*title, n=number, all=len(tiles)), partial(_sheet, study, plan, corner, close, page), wide
+                report.say(*title, n=number, all=len(tiles)), partial(_sheet, report, plan, corner, close, page), wide
             )
             for number, corner in enumerate(tiles, 1)
         ),

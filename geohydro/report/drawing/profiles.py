@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
+from geohydro.report.context import ReportContext
 from geohydro.report.routes import Route
 from geohydro.report.sizes import short_sizes
-from geohydro.report.study import Study
 
 DEVICES = ("valve", "relief", "hydrant", "fire_hydrant", "air_valve", "washout")
 _PLANT = ("source", "pump", "booster", "pump_station", "outfall")
@@ -70,24 +70,24 @@ class Profile:
         return found
 
 
-def profiles(study: Study) -> Iterator[Profile]:
+def profiles(report: ReportContext) -> Iterator[Profile]:
     """Of each line, or of each stretch of one, that has a profile."""
-    table, fittings = study["gh_profile"], study["gh_fittings"]
+    table, fittings = report["gh_profile"], report["gh_fittings"]
     points, columns = (
         table.groupby("segment").indices,
         {name: table[name].to_numpy(float) for name in ("chainage_m", *_LEVELS)},
     )
     devices: dict[str, list[tuple[float, str]]] = {}
-    at_nodes: dict[str, list[str]] = {node: [kind] for node, kind in study.nodes["kind"].items() if kind in _PLANT}
+    at_nodes: dict[str, list[str]] = {node: [kind] for node, kind in report.nodes["kind"].items() if kind in _PLANT}
     for row in fittings[fittings["kind"].isin(DEVICES)].itertuples():
-        if isinstance(row.node, str) and (row.kind != "valve" or study.nodes["kind"].get(row.node) == "valve"):
+        if isinstance(row.node, str) and (row.kind != "valve" or report.nodes["kind"].get(row.node) == "valve"):
             at_nodes.setdefault(row.node, []).append(row.kind)
         else:
             devices.setdefault(row.segment, []).append((row.chainage_m, row.kind))
-    pipes = study.pipes.drop(columns="geometry").assign(short=short_sizes(study.pipes))
+    pipes = report.pipes.drop(columns="geometry").assign(short=short_sizes(report.pipes))
     segments = dict(zip(pipes.index, pipes.to_dict("records"), strict=True))
 
-    for route in study.routes:
+    for route in report.routes:
         own = [segments[row] for row in route.segments.tolist()]
         joints = np.r_[0, np.cumsum([segment["gh_length_m"] for segment in own])]
         rows, chainage, static = [], [], []
@@ -113,9 +113,9 @@ def profiles(study: Study) -> Iterator[Profile]:
                 yield Profile(route, np.concatenate(chainage), levels, joints, own, standing)
 
 
-def along_route(study: Study, route: Route, rows: pd.DataFrame, distance: str) -> pd.DataFrame:
+def along_route(report: ReportContext, route: Route, rows: pd.DataFrame, distance: str) -> pd.DataFrame:
     """The `rows` that lie on a line, by their `segment` and their `distance` along it, in order and with `chainage`."""
-    segments = study.segments.iloc[route.segments]
+    segments = report.segments.iloc[route.segments]
     ends = segments["gh_length_m"].cumsum().to_numpy()
     origin = np.where(route.forward, ends - segments["gh_length_m"], ends)
     places = pd.DataFrame({"segment": segments["id"], "origin": origin, "way": np.where(route.forward, 1, -1)})

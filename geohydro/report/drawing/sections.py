@@ -12,13 +12,13 @@ import numpy as np
 from geohydro.fields.inputs import NODE_KINDS
 from geohydro.fields.works import FITTING_KINDS
 from geohydro.hydraulics import Floats
+from geohydro.report.context import ReportContext
 from geohydro.report.document import Picture
 from geohydro.report.drawing.labels import spread
 from geohydro.report.drawing.legend import LEGEND_ROW_MM, Entry, legend
 from geohydro.report.drawing.profiles import Profile
 from geohydro.report.drawing.sketch import WIDE_MM, Sketch, as_svg, round_scale
-from geohydro.report.lettering import shortened, width, wrapped
-from geohydro.report.study import Study
+from geohydro.report.typography import shortened, width, wrapped
 from geohydro.words import Text
 
 TITLES_MM = 26.0
@@ -47,12 +47,12 @@ class Band(NamedTuple):
 class Layout:
     """The bands under a section, from the top down, and the least distance between its stations."""
 
-    study: Study
+    report: ReportContext
     bands: tuple[Band, ...]
     gap: float
 
     @classmethod
-    def of(cls, study: Study, profiles: Sequence[Profile], longest_name: float = math.inf) -> "Layout":
+    def of(cls, report: ReportContext, profiles: Sequence[Profile], longest_name: float = math.inf) -> "Layout":
         """For profiles of one kind: by gravity, or under pressure."""
 
         def room(*texts: str) -> float:
@@ -82,7 +82,7 @@ class Layout:
             ),
             Band("size", Text("Pipe", "Αγωγός"), 6.5),
         )
-        return cls(study, bands, 5.2 if gravity else 2.8)
+        return cls(report, bands, 5.2 if gravity else 2.8)
 
     @property
     def height(self) -> float:
@@ -99,7 +99,7 @@ class Layout:
         sketch = Sketch()
         for band, bottom, top in self.rows():
             sketch.box("SECTION_BANDS", 0.1, bottom, TITLES_MM, top)
-            lines = wrapped(band.title.say(self.study.language), TITLES_MM - 2, _TEXT_MM)
+            lines = wrapped(band.title.say(self.report.language), TITLES_MM - 2, _TEXT_MM)
             for row, words in enumerate(lines):
                 sketch.text(
                     "SECTION_TEXT", words, 1, (bottom + top) / 2 + 2.4 * ((len(lines) - 1) / 2 - row), size=_TEXT_MM
@@ -148,7 +148,7 @@ class Section:
         ).tolist():
             y = base + (level - datum) * per_m
             sketch.line("SECTION_GRID", (_AXIS_MM - 0.6, y), (right, y))
-            words = self.layout.study.number(level, 0 if step >= 1 else 1 if step >= 0.1 else 2)
+            words = self.layout.report.number(level, 0 if step >= 1 else 1 if step >= 0.1 else 2)
             sketch.text("SECTION_TEXT", words, _AXIS_MM - 2, y, "end", size=_TEXT_MM)
 
         def y_of(level: Floats) -> Floats:
@@ -202,7 +202,7 @@ class Section:
         return max((y + 1 for _, y in shown), default=0.0)
 
     def _bands(self, sketch: Sketch, places: Floats, names: list[str], columns: Floats) -> None:
-        profile, study, gravity = self.profile, self.layout.study, self.profile.route.gravity
+        profile, report, gravity = self.profile, self.layout.report, self.profile.route.gravity
 
         def sides(level: str) -> Floats:
             """As the line arrives at each station, and as it leaves."""
@@ -216,7 +216,9 @@ class Section:
                 slopes = (
                     1000 * (levels[0, 1:] - levels[1, :-1]) / np.where(np.diff(places) > 0, np.diff(places), np.nan)
                 )
-                _spans(sketch, columns, [[study.number(-each if gravity else each, 1)] for each in slopes], bottom, top)
+                _spans(
+                    sketch, columns, [[report.number(-each if gravity else each, 1)] for each in slopes], bottom, top
+                )
             elif band.key == "size":
                 rows = np.searchsorted(profile.joints, (places[1:] + places[:-1]) / 2, side="right") - 1
                 own = [profile.segments[min(row, len(profile.segments) - 1)] for row in rows]
@@ -227,11 +229,11 @@ class Section:
                 if band.key == "name":
                     cells = [[shortened(name, band.height - 1.5, _TEXT_MM)] for name in names]
                 elif band.key == "chainage":
-                    cells = [[study.number(at, 1)] for at in places.tolist()]
+                    cells = [[report.number(at, 1)] for at in places.tolist()]
                 else:
                     values = sides("ground_m") - sides("invert_m") if band.key == "depth" else sides(band.key)
                     decimals = 3 if gravity and band.key == "pipe_m" else 2
-                    pairs = ([study.number(value, decimals) for value in pair] for pair in values.T.tolist())
+                    pairs = ([report.number(value, decimals) for value in pair] for pair in values.T.tolist())
                     cells = [list(dict.fromkeys(pair if gravity else pair[1:])) for pair in pairs]
                 for column, cell in zip(columns, cells, strict=True):
                     for row, words in enumerate(cell):
@@ -257,19 +259,19 @@ def _spans(sketch: Sketch, edges: Floats, texts: list[list[str]], bottom: float,
             sketch.text("SECTION_TEXT", forms[-1], x, middle, "middle", 90, size)
 
 
-def entries(study: Study, sketch: Sketch) -> list[Entry]:
+def entries(report: ReportContext, sketch: Sketch) -> list[Entry]:
     """The legend of the sections on a sketch."""
     layers, names = {line.layer for line in sketch.lines}, NODE_KINDS | FITTING_KINDS
     lines = {layer: words for layer, words in _LINES.values() if layer in layers}
     if "SECTION_MANHOLES" in layers:
         both = Text("Water level or head line", "Στάθμη ροής ή πιεζομετρική γραμμή")
         lines["SECTION_HEAD"] = both if "SECTION_STATIC" in layers else Text("Water level", "Στάθμη ροής")
-    if study.system == "irrigation" and "SECTION_SURGE" in layers:
+    if report.system == "irrigation" and "SECTION_SURGE" in layers:
         lines["SECTION_SURGE"] = Text("Highest head, from closures", "Μέγιστο ύψος από κλείσιμο")
     kinds = sorted({symbol.kind for symbol in sketch.symbols})
     return [
-        *(Entry(layer, "", words.say(study.language)) for layer, words in lines.items()),
-        *(Entry("SECTION_DEVICES", kind, names[kind].say(study.language)) for kind in kinds),
+        *(Entry(layer, "", words.say(report.language)) for layer, words in lines.items()),
+        *(Entry("SECTION_DEVICES", kind, names[kind].say(report.language)) for kind in kinds),
     ]
 
 
@@ -278,11 +280,11 @@ def by_kind(profiles: Sequence[Profile]) -> list[list[Profile]]:
     return [list(run) for _, run in groupby(profiles, key=lambda profile: profile.route.gravity)]
 
 
-def section_pictures(study: Study, profiles: Sequence[Profile]) -> list[Picture]:
+def section_pictures(report: ReportContext, profiles: Sequence[Profile]) -> list[Picture]:
     """Strips of a page each. A long line is cut, at a node if it can be, and short ones stand side by side."""
     pictures = []
     for alike in by_kind(profiles):
-        layout, room = Layout.of(study, alike, 14), WIDE_MM - TITLES_MM
+        layout, room = Layout.of(report, alike, 14), WIDE_MM - TITLES_MM
         lengths = np.concatenate([np.diff(profile.joints) for profile in alike])
         longest = max(profile.joints[-1] for profile in alike)
         usual = round_scale(
@@ -295,7 +297,7 @@ def section_pictures(study: Study, profiles: Sequence[Profile]) -> list[Picture]
             strips[-1].append(section)
         for strip in strips:
             names = ", ".join(section.title for section in strip)
-            caption = study.say("Long section: {names}", "Μηκοτομή: {names}", names=names)
+            caption = report.say("Long section: {names}", "Μηκοτομή: {names}", names=names)
             pictures.append(Picture(caption, partial(_strip, strip), wide=True))
     return pictures
 
@@ -325,7 +327,7 @@ def _strip(sections: Sequence[Section]) -> str:
         sketch, height = section.drawn(round_scale(max((high - low) * 1000 / room, 100), _HEIGHT_SCALES))
         strip.add(sketch, x)
         x, top = x + section.width_mm, max(top, height)
-    key, rows = legend(entries(layout.study, strip), WIDE_MM)
+    key, rows = legend(entries(layout.report, strip), WIDE_MM)
     sheet, below = Sketch(), rows * LEGEND_ROW_MM + 1
     sheet.add(key, 0.1, below - 1)
     sheet.add(strip, 0, below)

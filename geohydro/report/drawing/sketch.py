@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from geohydro.hydraulics import Floats
-from geohydro.report.lettering import CAPITAL_HEIGHT, FONT, one_line
+from geohydro.report.typography import CAPITAL_HEIGHT, FONT, one_line
 
 Align = Literal["start", "middle", "end"]
 TEXT_MM = 2.1

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
-from geohydro.report.document import Column, Grid
-from geohydro.report.lettering import SIZE_MM, Sentences, number, one_line, width, wrapped
+from geohydro.report.document import Column, DataTable
+from geohydro.report.typography import SIZE_MM, Sentences, number, one_line, width, wrapped
 from geohydro.words import Language
 
 PAGE_MM = 178.0
@@ -26,7 +26,7 @@ def _words(value: Any, language: Language) -> str:
     return "" if pd.isna(value) else one_line(Sentences(language).format_field(value, ""))
 
 
-def _cells(grid: Grid, column: Column, language: Language) -> list[str]:
+def _cells(grid: DataTable, column: Column, language: Language) -> list[str]:
     values = grid.rows[column.name].tolist()
     if column.decimals is None:
         shown = [_words(value, language) for value in values]
@@ -76,7 +76,7 @@ def _widths(columns: list[Column], least: Floats, usual: Floats, most: Floats) -
     return widths + (room - widths.sum()) * shares / shares.sum() + _SPARE_MM, size, turned
 
 
-def fitted(grid: Grid, language: Language) -> dict[str, Any]:
+def fitted(grid: DataTable, language: Language) -> dict[str, Any]:
     """The table as `book.typ` reads it. Each row has its `group`, whether or not it is the first of it."""
     columns = [column for column in grid.columns if column.name != grid.group]
     marks = [*(grid.marks or [""] * len(grid.rows)), *["strong"] * bool(grid.total)]

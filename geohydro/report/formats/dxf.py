@@ -11,14 +11,14 @@ from ezdxf.lldxf.const import BYBLOCK, LWPOLYLINE_PLINEGEN
 
 from geohydro.hydraulics import Floats
 from geohydro.progress import Progress
-from geohydro.report.document import TitleBlock, Written
+from geohydro.report.context import ReportContext
+from geohydro.report.document import TitleBlock, WrittenReport
 from geohydro.report.drawing import sections
 from geohydro.report.drawing.legend import LEGEND_ROW_MM, legend
 from geohydro.report.drawing.plan import Plan, drawn, label
 from geohydro.report.drawing.profiles import Profile, profiles
 from geohydro.report.drawing.sketch import PENS, SYMBOLS, Sketch, round_scale
-from geohydro.report.lettering import CAPITAL_HEIGHT, one_line, width, wrapped
-from geohydro.report.study import Study
+from geohydro.report.typography import CAPITAL_HEIGHT, one_line, width, wrapped
 
 _ALIGNS = {"start": "MIDDLE_LEFT", "middle": "MIDDLE_CENTER", "end": "MIDDLE_RIGHT"}
 _CODES = re.compile(r"%%|\^|\\[UuMm]\+")
@@ -31,10 +31,10 @@ _MIDDLING_PIPE_MM = 60.0
 _BLOCK_MM, _APART_MM = 185.0, 50.0
 
 
-def write_dxf(path: Path, front: TitleBlock, study: Study, progress: Progress) -> Written:
-    settings, plan, drawing = study.settings.report, Plan.of(study, for_cad=True), _Drawing(study)
+def write_dxf(path: Path, front: TitleBlock, report: ReportContext, progress: Progress) -> WrittenReport:
+    settings, plan, drawing = report.settings.report, Plan.of(report, for_cad=True), _Drawing(report)
     low, high = plan.bounds.reshape(2, 2)
-    per_metre = _units_per_metre(study, (low + high) / 2)
+    per_metre = _units_per_metre(report, (low + high) / 2)
     scale = settings.plan_scale or round_scale(plan.middling_length / per_metre * 1000 / _MIDDLING_PIPE_MM)
     plan_mm, section_mm = scale * per_metre / 1000, settings.length_scale * per_metre / 1000
 
@@ -43,14 +43,14 @@ def write_dxf(path: Path, front: TitleBlock, study: Study, progress: Progress) -
     sketch = drawn(paper, details=True)
     crowded = label(sketch, paper)
     drawing.add(sketch, low, plan_mm)
-    drawing.add(_title_block(front, study, paper, scale), low - np.array([0, _APART_MM * plan_mm]), plan_mm, "TITLES")
+    drawing.add(_title_block(front, report, paper, scale), low - np.array([0, _APART_MM * plan_mm]), plan_mm, "TITLES")
 
     progress("sections", 0.4)
-    lines, overhang = list(profiles(study)), max(width(each.text, each.size) for each in sketch.labels)
+    lines, overhang = list(profiles(report)), max(width(each.text, each.size) for each in sketch.labels)
     corner = np.array([max(high[0], low[0] + _BLOCK_MM * plan_mm) + (overhang + _APART_MM) * plan_mm, high[1]])
-    sheet = _sections(study, lines)
+    sheet = _sections(report, lines)
     drawing.add(sheet, corner, section_mm)
-    drawing.add(legend(sections.entries(study, sheet), 2 * _BLOCK_MM)[0], corner, section_mm, "TITLES")
+    drawing.add(legend(sections.entries(report, sheet), 2 * _BLOCK_MM)[0], corner, section_mm, "TITLES")
 
     progress("write", 0.8)
     drawing.save(path, (low + high) / 2, float(np.max(high - low)) + 2 * _APART_MM * plan_mm)
@@ -60,28 +60,28 @@ def write_dxf(path: Path, front: TitleBlock, study: Study, progress: Progress) -
             f"{crowded} labels had no room at 1:{scale}, and are on the hidden layer CROWDED_LABELS. "
             "A smaller report.plan_scale makes room."
         )
-    if study.design.crs.is_geographic:
+    if report.design.crs.is_geographic:
         remarks.append("The plan is in degrees, like the project: CAD cannot measure on it. Use a projected CRS.")
     count = f"{len(lines)} long section{'s' * (len(lines) != 1)}"
-    return Written(f"the plan, lettered for 1:{scale}, and {count}", remarks)
+    return WrittenReport(f"the plan, lettered for 1:{scale}, and {count}", remarks)
 
 
-def _units_per_metre(study: Study, centre: Floats) -> float:
+def _units_per_metre(report: ReportContext, centre: Floats) -> float:
     """Of the project's CRS. In degrees, or where a grid stretches lengths by over 1 %, as measured northward."""
-    crs, here = study.design.crs, study.frame.to_metres(centre[None])
-    measured = float(np.hypot(*np.diff(study.frame.to_map(here + np.array([[0, -0.5], [0, 0.5]])), axis=0)[0]))
+    crs, here = report.design.crs, report.frame.to_metres(centre[None])
+    measured = float(np.hypot(*np.diff(report.frame.to_map(here + np.array([[0, -0.5], [0, 0.5]])), axis=0)[0]))
     nominal = 1 / crs.axis_info[0].unit_conversion_factor
     return nominal if not crs.is_geographic and abs(measured / nominal - 1) < 0.01 else measured
 
 
-def _title_block(front: TitleBlock, study: Study, paper: Plan, scale: int) -> Sketch:
+def _title_block(front: TitleBlock, report: ReportContext, paper: Plan, scale: int) -> Sketch:
     """The legend, and under it the title block; hanging from the origin."""
-    sketch, rows = legend([entry for entry in paper.entries(study) if entry.layer not in _HIDDEN], _BLOCK_MM - 15)
+    sketch, rows = legend([entry for entry in paper.entries(report) if entry.layer not in _HIDDEN], _BLOCK_MM - 15)
     sketch.symbol("TITLES", "north", _BLOCK_MM - 5, -2)
     y = top = -rows * LEGEND_ROW_MM - 4
     cells = [
         ("", front.title, 5.0),
-        ("", f"{front.subject}. {study.say('Plan', 'Οριζοντιογραφία')} 1:{scale}", 3.5),
+        ("", f"{front.subject}. {report.say('Plan', 'Οριζοντιογραφία')} 1:{scale}", 3.5),
         *((name, value, 2.4) for name, value in (*front.parties, *front.provenance)),
     ]
     for name, value, size in cells:
@@ -96,11 +96,11 @@ def _title_block(front: TitleBlock, study: Study, paper: Plan, scale: int) -> Sk
     return sketch
 
 
-def _sections(study: Study, lines: list[Profile]) -> Sketch:
+def _sections(report: ReportContext, lines: list[Profile]) -> Sketch:
     """All the long sections, in rows that hang from the origin."""
-    settings, drawings = study.settings.report, []
+    settings, drawings = report.settings.report, []
     for alike in sections.by_kind(lines):
-        layout = sections.Layout.of(study, alike)
+        layout = sections.Layout.of(report, alike)
         for profile in alike:
             title = f"{profile.route.name}: {profile.route.ends}"
             section = sections.Section(profile, layout, 0.0, profile.joints[-1], settings.length_scale, title)
@@ -132,8 +132,8 @@ def _escaped(text: str) -> str:
 
 
 class _Drawing:
-    def __init__(self, study: Study) -> None:
-        crs = study.design.crs
+    def __init__(self, report: ReportContext) -> None:
+        crs = report.design.crs
         units = (
             InsertUnits.Unitless
             if crs.is_geographic

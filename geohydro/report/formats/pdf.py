@@ -17,9 +17,9 @@ from pypdf import PdfWriter
 
 from geohydro import __version__
 from geohydro.progress import Progress
-from geohydro.report.document import Block, Formula, Grid, Heading, Paragraph, Picture, TitleBlock, Written
+from geohydro.report.document import Block, DataTable, Formula, Heading, Paragraph, Picture, TitleBlock, WrittenReport
 from geohydro.report.formats.columns import PAGE_MM, fitted
-from geohydro.report.lettering import FONTS, lacking, one_line, wrapped
+from geohydro.report.typography import FONTS, lacking, one_line, wrapped
 from geohydro.words import Language, Text
 
 Item = dict[str, Any]
@@ -36,7 +36,7 @@ _PT = 25.4 / 72
 
 def write_pdf(
     path: Path, front: TitleBlock, blocks: Sequence[Block], language: Language, progress: Progress
-) -> Written:
+) -> WrittenReport:
     items = deque(_items(blocks, language))
     for after, item in pairwise(reversed(items)):
         item.setdefault("wide", item["kind"] == "heading" and after.get("wide", False))
@@ -67,7 +67,9 @@ def write_pdf(
     book.add_metadata({"/Title": front.title, "/Subject": front.stamp, "/Creator": f"geohydro {__version__}"})
     book.write(path)
     unknown = "".join(sorted(press.unknown))
-    return Written(f"{len(book.pages)} pages", [f"The book's font lacks these characters: {unknown}"] * bool(unknown))
+    return WrittenReport(
+        f"{len(book.pages)} pages", [f"The book's font lacks these characters: {unknown}"] * bool(unknown)
+    )
 
 
 def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
@@ -97,7 +99,7 @@ def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
                     "draw": block.draw,
                     "wide": block.wide,
                 }
-            case Grid(only="pdf" | None):
+            case DataTable(only="pdf" | None):
                 yield {**fitted(block, language), "title": titled(Text("Table", "Πίνακας"), block.title)}
 
 

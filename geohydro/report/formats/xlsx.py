@@ -15,7 +15,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 
 from geohydro.errors import refusal
 from geohydro.progress import Progress
-from geohydro.report.document import Block, Column, Grid, TitleBlock, Written
+from geohydro.report.document import Block, Column, DataTable, TitleBlock, WrittenReport
 from geohydro.words import Language, Text
 
 _MOST_ROWS = 1_048_574
@@ -26,8 +26,8 @@ _HEADING = {"bold": True, "bg_color": "#DDE7EE", "text_wrap": True, "valign": "t
 
 def write_xlsx(
     path: Path, front: TitleBlock, blocks: Sequence[Block], language: Language, progress: Progress
-) -> Written:
-    grids = [block for block in blocks if isinstance(block, Grid) and block.only != "pdf"]
+) -> WrittenReport:
+    grids = [block for block in blocks if isinstance(block, DataTable) and block.only != "pdf"]
     for grid in grids:
         if len(grid.rows) > _MOST_ROWS:
             message = f"The table {grid.title!r} has {len(grid.rows):,} rows, more than a sheet holds."
@@ -53,7 +53,7 @@ def write_xlsx(
         book.file.close()
     except FileCreateError as error:
         raise OSError(str(error)) from error
-    return Written(f"{len(grids)} tables")
+    return WrittenReport(f"{len(grids)} tables")
 
 
 class _Workbook:
@@ -91,7 +91,7 @@ def _write_text(sheet: Any, row: int, column: int, words: str, style: Any) -> No
         sheet.write_string(row, column, words, style)
 
 
-def _write_grid(book: _Workbook, sheet: Any, grid: Grid) -> None:
+def _write_grid(book: _Workbook, sheet: Any, grid: DataTable) -> None:
     count, names = len(grid.rows), [column.name for column in grid.columns]
     marks = grid.marks or [""] * count
     for place, column in enumerate(grid.columns):
@@ -123,7 +123,7 @@ def _write_grid(book: _Workbook, sheet: Any, grid: Grid) -> None:
     sheet.autofilter(0, 0, count, len(names) - 1)
 
 
-def _write_products(book: _Workbook, sheet: Any, grid: Grid, column: Column, places: list[int]) -> None:
+def _write_products(book: _Workbook, sheet: Any, grid: DataTable, column: Column, places: list[int]) -> None:
     """Live amounts, with their values for readers that do not calculate. A rate typed in later prices its row."""
     for row, value in enumerate(grid.rows[column.name].tolist(), 1):
         quantity, rate = (xl_rowcol_to_cell(row, place) for place in places[1:])

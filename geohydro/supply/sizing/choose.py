@@ -13,7 +13,7 @@ from geohydro.errors import refusal
 from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
 from geohydro.network.model import Network
 from geohydro.progress import Progress
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings.supply import Supply
 from geohydro.supply.model import Model
 from geohydro.supply.pipes import given, laid, model_of, to_size
@@ -21,7 +21,7 @@ from geohydro.supply.ridges import ridges
 from geohydro.supply.rules import SIZED_FOR_SURGE
 from geohydro.supply.scenarios import accepted_deficits, at_rest, end_heads, flowing_scenarios, refuse_unless_solved
 from geohydro.supply.sizing.options import options_of, widest
-from geohydro.supply.sizing.problem import Options, Problem
+from geohydro.supply.sizing.problem import Options, SizingProblem
 from geohydro.supply.sizing.search import Search
 from geohydro.supply.solver import Solver
 from geohydro.words import Text
@@ -38,20 +38,20 @@ _EFFORT, _OVERHEAD = 4_500_000, 150
 """The budget is the first, divided by the number of links and the second: a solve takes time in that proportion."""
 
 
-def widest_laid(network: Network, basis: Basis, least_pn_bar: Floats | float = 0.0) -> Network:
+def widest_laid(network: Network, inputs: DesignInputs, least_pn_bar: Floats | float = 0.0) -> Network:
     """With the given sizes, and the widest on offer where there is none."""
-    parts = [given(network, basis.catalogue, least_pn_bar).sizes, widest(network, basis.catalogue)]
-    return laid(network, pd.concat([part for part in parts if len(part)]), basis.settings)
+    parts = [given(network, inputs.catalogue, least_pn_bar).sizes, widest(network, inputs.catalogue)]
+    return laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
 
 
-def _highest_pressures(network: Network, basis: Basis) -> Floats:
+def _highest_pressures(network: Network, inputs: DesignInputs) -> Floats:
     """Along each link of a network laid with the widest pipes, at rest or at the peak hour.
 
     A pump that fills a tank rises on its curve as the pipes narrow, so narrow ones are tried at rest too.
     """
-    model, law, ground = model_of(network, basis), basis.settings.hydraulics, network.ground
+    model, law, ground = model_of(network, inputs), inputs.settings.hydraulics, network.ground
     with Solver(model, law) as solver:
-        peak = solver.solve(flowing_scenarios(network, model, basis.settings.supply)[0].demand, exact=False)
+        peak = solver.solve(flowing_scenarios(network, model, inputs.settings.supply)[0].demand, exact=False)
     states = [refuse_unless_solved(network, model, peak), at_rest(model, law)]
     if model.is_kind("pump").any() and to_size(network).any():
         bore = model.link("bore")
@@ -63,7 +63,7 @@ def _highest_pressures(network: Network, basis: Basis) -> Floats:
 
 
 def requirements(network: Network, model: Model, settings: Supply) -> tuple[Floats, csr_array, Floats]:
-    """The demands, weights and required heads of a `Problem`: at the nodes, and on the ridges between them."""
+    """The demands, weights and required heads of a `SizingProblem`: at the nodes, and on the ridges between them."""
     scenarios = flowing_scenarios(network, model, settings)
     required = np.array([scenario.required for scenario in scenarios]) - accepted_deficits(network, model)
     high = ridges(network, model, required)
@@ -77,17 +77,17 @@ class _Task:
     """A network whose links to be sized are the widest on offer, open in the solver."""
 
     network: Network
-    basis: Basis
+    inputs: DesignInputs
     solver: Solver
     pressure_m: Floats
 
     def options(self, most_lps: float, surge: Flags | bool = False) -> Options:
-        return options_of(self.network, self.basis.catalogue, self.pressure_m, most_lps, surge)
+        return options_of(self.network, self.inputs.catalogue, self.pressure_m, most_lps, surge)
 
-    def begun(self, problem: Problem) -> Search | None:
+    def begun(self, problem: SizingProblem) -> Search | None:
         if (largest := problem.trial(problem.options.count - 1)) is None:
             return None
-        search = Search(problem, largest, self.basis.settings.supply.seed)
+        search = Search(problem, largest, self.inputs.settings.supply.seed)
         search.begin()
         return search
 
@@ -96,11 +96,11 @@ class _Task:
 
         Where the surge narrows its choice, also the cost of a first design that ignores the surge; else NaN.
         """
-        network, model, settings = self.network, self.solver.model, self.basis.settings
+        network, model, settings = self.network, self.solver.model, self.inputs.settings
         demands, weights, required = requirements(network, model, settings.supply)
         # Pumps and tanks may pass more than the town draws.
         most = np.abs(demands).sum(axis=1).max() if model.fixed.sum() == 1 else np.inf
-        problem = Problem(self.solver, self.options(most), demands, weights, required)
+        problem = SizingProblem(self.solver, self.options(most), demands, weights, required)
         if (search := self.begun(problem)) is None:
             message = "A fire cannot be solved even with the widest pipes, so none can be sized."
             raise refusal(message, "Check the pumps and valves on the way to the fire hydrants.", layer="pipes")
@@ -110,7 +110,7 @@ class _Task:
             required = required + np.where(best.margin < 0, best.margin - _GIVEN_UP_M, 0)
             too_fast = best.flow > problem.options.of(problem.options.capacity, best.choice)
             overloaded |= too_fast
-            problem = Problem(self.solver, _uncapped(problem.options, overloaded), demands, weights, required)
+            problem = SizingProblem(self.solver, _uncapped(problem.options, overloaded), demands, weights, required)
             search = self.begun(problem) or search
         if not settings.surge.protect:
             return search, np.nan
@@ -119,7 +119,7 @@ class _Task:
         options = _uncapped(self.options(most, protectable), overloaded)
         if np.array_equal(options.capacity, problem.options.capacity):
             return search, np.nan
-        protected = self.begun(Problem(self.solver, options, demands, weights, required))
+        protected = self.begun(SizingProblem(self.solver, options, demands, weights, required))
         if protected is None or protected.best.fault > search.best.fault:
             return search, np.nan
         return protected, search.best.cost
@@ -132,36 +132,36 @@ def _uncapped(options: Options, overloaded: Flags) -> Options:
 
 
 @contextmanager
-def _searching(network: Network, basis: Basis, pressure_m: Floats) -> Iterator[tuple[Search, float]]:
-    network = widest_laid(network, basis, pressure_m / METRES_PER_BAR)
-    with Solver(model_of(network, basis), basis.settings.hydraulics) as solver:
-        yield _Task(network, basis, solver, pressure_m).search()
+def _searching(network: Network, inputs: DesignInputs, pressure_m: Floats) -> Iterator[tuple[Search, float]]:
+    network = widest_laid(network, inputs, pressure_m / METRES_PER_BAR)
+    with Solver(model_of(network, inputs), inputs.settings.hydraulics) as solver:
+        yield _Task(network, inputs, solver, pressure_m).search()
 
 
-def first_cost(network: Network, basis: Basis) -> float:
+def first_cost(network: Network, inputs: DesignInputs) -> float:
     """What the links to be sized cost in a first design."""
-    with _searching(network, basis, _highest_pressures(widest_laid(network, basis), basis)) as (search, _):
+    with _searching(network, inputs, _highest_pressures(widest_laid(network, inputs), inputs)) as (search, _):
         return search.best.cost
 
 
-def sized(network: Network, basis: Basis, progress: Progress) -> Results:
+def sized(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
     """With every link laid: as given, or at the least cost that the budget finds."""
-    pressure = _highest_pressures(widest_laid(network, basis), basis)
-    known, summary = given(network, basis.catalogue, pressure / METRES_PER_BAR), []
+    pressure = _highest_pressures(widest_laid(network, inputs), inputs)
+    known, summary = given(network, inputs.catalogue, pressure / METRES_PER_BAR), []
     parts, findings = [known.sizes], []
     if to_size(network).any():
-        budget = basis.settings.supply.sizing_solves
+        budget = inputs.settings.supply.sizing_solves
         budget = _EFFORT // (len(network.links) + _OVERHEAD) if budget is None else budget
-        with _searching(network, basis, pressure) as (search, unprotected):
+        with _searching(network, inputs, pressure) as (search, unprotected):
             search.improve(budget, progress)
             options, best = search.problem.options, search.confirmed()
         rows: Ints = options.of(options.size, best.choice)
         dearer = best.cost > _NOTABLY * unprotected
         findings.append(SIZED_FOR_SURGE.overall(network, dearer, value=best.cost, limit=unprotected))
-        parts.append(basis.catalogue.pipes.iloc[rows].set_axis(options.links))
+        parts.append(inputs.catalogue.pipes.iloc[rows].set_axis(options.links))
         summary = [
             Figure("sizing_solves", Text("Solves of the sizing", "Επιλύσεις διαστασιολόγησης"), search.problem.spent),
             Figure("sizing_budget", _BUDGET, budget),
         ]
-    network = laid(network, pd.concat([part for part in parts if len(part)]), basis.settings)
+    network = laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
     return Results(network, [assumed_sizes(network, known.assumed), *findings], summary=summary)

@@ -5,7 +5,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.supply.sizing.problem import POWER, Problem, Trial
+from geohydro.supply.sizing.problem import POWER, SizingProblem, Trial
 from geohydro.supply.toolkit import State
 
 _ALL_WATCHED = 80
@@ -30,7 +30,7 @@ def _as_added_loss(ratio: Floats, bypass: Floats) -> Floats:
 class Descent:
     """Each round solves the network, finds how the heads answer to each pipe's loss, and takes many steps on that."""
 
-    def __init__(self, problem: Problem, flow: Floats, random: np.random.Generator) -> None:
+    def __init__(self, problem: SizingProblem, flow: Floats, random: np.random.Generator) -> None:
         """`flow` is one that each link to be sized may well carry: its options are compared at that."""
         self.problem, self.random = problem, random
         model, options = problem.model, problem.options

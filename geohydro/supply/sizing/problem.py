@@ -67,7 +67,7 @@ class Trial:
         return self.fault, self.cost
 
 
-class Problem:
+class SizingProblem:
     """Heads are required at points: the nodes, and then the places between two nodes where the ground stands high.
 
     `weights` gives the head at each point from those at the nodes; `demands` and `required` have a row for each

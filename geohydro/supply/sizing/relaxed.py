@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from scipy.sparse import block_array, coo_array, diags_array, eye_array
 
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.supply.sizing.problem import POWER, Problem
+from geohydro.supply.sizing.problem import POWER, SizingProblem
 from geohydro.supply.solver import Steady
 from geohydro.supply.toolkit import State
 
@@ -41,7 +41,7 @@ class Relaxation:
     slacks on each link's loss (up, down), on each link's capacity and on each required head.
     """
 
-    def __init__(self, problem: Problem, scenarios: Ints, states: list[Steady]) -> None:
+    def __init__(self, problem: SizingProblem, scenarios: Ints, states: list[Steady]) -> None:
         self.problem, self.scenarios, self.states = problem, scenarios, states
         self.slopes = [problem.slopes(state) for state in states]
         model, options = problem.model, problem.options

@@ -13,7 +13,7 @@ from networkx.utils import UnionFind
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.progress import Progress
 from geohydro.supply.sizing.descent import Descent
-from geohydro.supply.sizing.problem import Problem, Trial
+from geohydro.supply.sizing.problem import SizingProblem, Trial
 from geohydro.supply.sizing.relaxed import Mix, Relaxation
 
 _ON_TREES = 0.6
@@ -31,7 +31,7 @@ _MOST_ROUNDS = 60
 
 
 class Search:
-    def __init__(self, problem: Problem, largest: Trial, seed: int) -> None:
+    def __init__(self, problem: SizingProblem, largest: Trial, seed: int) -> None:
         """`largest` is the trial of every link's last option."""
         self.problem, self.best, self.largest = problem, largest, largest
         self.random = np.random.default_rng(seed)

@@ -24,7 +24,7 @@ from geohydro.project.layers import filled_ids
 
 
 @dataclass(frozen=True)
-class Survey:
+class Connectivity:
     problems: list[Problem]
     """All for which `design` would refuse it."""
     length_m: float = 0.0
@@ -38,22 +38,22 @@ class Survey:
     """That the layers or the DEM may not lie where their CRSs say."""
 
 
-def survey(path: Path, may_tighten: bool) -> Survey:
+def check_connectivity(path: Path, may_tighten: bool) -> Connectivity:
     """With `may_tighten`, a drawing that needs no snapping is given none."""
     try:
         project, drawing, _ = read_project(path, {})
     except InputError as error:
-        return Survey(list(error.within(path).problems))
+        return Connectivity(list(error.within(path).problems))
     settings, snap_m = project.setup.settings.network, None
     network = build_network(drawing, settings.snap_m).network
     if network.links.empty:
-        return Survey(check(path))
+        return Connectivity(check(path))
     if may_tighten and (exact := _as_drawn(drawing, network)):
         network, snap_m = exact, SAME_PLACE_M
         project_settings(path, {"network": {"snap_m": snap_m}})
     length = float(network.link("gh_length_m").sum())
     gaps, warnings = _gaps(network, settings.gap_m), place_warnings(project, drawing, network)
-    return Survey(check(path), length, _parts(network), _joints(network), gaps, snap_m, warnings)
+    return Connectivity(check(path), length, _parts(network), _joints(network), gaps, snap_m, warnings)
 
 
 def has_loops(layers: Mapping[str, pd.DataFrame], frame: Frame, snap_m: float) -> bool:

@@ -10,7 +10,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from geohydro.errors import InputError, Problem
-from geohydro.exchange.gis.layer import Caution, Foreign
+from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.project.crs import ballpark_warning, is_ballpark, title, transformed
 
 _GREEK_GRID = CRS.from_epsg(2100)
@@ -59,7 +59,7 @@ def _remedy(shapes: Any) -> str:
     return f"Give --crs: a code such as EPSG:2100, or {_LOCAL}."
 
 
-def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tuple[list[Foreign], CRS]:
+def placed(layers: Sequence[SourceLayer], given: CRS | None, notes: list[str]) -> tuple[list[SourceLayer], CRS]:
     """The layers in the `given` CRS, else in the first's. One whose coordinates suit the given CRS is in it."""
     located, problems = [], []
     for layer in layers:
@@ -90,13 +90,13 @@ def placed(layers: Sequence[Foreign], given: CRS | None, notes: list[str]) -> tu
     return moved, target
 
 
-def _wild(layer: Foreign) -> list[Problem]:
+def _wild(layer: SourceLayer) -> list[Problem]:
     xy, row = shapely.get_coordinates(layer.shapes, return_index=True)
     rows = np.unique(row[~(np.abs(xy) < _LARGEST).all(axis=1)]).tolist()
     return [Problem("Its coordinates are no place on any map.", "Draw it again.", **layer.place(row)) for row in rows]
 
 
-def _misplaced(layer: Foreign, crs: CRS | None) -> Problem:
+def _misplaced(layer: SourceLayer, crs: CRS | None) -> Problem:
     x, y = _middle(layer.shapes)
     message = "The layer states no CRS (a Shapefile does in its .prj file), so its lengths are unknown."
     if crs is not None:
@@ -104,7 +104,7 @@ def _misplaced(layer: Foreign, crs: CRS | None) -> Problem:
     return Problem(message, _remedy(layer.shapes), str(layer.file), layer.name)
 
 
-def _in_crs(layer: Foreign, target: CRS, problems: list[Problem]) -> Foreign:
+def _in_crs(layer: SourceLayer, target: CRS, problems: list[Problem]) -> SourceLayer:
     if layer.shapes is None or layer.crs is None or layer.crs.equals(target, ignore_axis_order=True):
         return replace(layer, crs=target)
     try:
@@ -115,7 +115,7 @@ def _in_crs(layer: Foreign, target: CRS, problems: list[Problem]) -> Foreign:
         return layer
 
 
-def _far_apart(layers: Sequence[Foreign], crs: CRS) -> list[Problem]:
+def _far_apart(layers: Sequence[SourceLayer], crs: CRS) -> list[Problem]:
     """A CRS that is wrong but plausible shows in that a layer lies nowhere near the first."""
     drawn = [layer for layer in layers if layer.shapes is not None and not shapely.is_missing(layer.shapes).all()]
     boxes = [shapely.box(*np.nan_to_num(shapely.total_bounds(layer.shapes))) for layer in drawn]

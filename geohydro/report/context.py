@@ -18,10 +18,10 @@ from geohydro.fields.declare import text
 from geohydro.network.frame import Frame
 from geohydro.network.tree import Tree
 from geohydro.project.file import StoredDesign
-from geohydro.report.document import Block, Column, Formula, Grid, Heading, Mark, Paragraph
-from geohydro.report.lettering import Sentences, in_language, number, unit_in
+from geohydro.report.document import Block, Column, DataTable, Formula, Heading, Mark, Paragraph
 from geohydro.report.routes import Route, routes
 from geohydro.report.sizes import size_names
+from geohydro.report.typography import Sentences, in_language, number, unit_in
 from geohydro.settings import Settings
 from geohydro.words import Language, Text
 
@@ -36,7 +36,7 @@ def ordered(rows: pd.DataFrame, column: str, like: pd.DataFrame, within: str | N
 
 
 @dataclass(frozen=True)
-class Study:
+class ReportContext:
     design: StoredDesign
     language: Language
 
@@ -52,8 +52,8 @@ class Study:
         """A result table. One that the system does not have is empty."""
         return self.design.tables.get(name, pd.DataFrame())
 
-    def sheet(self, name: str) -> pd.DataFrame:
-        return self.design.project.setup.sheets[name]
+    def lookup_table(self, name: str) -> pd.DataFrame:
+        return self.design.project.setup.lookup_tables[name]
 
     @property
     def segments(self) -> pd.DataFrame:
@@ -66,7 +66,7 @@ class Study:
 
     @cached_property
     def catalogue(self) -> Catalogue:
-        return Catalogue.of(self.sheet("catalogue"), self.sheet("materials"), self.settings)
+        return Catalogue.of(self.lookup_table("catalogue"), self.lookup_table("materials"), self.settings)
 
     @cached_property
     def frame(self) -> Frame:
@@ -135,7 +135,7 @@ class Study:
         return [heading, *blocks] if blocks else []
 
     @staticmethod
-    def with_remark(remark: str, grids: Sequence[Grid]) -> list[Block]:
+    def with_remark(remark: str, grids: Sequence[DataTable]) -> list[Block]:
         """Tables with a remark that no reader may miss: a paragraph in the book, part of the note in the workbook."""
         if not remark:
             return list(grids)
@@ -182,7 +182,7 @@ class Study:
         failed: Iterable[bool] | None = None,
         strong: Iterable[bool] | None = None,
         **more: Any,
-    ) -> list[Grid]:
+    ) -> list[DataTable]:
         """A table of `rows` (default: all those of `table`), or nothing if there are none.
 
         `columns` lists names, each with `=` and its symbol if it has one. They are declared by `table` or among the
@@ -212,7 +212,7 @@ class Study:
         if not title and declaration and declaration.label:
             title = declaration.label.say(self.language)
         more.setdefault("total", self.say("Total", "Σύνολο") if sums else "")
-        return [Grid(title, chosen, pd.DataFrame(cells), marks=marks, **more)]
+        return [DataTable(title, chosen, pd.DataFrame(cells), marks=marks, **more)]
 
     def localised(self, rows: pd.DataFrame, *names: str) -> pd.DataFrame:
         """With the stored Greek of each named column in its place, in a Greek report."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.layer import Caution
-from geohydro.exchange.gis.roles import Taken
+from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.fields import Field, System
 from geohydro.fields.supply import VALVE_KINDS
 from geohydro.network.connection import listed
@@ -43,7 +43,7 @@ def meaning(cell: Any, field: Field, role: str, system: System) -> str:
     return named if named in field.choices or (named == RETIRED and field.name.endswith("status")) else ""
 
 
-def kinds_of(one: Taken, column: str, settings: Settings) -> pd.Series:
+def kinds_of(one: LayerInRole, column: str, settings: Settings) -> pd.Series:
     """For each feature, the kind that a column gives it by the mapping or by common names; empty if none."""
     field, cells = readable(one.role, settings.system)["kind"], one.layer.cells[column]
     said = {value_key(own): ours for own, ours in settings.values.get("kind", {}).items()}
@@ -62,7 +62,7 @@ def sizeless_kind(code: Any, system: System) -> str:
 
 
 def propose_values(
-    taken: Sequence[Taken], settings: Settings, in_place: bool, notes: list[str]
+    taken: Sequence[LayerInRole], settings: Settings, in_place: bool, notes: list[str]
 ) -> dict[str, dict[str, Any]]:
     """The entries of the setting `values` for the words that it does not have yet."""
     values: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -85,7 +85,7 @@ def propose_values(
 
 
 def _choices(
-    one: Taken, field: Field, column: str, words: list[str], settings: Settings, in_place: bool, notes: list[str]
+    one: LayerInRole, field: Field, column: str, words: list[str], settings: Settings, in_place: bool, notes: list[str]
 ) -> dict[str, Any]:
     known: dict[str, Any] = {word: meaning(word, field, one.role, settings.system) for word in words}
     if field.name == "kind":
@@ -108,7 +108,7 @@ def _choices(
     return found
 
 
-def _may_be_unknown(one: Taken, field: Field, column: str, system: System) -> bool:
+def _may_be_unknown(one: LayerInRole, field: Field, column: str, system: System) -> bool:
     """A register has many types that make no difference. In a typed table, an unknown one is more likely a slip, and
     in irrigation it may be a hydrant, whose flow would be lost."""
     if field.name not in _IF_UNKNOWN or column == field.name:
@@ -116,11 +116,11 @@ def _may_be_unknown(one: Taken, field: Field, column: str, system: System) -> bo
     return field.name != "kind" or system == "sewer" or bool(one.kind) or (system == "supply" and not _is_table(one))
 
 
-def _is_table(one: Taken) -> bool:
+def _is_table(one: LayerInRole) -> bool:
     return one.layer.dimension is None
 
 
-def _by_model_type(one: Taken, column: str, known: dict[str, Any], settings: Settings) -> dict[str, str]:
+def _by_model_type(one: LayerInRole, column: str, known: dict[str, Any], settings: Settings) -> dict[str, str]:
     """Giswater has a second type, `epa_type`. It tells what an ordinary word means, if all its features agree."""
     second = next((name for name in one.layer.columns if name.casefold() == "epa_type" and name != column), None)
     if second is None:
@@ -134,7 +134,7 @@ def _by_model_type(one: Taken, column: str, known: dict[str, Any], settings: Set
     }
 
 
-def _warn_of_control_valves(one: Taken, words: list[str], notes: list[str]) -> None:
+def _warn_of_control_valves(one: LayerInRole, words: list[str], notes: list[str]) -> None:
     if controls := [word for word in words if names.valve_named(word) in VALVE_KINDS]:
         notes.append(
             Caution(

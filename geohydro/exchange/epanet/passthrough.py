@@ -75,8 +75,8 @@ def kept_rows(lines: Lines, read: Snapshot, states: list[str], used_curves: set[
         for line in (line for source in sources for line in lines[source] if line.comment):
             keep(section, Line((), line.comment), line.words[0])
     rows += _first_states(lines, read, states)
-    sheet = pd.DataFrame(rows, columns=["section", "element", "line", "value", "state"], dtype=object)
-    return sheet.astype({"value": float})
+    lookup_table = pd.DataFrame(rows, columns=["section", "element", "line", "value", "state"], dtype=object)
+    return lookup_table.astype({"value": float})
 
 
 def _first_states(lines: Lines, read: Snapshot, states: list[str]) -> Iterator[_Row]:
@@ -100,15 +100,15 @@ def _first_states(lines: Lines, read: Snapshot, states: list[str]) -> Iterator[_
             yield LINK_STATE, name, str(Line((status, *rest))), np.nan, states[row]
 
 
-def design_hour(sheet: pd.DataFrame) -> DesignHour | None:
+def design_hour(lookup_table: pd.DataFrame) -> DesignHour | None:
     """That of the import; None if the sheet names none."""
-    rows = sheet[(sheet["section"] == DESIGN_HOUR) & (sheet["value"] >= 0)]
+    rows = lookup_table[(lookup_table["section"] == DESIGN_HOUR) & (lookup_table["value"] >= 0)]
     return DesignHour(int(rows["value"].iloc[0]), rows["state"].eq(_HELD).any()) if len(rows) else None
 
 
-def placeholders(sheet: pd.DataFrame, pipes: pd.Series) -> Floats:
+def placeholders(lookup_table: pd.DataFrame, pipes: pd.Series) -> Floats:
     """The bore in mm that stood for "not sized yet" in each of some pipes; NaN where there was none."""
-    rows = sheet[sheet["section"] == PLACEHOLDER]
+    rows = lookup_table[lookup_table["section"] == PLACEHOLDER]
     return pipes.map(dict(zip(rows["element"], rows["value"], strict=True))).to_numpy(float)
 
 

@@ -20,8 +20,8 @@ from geohydro.project.mapping import LIFE, RETIRED, unit_of
 from geohydro.project.tabular import numbers, units
 from geohydro.project.tabular.pipe_labels import Label, family, read_label
 from geohydro.project.tabular.values import as_text, value_key
-from geohydro.register.assets import Asset, Holding, geometry_type
-from geohydro.register.designed import SIZE, Values
+from geohydro.register.assets import Asset, RegisterLayer, geometry_type
+from geohydro.register.design_features import SIZE, Values
 from geohydro.settings import Settings
 
 _SAME_LINE_M = 0.001
@@ -32,13 +32,13 @@ class UnfitError(Exception):
     """A column cannot hold a value. Its argument says so in a sentence."""
 
 
-class Scribe:
+class FieldWriter:
     """Writes for one layer. `materials` gives the material for each of its folded names."""
 
     def __init__(
         self,
         db: sqlite3.Connection,
-        holding: Holding,
+        holding: RegisterLayer,
         assets: Sequence[Asset],
         settings: Settings,
         materials: Mapping[str, str],

@@ -14,7 +14,7 @@ from geohydro.transient.events import Event, staged
 from geohydro.transient.grid import Grid
 from geohydro.transient.kernel import PUMP
 from geohydro.transient.model import Model
-from geohydro.transient.nets import Net
+from geohydro.transient.network_models import NetworkModel
 from geohydro.transient.simulate import Physics, Run, simulate
 from geohydro.transient.steady import State
 from geohydro.transient.stopping import draining
@@ -22,15 +22,17 @@ from geohydro.transient.stored import Stored
 
 
 @dataclass(frozen=True)
-class Bench:
-    net: Net
+class SimulationSetup:
+    net: NetworkModel
     stored: Stored
     grid: Grid
     stations: Stations
     physics: Physics
 
     @classmethod
-    def of(cls, net: Net, at_work: tuple[Model, State], events: list[Event], stored: Stored) -> "Bench":
+    def of(
+        cls, net: NetworkModel, at_work: tuple[Model, State], events: list[Event], stored: Stored
+    ) -> "SimulationSetup":
         settings = stored.settings.transient
         physics = Physics(settings.atmosphere_m, settings.vapour_m, settings.polytropic)
         quickest = min((event.closing.seconds for event in events if not event.pumps), default=np.inf)
@@ -57,7 +59,7 @@ class Bench:
         grid = self.grid if len(model.pipes) == len(self.grid.reaches) else Grid.of(model, self.grid.step)
         return simulate(model, state, grid, event.closing, self.physics, duration, **more)
 
-    def with_air(self, node: int, air: float) -> "Bench":
+    def with_air(self, node: int, air: float) -> "SimulationSetup":
         """With `air` in a vessel at a node, behind a throat that loses on the velocity of the widest pipe there."""
         model, settings = self.net.model, self.stored.settings.transient
         area = model.pipes["area"][(model.pipes["start"] == node) | (model.pipes["end"] == node)].max()
@@ -78,7 +80,7 @@ class Bench:
         return zone[model.pipes["start"][self.stations.pipe]] == zone[node]
 
 
-def designed_vessels(net: Net, stored: Stored) -> pd.DataFrame:
+def designed_vessels(net: NetworkModel, stored: Stored) -> pd.DataFrame:
     """`volume` and `air` (NaN if it is not given) in m³, by row of the model."""
     nodes = stored.nodes.reindex(list(net.rows)).set_axis(list(net.rows.values()))
     volume = stored.vessels.reindex(list(net.rows)).set_axis(nodes.index)

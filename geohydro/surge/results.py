@@ -6,7 +6,7 @@ import pandas as pd
 from geohydro.findings import Findings
 from geohydro.hydraulics import Floats
 from geohydro.network.connection import is_open
-from geohydro.results import Basis, Figure, Results
+from geohydro.results import DesignInputs, Figure, Results
 from geohydro.surge import rules
 from geohydro.surge.hammer import Envelope, Hammer
 from geohydro.surge.trip import with_pump_trips
@@ -15,7 +15,7 @@ from geohydro.words import Text
 _NARROWER = 0.8
 
 
-def with_surge(hammer: Hammer, envelope: Envelope, basis: Basis) -> Results:
+def with_surge(hammer: Hammer, envelope: Envelope, inputs: DesignInputs) -> Results:
     network, relief, valves = hammer.network, envelope.relief, hammer.valves
     surges, nodes = _surges(hammer, envelope), hammer.waves.closures["node"].to_numpy()
     own = np.full(len(relief), np.nan)
@@ -37,7 +37,7 @@ def with_surge(hammer: Hammer, envelope: Envelope, basis: Basis) -> Results:
     )
 
     materials = network.links["gh_material"].fillna("")
-    modulus = basis.catalogue.material(network.links["gh_material"], "modulus_gpa")
+    modulus = inputs.catalogue.material(network.links["gh_material"], "modulus_gpa")
     rigid = np.flatnonzero(np.isnan(modulus * network.link("gh_wall_mm")))
     rigid = rigid[~materials.iloc[rigid].duplicated()]
     findings = [
@@ -46,7 +46,7 @@ def with_surge(hammer: Hammer, envelope: Envelope, basis: Basis) -> Results:
         ),
         rules.IDLE_VALVE.at_nodes(network, relief & (valves["cut_flow_lps"] == 0)),
         rules.RIGID.on_links(network, rigid, value=network.link("gh_wave_speed_ms"), material=materials),
-        _side_branches(hammer, envelope, surges["surge_m"].to_numpy(), basis.settings.surge.small_branch),
+        _side_branches(hammer, envelope, surges["surge_m"].to_numpy(), inputs.settings.surge.small_branch),
         _narrowings(hammer, nodes[(surges["formula"] == "joukowsky").to_numpy()], own),
     ]
     tables = {"gh_surges": surges, "gh_relief": valves.assign(node=network.nodes["id"], drawn=hammer.drawn)[relief]}

@@ -24,7 +24,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from geohydro.errors import refusal
-from geohydro.exchange.gis.layer import Foreign, objects
+from geohydro.exchange.gis.layer import SourceLayer, objects
 from geohydro.exchange.gis.views import as_layer, views_of
 from geohydro.project import limits
 from geohydro.project.crs import gdal_environment, identified
@@ -88,7 +88,7 @@ def _reading(path: Path) -> Iterator[None]:
         raise refusal(f"The file cannot be read ({errors.messages[0]}).", remedy, path)
 
 
-def read_gis(path: Path, encoding: str = "") -> list[Foreign]:
+def read_gis(path: Path, encoding: str = "") -> list[SourceLayer]:
     """Every layer of a file, but those in which we or QGIS keep results and styles."""
     driver = DRIVERS[path.suffix.casefold()]
     limits.file_within("MB in a layer's file", path)
@@ -106,12 +106,12 @@ def read_gis(path: Path, encoding: str = "") -> list[Foreign]:
         return layers
 
 
-def _geojson(path: Path, encoding: str) -> Foreign:
+def _geojson(path: Path, encoding: str) -> SourceLayer:
     text, used = decode(read_bytes(path, "MB in a layer's file"), path, encoding)
     return replace(_from_json(text, path), notes=(*guess_notes(path, used, encoding),))
 
 
-def _from_json(text: str, path: Path) -> Foreign:
+def _from_json(text: str, path: Path) -> SourceLayer:
     # fiona prints a traceback when GDAL quotes a damaged line and cuts a Greek letter in two
     text = re.sub(r"[^\0-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], text)
     with fiona.MemoryFile(text.encode(), ext="geojson") as file, file.open(driver="GeoJSON") as source:
@@ -133,7 +133,7 @@ def _as_typed(value: Any) -> str:
     return text + "0" * is_ambiguous(text)
 
 
-def _with_key(layer: Foreign) -> Foreign:
+def _with_key(layer: SourceLayer) -> SourceLayer:
     """With the feature ids as a column, where the layer gives them a name of its own, such as `asset_id`."""
     key = pyogrio.read_info(layer.file.resolve(), layer=layer.name)["fid_column"]
     if key.casefold() in ("", "fid", "ogc_fid", *map(str.casefold, layer.columns)):  # a view lists its key already
@@ -142,7 +142,7 @@ def _with_key(layer: Foreign) -> Foreign:
     return replace(layer, cells=cells, types=layer.types | {key: "int"})
 
 
-def _collected(source: Any, path: Path, name: str) -> Foreign:
+def _collected(source: Any, path: Path, name: str) -> SourceLayer:
     declared = source.schema["properties"]
     limits.within("features", len(source), path, name)
     limits.within("columns", len(declared), path, name)
@@ -155,7 +155,7 @@ def _collected(source: Any, path: Path, name: str) -> Foreign:
         limits.within("vertices", vertices, path, name)
     cells = pd.DataFrame(rows, index=fids, columns=list(declared), dtype=object)
     types = {column: kind.partition(":")[0].rstrip("0123456789") for column, kind in declared.items()}
-    return Foreign(path, name, cells, objects(shapes), crs=_crs(source.crs_wkt), types=types)
+    return SourceLayer(path, name, cells, objects(shapes), crs=_crs(source.crs_wkt), types=types)
 
 
 def _cell(value: Any) -> Any:
@@ -186,7 +186,7 @@ def _beside(path: Path, suffix: str) -> Path | None:
     return next((file for file in map(path.with_suffix, (suffix, suffix.upper())) if file.is_file()), None)
 
 
-def _shapefile(path: Path, encoding: str) -> Foreign:
+def _shapefile(path: Path, encoding: str) -> SourceLayer:
     if _beside(path, ".dbf") is None:
         raise refusal("Its .dbf file, which holds the attributes, is missing.", "Copy that beside it too.", path)
     with fiona.open(path.resolve(), driver="ESRI Shapefile", encoding=_BYTES) as source:
@@ -237,7 +237,7 @@ def _page_of(texts: list[bytes], stated: str) -> str:
     return encoding_of(b"\n".join(texts), "" if is_default else stated) or (stated if is_default else "")
 
 
-def read_kml(path: Path) -> list[Foreign]:
+def read_kml(path: Path) -> list[SourceLayer]:
     """Each folder of a KML or KMZ file. fiona's GDAL lacks the driver that reads their extended data."""
     limits.file_within("MB in a layer's file", path)
     layers = []
@@ -253,5 +253,5 @@ def read_kml(path: Path) -> list[Foreign]:
                 cells = cells.rename(columns={"id": "kml_id"})
             if not np.any(shapely.get_coordinates(shapes, include_z=True)[:, 2]):
                 shapes = shapely.force_2d(shapes)
-            layers.append(Foreign(path, name, cells.where(cells.notna(), None), shapes, crs=CRS.from_epsg(4326)))
+            layers.append(SourceLayer(path, name, cells.where(cells.notna(), None), shapes, crs=CRS.from_epsg(4326)))
     return layers

@@ -23,7 +23,7 @@ from geohydro.project import geopackage as gpkg
 from geohydro.project.file import Project, StoredDesign, read_design, write_results
 from geohydro.project.fingerprint import AFTER_DESIGN
 from geohydro.project.result_tables import Tables, findings_tables, on_map, summary_table, with_status
-from geohydro.project.stored_settings import Setup, flat_settings, read_setup
+from geohydro.project.stored_settings import ProjectSettings, flat_settings, read_setup
 from geohydro.results import Figure
 
 _BY_ID = ("gh_segments", "gh_junctions")
@@ -62,10 +62,12 @@ def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign
     return replace(design, project=_with_section(design.project, command, asked))
 
 
-def _changes_of_design(command: str, stored: Setup, asked: Setup) -> list[Problem]:
+def _changes_of_design(command: str, stored: ProjectSettings, asked: ProjectSettings) -> list[Problem]:
     old, new = flat_settings(stored.settings), flat_settings(asked.settings)
     keys = [key for key in old | new if old.get(key) != new.get(key) and not key.startswith(AFTER_DESIGN)]
-    keys += [name for name, rows in stored.sheets.items() if not _same(rows, asked.sheets.get(name, rows))]
+    keys += [
+        name for name, rows in stored.lookup_tables.items() if not _same(rows, asked.lookup_tables.get(name, rows))
+    ]
     remedy = f"Run `geohydro design` with it first, or give `geohydro {command}` only the settings under [{command}]."
     return [
         Problem(f"The design was made with another value of the setting {key}.", remedy)
@@ -77,7 +79,7 @@ def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     return one.to_csv(index=False) == other.to_csv(index=False)
 
 
-def _with_section(project: Project, command: str, source: Setup) -> Project:
+def _with_section(project: Project, command: str, source: ProjectSettings) -> Project:
     settings = project.setup.settings.model_copy(update={command: getattr(source.settings, command)})
     return replace(project, setup=replace(project.setup, settings=settings))
 

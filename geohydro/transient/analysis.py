@@ -14,13 +14,13 @@ import pandas as pd
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.progress import Progress, part
 from geohydro.transient import events, remarks
-from geohydro.transient.bench import Bench, designed_vessels
 from geohydro.transient.devices import inertia, network
 from geohydro.transient.envelope import Envelope
 from geohydro.transient.events import Event
 from geohydro.transient.model import Unsolvable
-from geohydro.transient.nets import Net, Remark, parts
+from geohydro.transient.network_models import NetworkModel, Remark, parts
 from geohydro.transient.simulate import Run
+from geohydro.transient.simulation_setup import SimulationSetup, designed_vessels
 from geohydro.transient.stored import Stored
 from geohydro.transient.tanks import TANK_TYPES, may_be_tank
 from geohydro.transient.vessels import Sizing, charged, sized
@@ -34,7 +34,7 @@ _LEAST_LENGTH_M = 1.0
 class Part:
     """One network, and what the study has found in it so far. `results` has the figures of each event that ran."""
 
-    bench: Bench
+    bench: SimulationSetup
     events: list[Event]
     trips: list[Event]
     vessels: pd.DataFrame
@@ -47,7 +47,7 @@ class Part:
 
 
 @dataclass
-class Study:
+class TransientAnalysis:
     """`failures` are the name of an event, its node and why it did not run. `passed_over` closures were not tried."""
 
     parts: list[Part] = field(default_factory=list)
@@ -56,12 +56,12 @@ class Study:
     passed_over: int = 0
 
 
-def study(stored: Stored, asked: Collection[str], jobs: int | None, progress: Progress) -> Study:
+def analyse(stored: Stored, asked: Collection[str], jobs: int | None, progress: Progress) -> TransientAnalysis:
     """Run the events at the nodes that are `asked` for; with none, every pump trip and the worst closures."""
     if problems := _faults(stored):
         raise InputError(problems)
     progress("steady state", 0.0)
-    found = Study()
+    found = TransientAnalysis()
     for links in parts(stored):
         net = network(links, stored)
         try:
@@ -115,7 +115,7 @@ def _faults(stored: Stored) -> list[Problem]:
     return problems
 
 
-def _plan(found: Study, net: Net, stored: Stored, asked: Collection[str]) -> None:
+def _plan(found: TransientAnalysis, net: NetworkModel, stored: Stored, asked: Collection[str]) -> None:
     """Add a network with its events, or remark on why it has none."""
     first = int(net.segment[0])
     if net.model.pipes["length"].sum() < _LEAST_LENGTH_M:
@@ -132,7 +132,7 @@ def _plan(found: Study, net: Net, stored: Stored, asked: Collection[str]) -> Non
     found.passed_over += more
     if not chosen:
         return
-    bench = Bench.of(net, at_work, chosen, stored)
+    bench = SimulationSetup.of(net, at_work, chosen, stored)
     envelope = Envelope(bench.stations, len(net.ids))
     found.parts.append(Part(bench, chosen, trips, designed_vessels(net, stored), envelope))
     classless = bench.stations.segment[np.isinf(bench.stations.most)][:1].tolist()
@@ -148,7 +148,7 @@ def _plan(found: Study, net: Net, stored: Stored, asked: Collection[str]) -> Non
         found.remarks.append(Remark(remarks.ON_DEMAND, net.ids[0]))
 
 
-def _refuse_unknown(found: Study, stored: Stored, asked: Collection[str]) -> None:
+def _refuse_unknown(found: TransientAnalysis, stored: Stored, asked: Collection[str]) -> None:
     known = {name for one in found.parts for event in one.events for name in event.names}
     problems = []
     for name in dict.fromkeys(asked):
@@ -161,7 +161,7 @@ def _refuse_unknown(found: Study, stored: Stored, asked: Collection[str]) -> Non
         raise InputError([*problems, *(_nothing_ran(found, stored) if found.failures else ())])
 
 
-def _nothing_ran(found: Study, stored: Stored) -> tuple[Problem, ...]:
+def _nothing_ran(found: TransientAnalysis, stored: Stored) -> tuple[Problem, ...]:
     if found.failures:
         remedy = "Mend the errors of the design, or change the settings under [transient]."
         return tuple(Problem(f"'{name}' cannot be simulated: {why.en}.", remedy) for name, _, why in found.failures)
@@ -202,7 +202,7 @@ def _attempt(work: Callable[[Any], Any], task: Any) -> Any:
         return error
 
 
-def _charged(one: Part) -> Bench:
+def _charged(one: Part) -> SimulationSetup:
     return charged(one.bench, one.vessels, one.trips)
 
 
@@ -214,7 +214,7 @@ def _sized(task: tuple[Part, Event]) -> Sizing:
     return sized(task[0].bench, task[1])
 
 
-def _take(found: Study, one: Part, number: int, run: Run | Unsolvable) -> None:
+def _take(found: TransientAnalysis, one: Part, number: int, run: Run | Unsolvable) -> None:
     event, net = one.events[number], one.bench.net
     if isinstance(run, Unsolvable):
         found.failures.append((event.name, net.ids[event.node], run.args[0]))
@@ -243,7 +243,7 @@ def _take(found: Study, one: Part, number: int, run: Run | Unsolvable) -> None:
         one.most_air[row] = max(one.most_air.get(row, 0.0), run.nodes["most_air"][row])
 
 
-def _vessels_left_out(found: Study, stored: Stored) -> list[Remark]:
+def _vessels_left_out(found: TransientAnalysis, stored: Stored) -> list[Remark]:
     simulated = {one.bench.net.ids[row] for one in found.parts for row in one.vessels.index}
     return [Remark(remarks.VESSEL_LEFT_OUT, id, left_out=True) for id in stored.vessels.index if id not in simulated]
 
@@ -259,7 +259,7 @@ def _fields_without_vessel(stored: Stored) -> list[Remark]:
     ]
 
 
-def _to_size(found: Study, one: Part) -> list[tuple[Part, Event]]:
+def _to_size(found: TransientAnalysis, one: Part) -> list[tuple[Part, Event]]:
     """The trips of single stations for which a vessel can be sized."""
     settings, tasks = one.bench.stored.settings.transient, []
     for trip in (one.events[number] for number in one.results if one.events[number].pumps):
@@ -270,7 +270,7 @@ def _to_size(found: Study, one: Part) -> list[tuple[Part, Event]]:
     return tasks
 
 
-def _governing(found: Study, named: bool) -> list[tuple[Part, int]]:
+def _governing(found: TransientAnalysis, named: bool) -> list[tuple[Part, int]]:
     """The events that are drawn: all that were named; else the worst trips, and the closures of the extremes."""
     tasks = [(one, number) for one in found.parts for number in one.results]
     if named:

@@ -7,23 +7,23 @@ from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
 from geohydro.report.chapters.assumptions import settings_grid
 from geohydro.report.chapters.summary import events_named, figures
-from geohydro.report.document import Block, Grid, Picture
+from geohydro.report.context import ReportContext
+from geohydro.report.document import Block, DataTable, Picture
 from geohydro.report.drawing.charts import Series, chart
 from geohydro.report.drawing.maps import value_map
 from geohydro.report.drawing.profiles import along_route
-from geohydro.report.study import Study
 
 _MOST_ENVELOPES, _MOST_COURSES, _NODES_OF_A_COURSE = 4, 6, 6
 
 
-def transients(study: Study) -> list[Block]:
-    events = study["gh_transient_events"]
+def transients(report: ReportContext) -> list[Block]:
+    events = report["gh_transient_events"]
     if events.empty:
         return []
     return [
-        study.chapter("Transient analysis", "Ανάλυση μη μόνιμης ροής"),
-        study.heading("Method", "Μέθοδος", "Δ22200 §11, §12"),
-        study.paragraph(
+        report.chapter("Transient analysis", "Ανάλυση μη μόνιμης ροής"),
+        report.heading("Method", "Μέθοδος", "Δ22200 §11, §12"),
+        report.paragraph(
             "Each event is simulated by the method of characteristics, from the steady state of the design or, where "
             "it is marked “alone”, from the static head with no other draw. Along the characteristics that reach a "
             "point P from upstream (A) and from downstream (B), with h_f the friction of a reach, the equations "
@@ -37,34 +37,34 @@ def transients(study: Study) -> list[Block]:
             "αεροφυλακίου διατηρεί σταθερό το p Wⁿ. Το κύμα διανύει κάθε αγωγό σε ακέραιο αριθμό βημάτων, οπότε η "
             "ταχύτητά του προσαρμόζεται όσο δείχνει ο πίνακας.",
         ),
-        study.formula(
+        report.formula(
             "H_P = H_A - a/(g F) (Q_P - Q_A) - h_f", "H_P = H_B + a/(g F) (Q_P - Q_B) + h_f", "F = (pi D^2)/4"
         ),
         *figures(
-            study, study.figures("transient"), study.say("Transients: main figures", "Μη μόνιμη ροή: κύρια μεγέθη")
+            report, report.figures("transient"), report.say("Transients: main figures", "Μη μόνιμη ροή: κύρια μεγέθη")
         ),
-        *settings_grid(study, study.say("Transients: assumptions", "Μη μόνιμη ροή: παραδοχές"), "transient"),
-        study.heading("Events and pipes", "Συμβάντα και αγωγοί"),
-        *study.grid(
+        *settings_grid(report, report.say("Transients: assumptions", "Μη μόνιμη ροή: παραδοχές"), "transient"),
+        report.heading("Events and pipes", "Συμβάντα και αγωγοί"),
+        *report.grid(
             "gh_transient_events",
             "event flow_lps closure_s shortcut_m rise_m drop_m max_pressure_m max_pipe min_pressure_m min_pipe "
             "duration_s",
-            events.assign(event=events_named(study, events["event"])),
+            events.assign(event=events_named(report, events["event"])),
             strong=events["governing"].eq(True),
-            note=study.say(
+            note=report.say(
                 "Rise and drop are at the node, from its head at the start.  The governing events are in bold.",
                 "Η υπερπίεση και η υποπίεση αφορούν τον κόμβο, ως προς το αρχικό του ύψος.  Με έντονα τα κρίσιμα "
                 "συμβάντα.",
             ),
         ),
-        *_pipes(study),
-        *study.section(
-            study.heading("Air vessels", "Αεροφυλάκια"),
-            study.grid(
+        *_pipes(report),
+        *report.section(
+            report.heading("Air vessels", "Αεροφυλάκια"),
+            report.grid(
                 "gh_transient_vessels",
                 "node volume_l air_l max_air_l sized_l sized_air_l sized_max_pressure_m sized_min_pressure_m",
-                failed=study["gh_transient_vessels"]["max_air_l"] > study["gh_transient_vessels"]["volume_l"],
-                note=study.say(
+                failed=report["gh_transient_vessels"]["max_air_l"] > report["gh_transient_vessels"]["volume_l"],
+                note=report.say(
                     "The smallest vessel holds both limits of pressure without emptying; 0 means that none is "
                     "needed. It is advice only: the events, the envelopes and the bill have the vessel as designed, or "
                     "none where that is not shown.",
@@ -74,20 +74,20 @@ def transients(study: Study) -> list[Block]:
                 ),
             ),
         ),
-        *_unbilled_vessels(study),
-        *study.section(study.heading("Envelopes", "Περιβάλλουσες"), _envelopes(study)),
-        *study.section(study.heading("Course in time", "Χρονική εξέλιξη"), _courses(study)),
-        *study.grid(
+        *_unbilled_vessels(report),
+        *report.section(report.heading("Envelopes", "Περιβάλλουσες"), _envelopes(report)),
+        *report.section(report.heading("Course in time", "Χρονική εξέλιξη"), _courses(report)),
+        *report.grid(
             "gh_transient_envelope", "segment distance_m axis_m steady_head_m max_head_m min_head_m", only="xlsx"
         ),
-        *study.grid("gh_transient_series", "event node time_s head_m pressure_m flow_lps gas_l", only="xlsx"),
+        *report.grid("gh_transient_series", "event node time_s head_m pressure_m flow_lps gas_l", only="xlsx"),
     ]
 
 
-def _unbilled_vessels(study: Study) -> list[Block]:
+def _unbilled_vessels(report: ReportContext) -> list[Block]:
     """A project of an earlier version may hold a run whose vessels are not those of its bill."""
-    simulated = study["gh_transient_vessels"].dropna(subset="volume_l").set_index("node")["volume_l"]
-    bill, listed = study["gh_quantities"], set(study["gh_summary"]["feature"][study["gh_summary"]["key"] == FIGURE])
+    simulated = report["gh_transient_vessels"].dropna(subset="volume_l").set_index("node")["volume_l"]
+    bill, listed = report["gh_quantities"], set(report["gh_summary"]["feature"][report["gh_summary"]["key"] == FIGURE])
     billed = 1000 * bill[bill["item"] == ITEM].groupby("description")["quantity"].sum()
     others = [
         str(node)
@@ -97,7 +97,7 @@ def _unbilled_vessels(study: Study) -> list[Block]:
     if not others:
         return []
     return [
-        study.paragraph(
+        report.paragraph(
             "The bill does not hold the vessels that were simulated at: {nodes}. A new transient run puts them in it.",
             "Ο προϋπολογισμός δεν περιέχει τα αεροφυλάκια που προσομοιώθηκαν στους κόμβους: {nodes}. Νέα ανάλυση μη "
             "μόνιμης ροής τα προσθέτει.",
@@ -106,85 +106,87 @@ def _unbilled_vessels(study: Study) -> list[Block]:
     ]
 
 
-def _simulated(study: Study) -> pd.DataFrame:
-    pipes = study.pipes[study.pipes["gh_transient_max_m"].notna()]
-    return pipes.assign(allowed=pipes["gh_pn_bar"] * METRES_PER_BAR * (1 + study.settings.surge.tolerance))
+def _simulated(report: ReportContext) -> pd.DataFrame:
+    pipes = report.pipes[report.pipes["gh_transient_max_m"].notna()]
+    return pipes.assign(allowed=pipes["gh_pn_bar"] * METRES_PER_BAR * (1 + report.settings.surge.tolerance))
 
 
-def _pipes(study: Study) -> list[Grid]:
-    pipes, found = _simulated(study), study["gh_findings"]
+def _pipes(report: ReportContext) -> list[DataTable]:
+    pipes, found = _simulated(report), report["gh_findings"]
     found = found[found["command"].eq("transient") & found["layer"].eq("pipes") & found["severity"].ne("note")]
-    named = {name: events_named(study, pipes[name]) for name in ("gh_transient_max_event", "gh_transient_min_event")}
-    return study.grid(
+    named = {name: events_named(report, pipes[name]) for name in ("gh_transient_max_event", "gh_transient_min_event")}
+    return report.grid(
         "gh_segments",
         "id size allowed gh_max_pressure_m gh_transient_max_m gh_transient_max_event gh_transient_min_m "
         "gh_transient_min_event",
         pipes.assign(**named),
-        title=study.say("Simulated pressures by pipe", "Πιέσεις προσομοίωσης ανά αγωγό"),
+        title=report.say("Simulated pressures by pipe", "Πιέσεις προσομοίωσης ανά αγωγό"),
         derived=[
             real("allowed", "Allowed", "Επιτρεπόμενη", "m", decimals=1),
             real("gh_max_pressure_m", "Highest pressure, by the shortcut", "Μέγιστη πίεση απλοποιημένης μεθόδου", "m"),
         ],
         failed=pipes["pipe"].isin(found["feature"]),
-        note=study.say(
+        note=report.say(
             "A shaded pipe has an error or a warning from this run.",
             "Οι σκιασμένοι αγωγοί έχουν σφάλμα ή προειδοποίηση από την ανάλυση αυτή.",
         ),
     )
 
 
-def _envelopes(study: Study) -> list[Picture]:
+def _envelopes(report: ReportContext) -> list[Picture]:
     """Along each rising main; else along the first line, and those that come nearest to the class and to a vacuum."""
-    pipes, pictures = _simulated(study), []
+    pipes, pictures = _simulated(report), []
     over = (pipes["gh_transient_max_m"] - pipes["allowed"].fillna(0)).sort_values(ascending=False)
-    route_of = {row: route for route in study.routes for row in route.segments.tolist()}
+    route_of = {row: route for route in report.routes for row in route.segments.tolist()}
     rows = [*pipes.index[:1], *pipes["gh_transient_min_m"].nsmallest(1).index, *over.index]
     routes = list({route_of[row].name: route_of[row] for row in rows}.values())
-    envelope = study["gh_transient_envelope"].join(pipes.set_index("id")["allowed"], on="segment")
-    for route in routes if study.system == "sewer" else routes[:_MOST_ENVELOPES]:
-        along = along_route(study, route, envelope, "distance_m")
+    envelope = report["gh_transient_envelope"].join(pipes.set_index("id")["allowed"], on="segment")
+    for route in routes if report.system == "sewer" else routes[:_MOST_ENVELOPES]:
+        along = along_route(report, route, envelope, "distance_m")
         series = [
-            Series(study.field("gh_transient_envelope", name).label.say(study.language), along["chainage"], along[name])
+            Series(
+                report.field("gh_transient_envelope", name).label.say(report.language), along["chainage"], along[name]
+            )
             for name in ("steady_head_m", "max_head_m", "axis_m", "min_head_m")
         ]
         limit = along["axis_m"] + along["allowed"]
         if (limit - along["max_head_m"]).min() < along["max_head_m"].max() - along["axis_m"].min():
-            series.append(Series(study.say("Class limit", "Όριο κλάσης"), along["chainage"], limit, "dashed"))
-        axes = study.say("Chainage (m)", "Απόσταση από αρχή (m)"), study.say("Level (m)", "Υψόμετρο (m)")
-        title = study.say(
+            series.append(Series(report.say("Class limit", "Όριο κλάσης"), along["chainage"], limit, "dashed"))
+        axes = report.say("Chainage (m)", "Απόσταση από αρχή (m)"), report.say("Level (m)", "Υψόμετρο (m)")
+        title = report.say(
             "Envelope along {name}: {ends}", "Περιβάλλουσα στη γραμμή {name}: {ends}", name=route.name, ends=route.ends
         )
-        pictures += chart(title, axes, series, study.language)
+        pictures += chart(title, axes, series, report.language)
     return pictures
 
 
-def _courses(study: Study) -> list[Picture]:
-    rows, pictures = study["gh_transient_series"], []
-    vessels = study["gh_transient_vessels"].dropna(subset="volume_l")["node"].tolist()
-    time = study.say("Time (s)", "Χρόνος (s)")
-    courses = list(rows.assign(event=events_named(study, rows["event"])).groupby("event", sort=False))
-    for event, course in courses if study.system == "sewer" else courses[:_MOST_COURSES]:
+def _courses(report: ReportContext) -> list[Picture]:
+    rows, pictures = report["gh_transient_series"], []
+    vessels = report["gh_transient_vessels"].dropna(subset="volume_l")["node"].tolist()
+    time = report.say("Time (s)", "Χρόνος (s)")
+    courses = list(rows.assign(event=events_named(report, rows["event"])).groupby("event", sort=False))
+    for event, course in courses if report.system == "sewer" else courses[:_MOST_COURSES]:
         nodes = list(course.groupby("node", sort=False))[:_NODES_OF_A_COURSE]
-        names = {node: study.say("Node {id}", "Κόμβος {id}", id=node) for node, _ in nodes}
+        names = {node: report.say("Node {id}", "Κόμβος {id}", id=node) for node, _ in nodes}
         pressures = [Series(names[node], each["time_s"], each["pressure_m"]) for node, each in nodes]
         air = [Series(names[node], each["time_s"], each["gas_l"]) for node, each in nodes if node in vessels]
-        title = study.say("Pressure: {event}", "Πίεση: {event}", event=event)
-        pictures += chart(title, (time, study.say("Pressure (m)", "Πίεση (m)")), pressures, study.language)
-        title = study.say("Air in the vessel: {event}", "Αέρας αεροφυλακίου: {event}", event=event)
-        pictures += chart(title, (time, study.say("Air (L)", "Όγκος αέρα (L)")), air, study.language)
+        title = report.say("Pressure: {event}", "Πίεση: {event}", event=event)
+        pictures += chart(title, (time, report.say("Pressure (m)", "Πίεση (m)")), pressures, report.language)
+        title = report.say("Air in the vessel: {event}", "Αέρας αεροφυλακίου: {event}", event=event)
+        pictures += chart(title, (time, report.say("Air (L)", "Όγκος αέρα (L)")), air, report.language)
     return pictures
 
 
-def reliability(study: Study) -> list[Block]:
-    if study.system != "irrigation" or study.nodes["gh_open_draws"].isna().all():
+def reliability(report: ReportContext) -> list[Block]:
+    if report.system != "irrigation" or report.nodes["gh_open_draws"].isna().all():
         return []
-    nodes = study.nodes_in_order[study.nodes_in_order["gh_open_draws"].notna()]
-    share, least = nodes["gh_reliability"].dropna(), study.settings.reliability.min_hydrant_share
-    title = study.say("Reliability of the hydrants", "Αξιοπιστία υδροληψιών")
+    nodes = report.nodes_in_order[report.nodes_in_order["gh_open_draws"].notna()]
+    share, least = nodes["gh_reliability"].dropna(), report.settings.reliability.min_hydrant_share
+    title = report.say("Reliability of the hydrants", "Αξιοπιστία υδροληψιών")
     return [
-        study.chapter("On-demand reliability", "Αξιοπιστία ελεύθερης ζήτησης"),
-        study.heading("Method", "Μέθοδος", "Δ22200 §3.1"),
-        study.paragraph(
+        report.chapter("On-demand reliability", "Αξιοπιστία ελεύθερης ζήτησης"),
+        report.heading("Method", "Μέθοδος", "Δ22200 §3.1"),
+        report.paragraph(
             "In each of {draws:,} seeded draws, every outlet is open with its probability p, whatever the others do, "
             "and the heads are solved. A hydrant's reliability R is the share of the draws N_o in which it is open "
             "that give it its required head, less any accepted deficit. For the curves, sets of outlets are drawn at "
@@ -194,55 +196,55 @@ def reliability(study: Study) -> list[Block]:
             "ποσοστό των N_o κληρώσεων στις οποίες λειτουργεί και έχει το απαιτούμενο ύψος, μείον τυχόν αποδεκτό "
             "έλλειμμα. Για τις καμπύλες κληρώνονται σύνολα στομίων σε κάθε ολική παροχή: κάθε καμπύλη δίνει το ύψος "
             "κεφαλής που εξυπηρετεί το αντίστοιχο ποσοστό των συνόλων.",
-            draws=int(study.figures("reliability").set_index("key").at["reliability_draws", "value"]),
+            draws=int(report.figures("reliability").set_index("key").at["reliability_draws", "value"]),
         ),
-        study.formula('R = N(H >= H_"req")/N_o'),
+        report.formula('R = N(H >= H_"req")/N_o'),
         *figures(
-            study, study.figures("reliability"), study.say("Reliability: main figures", "Αξιοπιστία: κύρια μεγέθη")
+            report, report.figures("reliability"), report.say("Reliability: main figures", "Αξιοπιστία: κύρια μεγέθη")
         ),
-        *settings_grid(study, study.say("Reliability: assumptions", "Αξιοπιστία: παραδοχές"), "reliability"),
-        study.heading("Hydrants", "Υδροληψίες"),
-        value_map(study, title, 100 * share, share < least, "%", share[share < 1].nsmallest(3).index, 100 * share),
-        *study.grid(
+        *settings_grid(report, report.say("Reliability: assumptions", "Αξιοπιστία: παραδοχές"), "reliability"),
+        report.heading("Hydrants", "Υδροληψίες"),
+        value_map(report, title, 100 * share, share < least, "%", share[share < 1].nsmallest(3).index, 100 * share),
+        *report.grid(
             "gh_junctions",
             "id gh_required_head_m=H_req gh_margin_m gh_open_draws=N_o gh_reliability=R gh_shortfall_m",
             nodes,
             title=title,
             failed=nodes["gh_reliability"] < least,
-            note=study.say(
+            note=report.say(
                 "The margin is that of the design.  A shaded hydrant has R < {least}.",
                 "Το περιθώριο είναι της μελέτης.  Οι σκιασμένες υδροληψίες έχουν R < {least}.",
                 least=least,
             ),
         ),
-        *study.section(study.heading("Curves of the network", "Χαρακτηριστικές καμπύλες"), _curves(study)),
+        *report.section(report.heading("Curves of the network", "Χαρακτηριστικές καμπύλες"), _curves(report)),
     ]
 
 
-def _curves(study: Study) -> list[Block]:
+def _curves(report: ReportContext) -> list[Block]:
     blocks, design = (
         list[Block](),
-        study.figures("reliability").query("key == 'reliability_design_lps'").set_index("feature")["value"],
+        report.figures("reliability").query("key == 'reliability_design_lps'").set_index("feature")["value"],
     )
-    for source, rows in study["gh_reliability_curves"].groupby("source", sort=False):
-        shares = {study.equation("{share} %", share=100 * share): each for share, each in rows.groupby("share")}
+    for source, rows in report["gh_reliability_curves"].groupby("source", sort=False):
+        shares = {report.equation("{share} %", share=100 * share): each for share, each in rows.groupby("share")}
         series = [Series(name, each["flow_lps"], each["head_m"]) for name, each in shares.items()]
         series.append(
             Series(
-                study.say("Design", "Σημείο σχεδιασμού"),
+                report.say("Design", "Σημείο σχεδιασμού"),
                 [design[source]],
-                [study.nodes.at[source, "gh_head_m"]],
+                [report.nodes.at[source, "gh_head_m"]],
                 "chosen",
             )
         )
-        title = study.say("Head against flow at {id}", "Ύψος κεφαλής ανά παροχή, {id}", id=source)
+        title = report.say("Head against flow at {id}", "Ύψος κεφαλής ανά παροχή, {id}", id=source)
         axes = (
-            study.say("Flow (L/s)", "Παροχή (L/s)"),
-            study.say("Head at the source (m)", "Πιεζομετρικό ύψος κεφαλής (m)"),
+            report.say("Flow (L/s)", "Παροχή (L/s)"),
+            report.say("Head at the source (m)", "Πιεζομετρικό ύψος κεφαλής (m)"),
         )
         heads = {f"head{number}": each["head_m"].to_numpy() for number, each in enumerate(shares.values())}
-        blocks += chart(title, axes, series, study.language)
-        blocks += study.grid(
+        blocks += chart(title, axes, series, report.language)
+        blocks += report.grid(
             "gh_reliability_curves",
             " ".join(["flow_lps", *heads]),
             pd.DataFrame({"flow_lps": rows["flow_lps"].unique(), **heads}),
@@ -251,7 +253,7 @@ def _curves(study: Study) -> list[Block]:
                 real(column, f"Head for {name}", f"Ύψος για {name}", "m")
                 for column, name in zip(heads, shares, strict=True)
             ],
-            note=study.say(
+            note=report.say(
                 "The head at the source that serves that share of the sets of open outlets of this flow.",
                 "Το ύψος κεφαλής που εξυπηρετεί το αντίστοιχο ποσοστό των συνόλων ανοικτών στομίων αυτής της παροχής.",
             ),

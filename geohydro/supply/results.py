@@ -10,7 +10,7 @@ from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
 from geohydro.hydraulics.friction import velocity
 from geohydro.hydraulics.hammer import joukowsky
 from geohydro.network.model import Network
-from geohydro.results import Basis
+from geohydro.results import DesignInputs
 from geohydro.supply.model import Model, is_pipe, link_kinds
 from geohydro.supply.scenarios import Scenario, end_heads
 from geohydro.supply.solver import Steady
@@ -21,7 +21,7 @@ _STILL_LPS = 1e-6
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScenarioResults:
     """The scenarios and their states: the peak hour, the fires, and last the network at rest.
 
     A scenario with no solution has the state None. Tables run scenario by node, or by link, of the model, with NaN for
@@ -118,12 +118,12 @@ def _named(known: Flags, names: np.ndarray) -> np.ndarray:
     return np.where(known, names, np.array(None))
 
 
-def with_results(outcome: Outcome, basis: Basis) -> Network:
+def with_results(outcome: ScenarioResults, inputs: DesignInputs) -> Network:
     """The network turned to run with the peak hour's flow, with every head as it was computed."""
     network, model = outcome.network, outcome.model
     nodes, links, pipe = slice(len(network.nodes)), slice(len(network.links)), is_pipe(network)
     speed = np.nan_to_num(outcome.velocity, nan=-1)
-    fastest, wave = np.fmax.reduce(outcome.velocity), np.where(pipe, wave_speeds(network, basis), np.nan)
+    fastest, wave = np.fmax.reduce(outcome.velocity), np.where(pipe, wave_speeds(network, inputs), np.nan)
     surge = joukowsky(wave, fastest)
     start, end = (head[links] for head in end_heads(model, outcome.filled))
     highest = np.where(outcome.backward, end, start), np.where(outcome.backward, start, end)
@@ -170,13 +170,13 @@ def with_results(outcome: Outcome, basis: Basis) -> Network:
     )
 
 
-def without_unreal_heads(network: Network, outcome: Outcome) -> Network:
+def without_unreal_heads(network: Network, outcome: ScenarioResults) -> Network:
     """With the heads at the ends of the links emptied where those of the nodes are."""
     up, down = outcome.ends(np.where(outcome.unreal[0], np.nan, outcome.head[0]))
     return network.with_links(gh_head_up_m=up, gh_head_down_m=down)
 
 
-def scenario_tables(outcome: Outcome) -> dict[str, pd.DataFrame]:
+def scenario_tables(outcome: ScenarioResults) -> dict[str, pd.DataFrame]:
     """The peak hour comes first, then the network at rest, then the fires."""
     network, order = outcome.network, np.r_[0, len(outcome.names) - 1, 1 : len(outcome.names) - 1]
     nodes, links = network.nodes["id"].to_numpy(object), network.links["id"].to_numpy(object)

@@ -54,7 +54,7 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Net:
+class NetworkModel:
     """A model and where its parts are in the design. A pipe whose `segment` is -1 only keeps two devices apart."""
 
     model: Model
@@ -80,10 +80,10 @@ class Net:
     def leaving(self, node: int) -> Ints:
         return np.flatnonzero(self.model.pipes["start"] == node)
 
-    def noting(self, *remarks: Remark) -> "Net":
+    def noting(self, *remarks: Remark) -> "NetworkModel":
         return replace(self, remarks=(*self.remarks, *remarks))
 
-    def with_stub(self, node: int, like: int) -> "Net":
+    def with_stub(self, node: int, like: int) -> "NetworkModel":
         """With a new node, the last, joined to `node` by a pipe of no length, as wide as those there or at `like`."""
         model, pipes = self.model, self.model.pipes
         near = np.isin(pipes["start"], (node, like)) | np.isin(pipes["end"], (node, like))
@@ -100,7 +100,7 @@ class Net:
         segment, offset, flows = np.append(self.segment, -1), np.append(self.offset, 0), np.append(self.flows, np.inf)
         return replace(self, model=model, ids=(*self.ids, None), segment=segment, offset=offset, flows=flows)
 
-    def port(self, node: int, like: int) -> tuple["Net", int]:
+    def port(self, node: int, like: int) -> tuple["NetworkModel", int]:
         """A node for one side of a new gate: `node` itself if it has a pipe and no gate, else the end of a stub."""
         model = self.model
         piped = (model.pipes["start"] == node).any() or (model.pipes["end"] == node).any()
@@ -109,14 +109,14 @@ class Net:
             return self, node
         return self.with_stub(node, like), len(model.nodes)
 
-    def joined(self, up: int, down: int, **gate: float) -> "Net":
+    def joined(self, up: int, down: int, **gate: float) -> "NetworkModel":
         """With a gate, the last, from one node to another."""
         net, inlet = self.port(up, down)
         net, outlet = net.port(down, up)
         gates = np.append(net.model.gates, new_gates(1, up=inlet, down=outlet, **gate))
         return replace(net, model=replace(net.model, gates=gates))
 
-    def split(self, node: int, beyond: Ints, id: str | None, **gate: float) -> "Net":
+    def split(self, node: int, beyond: Ints, id: str | None, **gate: float) -> "NetworkModel":
         """With a gate, the last, from `node` to a new node `id`, which takes over the pipes `beyond`."""
         model, new = self.model, len(self.model.nodes)
         nodes = np.append(model.nodes, new_nodes(1, level=model.nodes["level"][node]))
@@ -192,7 +192,7 @@ def _main(links: pd.DataFrame, station: str, high_point: float) -> pd.DataFrame:
     return links.assign(share=share.mask(share > 1 - 1e-6, 1.0))[share > 1e-6]
 
 
-def piped(links: pd.DataFrame, stored: Stored) -> Net:
+def piped(links: pd.DataFrame, stored: Stored) -> NetworkModel:
     """The pipes of a part along their laid profile, cut at their air valves. It has no other device and no draw yet."""
     first = np.unique(links[["start", "end"]].to_numpy().ravel(), return_index=True)[1]
     ends = links[["from_node", "to_node"]].to_numpy(object).ravel()[first].tolist()
@@ -231,7 +231,7 @@ def piped(links: pd.DataFrame, stored: Stored) -> Net:
 
     model = Model(pipes, nodes, new_gates(0), places, levels)
     flows = np.nan_to_num(links["gh_flow_lps"].to_numpy()[old]) / 1000
-    return Net(model, (*ends, *[None] * len(inner)), links.index.to_numpy()[old], offset, flows)
+    return NetworkModel(model, (*ends, *[None] * len(inner)), links.index.to_numpy()[old], offset, flows)
 
 
 def _air_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from geohydro.exchange.gis.layer import objects
-from geohydro.register.designed import Designed, Values
+from geohydro.register.design_features import DesignFeatures, Values
 from geohydro.register.plan import Plan
 from geohydro.spelling import folded
 
 
-def replacement_study(plan: Plan, design: Designed, materials: Mapping[str, str]) -> list[Values]:
+def replacement_costs(plan: Plan, design: DesignFeatures, materials: Mapping[str, str]) -> list[Values]:
     """What is replaced, by the old material and size. A new pipe is shared among the old ones by their lengths."""
     totals: dict[tuple[str, float], Values] = {}
     for feature, assets in plan.replaced:

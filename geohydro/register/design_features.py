@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geohydro.exchange.gis.origin import read_mapping, read_origin
+from geohydro.exchange.gis.provenance import read_mapping, read_origin
 from geohydro.network.frame import Frame
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import StoredDesign
 from geohydro.project.layers import LAYER_STEP, Source, frame_around, is_replaced, read_rows
 from geohydro.project.result_tables import layer_columns
-from geohydro.project.stored_settings import Setup
+from geohydro.project.stored_settings import ProjectSettings
 
 SIZE = ("material", "dn_mm", "pn_bar")
 """A pipe that differs in one of these is another pipe."""
@@ -62,9 +62,9 @@ class Feature:
 
 
 @dataclass(frozen=True)
-class Designed:
+class DesignFeatures:
     path: Path
-    setup: Setup
+    setup: ProjectSettings
     frame: Frame
     features: dict[str, list[Feature]]
     mapping: dict[str, Any]
@@ -83,7 +83,7 @@ def records(rows: pd.DataFrame) -> list[Values]:
     return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
-def read_designed(design: StoredDesign) -> Designed:
+def read_design_features(design: StoredDesign) -> DesignFeatures:
     project, segments = design.project, design.tables["gh_segments"]
     with gpkg.opened(project.path) as db:
         features = {role: _features(db, design, role) for role in ("pipes", "nodes")}
@@ -94,7 +94,7 @@ def read_designed(design: StoredDesign) -> Designed:
     frame = frame_around(design.crs, segments["geometry"].to_numpy())
     columned = {role: {name for part in project.sources[role].parts for name in part.columns} for role in features}
     about = (mapping, project.fingerprint, made_at, imported, columned)
-    return Designed(project.path, project.setup, frame, features, *about)
+    return DesignFeatures(project.path, project.setup, frame, features, *about)
 
 
 def written_at(db: Any, table: str) -> datetime | None:
@@ -129,7 +129,9 @@ def _features(db: Any, design: StoredDesign, role: str) -> list[Feature]:
     needed += ["gh_cost_eur", "gh_invert_down_m", "gh_invert_m", "gh_ground_m", *(f"gh_{name}" for name in _LAID)]
     for piece in records(computed[[name for name in needed if name in computed]]):
         pieces[piece[key]].append(piece)
-    replaced = is_replaced(rows, setup.settings, setup.sheets["materials"]) if role == "pipes" else np.zeros(len(rows))
+    replaced = (
+        is_replaced(rows, setup.settings, setup.lookup_tables["materials"]) if role == "pipes" else np.zeros(len(rows))
+    )
     features = []
     for stated, result, renewed in zip(records(rows), records(results), replaced.tolist(), strict=True):
         fid = stated.pop("fid")

@@ -7,7 +7,7 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from geohydro.pipeline.update import Outcome
+from geohydro.pipeline.update import UpdateResult
 from geohydro.register.baseline import shown
 from geohydro.register.history import ADD, CHANGE, RETIRE, Edit
 from geohydro.register.plan import CONFLICT, UNCLEAR
@@ -16,7 +16,7 @@ _MOST_EDITS = 30
 """Shown after an update that was made; a dry run shows all."""
 
 
-def _counts(outcome: Outcome) -> dict[str, int]:
+def _counts(outcome: UpdateResult) -> dict[str, int]:
     done = [*(edit.action for edit in outcome.edits), *(held.reason for held in outcome.held)]
     names = {"added": ADD, "changed": CHANGE, "retired": RETIRE, "conflicts": CONFLICT, "unclear": UNCLEAR}
     return {name: done.count(what) for name, what in names.items()}
@@ -28,7 +28,7 @@ def _cells(edit: Edit, undo: bool) -> list[tuple[str, Any, Any]]:
     return [(column, new, old) if undo else (column, old, new) for column, old, new in pairs]
 
 
-def as_values(outcome: Outcome) -> dict[str, Any]:
+def as_values(outcome: UpdateResult) -> dict[str, Any]:
     """The outcome, for a program."""
     changes = [
         {
@@ -57,7 +57,7 @@ def as_values(outcome: Outcome) -> dict[str, Any]:
     }
 
 
-def as_text(outcome: Outcome) -> list[Any]:
+def as_text(outcome: UpdateResult) -> list[Any]:
     """The outcome, for a person."""
     lines: list[Any] = [
         f"Layer {layer}: {', '.join(own if own == field else f'{own} as {field}' for field, own in columns.items())}"
@@ -96,7 +96,7 @@ def _study(rows: list[dict[str, Any]]) -> Table:
     return table
 
 
-def _verdict(outcome: Outcome) -> str:
+def _verdict(outcome: UpdateResult) -> str:
     counts = _counts(outcome)
     done = f"{counts['added']} added, {counts['changed']} changed, {counts['retired']} retired"
     held = f" Held back: {counts['conflicts']} in conflict, {counts['unclear']} unclear." if outcome.held else ""

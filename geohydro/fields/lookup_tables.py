@@ -41,7 +41,7 @@ _CURVES = (
 )
 
 TABLES = (
-    Table("catalogue", "sheet", _CATALOGUE, Text("Pipe catalogue", "Κατάλογος σωλήνων")),
-    Table("materials", "sheet", _MATERIALS, Text("Materials", "Υλικά")),
-    Table("curves", "sheet", _CURVES, Text("Pump curves", "Καμπύλες αντλιών"), systems=("supply", "sewer")),
+    Table("catalogue", "lookup", _CATALOGUE, Text("Pipe catalogue", "Κατάλογος σωλήνων")),
+    Table("materials", "lookup", _MATERIALS, Text("Materials", "Υλικά")),
+    Table("curves", "lookup", _CURVES, Text("Pump curves", "Καμπύλες αντλιών"), systems=("supply", "sewer")),
 )

@@ -12,7 +12,7 @@ from geohydro import fields
 from geohydro.errors import refusal
 from geohydro.exchange.gis.columns import numbers_in
 from geohydro.exchange.gis.layer import Caution
-from geohydro.exchange.gis.roles import Taken
+from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.network.frame import Frame
 from geohydro.project.derived_fields import PIPE_DEPTHS, TANK_LEVELS
 from geohydro.project.mapping import ROLES, find_columns, may_be_cut_mm, readable, unit_of
@@ -49,13 +49,13 @@ _HELD_BY = {
 
 
 class _Column(NamedTuple):
-    one: Taken
+    one: LayerInRole
     name: str
     numbers: Any
     """Those above 0; NaN for the others."""
 
 
-def propose_scales(taken: Sequence[Taken], settings: Settings, frame: Frame, notes: list[str]) -> dict[str, Any]:
+def propose_scales(taken: Sequence[LayerInRole], settings: Settings, frame: Frame, notes: list[str]) -> dict[str, Any]:
     """The setting `units`, and the entries of `values` for the zeros that stand for no value."""
     values: dict[str, dict[str, str]] = {}
     unstated: dict[str, list[_Column]] = defaultdict(list)

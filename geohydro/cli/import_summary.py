@@ -7,19 +7,19 @@ from rich import box
 from rich.table import Table
 
 from geohydro.cli.problems import grouped
-from geohydro.pipeline.import_ import Outcome
-from geohydro.pipeline.survey import Survey
+from geohydro.pipeline.connectivity import Connectivity
+from geohydro.pipeline.import_ import ImportResult
 from geohydro.project.crs import title
 
 _MOST_KINDS = 10
 
 
-def as_values(outcome: Outcome) -> dict[str, Any]:
+def as_values(outcome: ImportResult) -> dict[str, Any]:
     """The outcome, for a program."""
-    survey = outcome.survey
+    connectivity = outcome.connectivity
     return {
         "file": str(outcome.file),
-        "dry_run": survey is None,
+        "dry_run": connectivity is None,
         "system": outcome.system,
         "crs": ":".join(outcome.crs.to_authority() or [title(outcome.crs)]),
         "mapping": outcome.mapping,
@@ -28,17 +28,17 @@ def as_values(outcome: Outcome) -> dict[str, Any]:
         "layers": outcome.layers,
         "counts": outcome.counts,
         "notes": outcome.notes,
-        **({"gaps": [], "problems": []} if survey is None else asdict(survey)),
+        **({"gaps": [], "problems": []} if connectivity is None else asdict(connectivity)),
         "warnings": outcome.warnings,
     }
 
 
-def as_text(outcome: Outcome) -> list[Any]:
+def as_text(outcome: ImportResult) -> list[Any]:
     """The outcome, for a person."""
     counts = ", ".join(f"{count:,} {role}" for role, count in outcome.counts.items() if count)
     about = f"{outcome.file} ({outcome.system}, {title(outcome.crs)}): {counts}."
     lines: list[Any] = [
-        f"Imported {about}" if outcome.survey else f"A dry run, so nothing was written. It would make {about}"
+        f"Imported {about}" if outcome.connectivity else f"A dry run, so nothing was written. It would make {about}"
     ]
     if outcome.layers:
         lines.append(_mapping_table(outcome.layers))
@@ -56,11 +56,11 @@ def as_text(outcome: Outcome) -> list[Any]:
     ]
     lines += [f"Note: {note}" for note in outcome.notes if note not in outcome.warnings]
     lines += [f"Warning: {warning}" for warning in outcome.warnings]
-    if outcome.survey is None:
+    if outcome.connectivity is None:
         return [*lines, *([f"\n{outcome.mapping_text}"] if outcome.mapping else [])]
     if outcome.mapping_file:
         lines.append(f"The mapping is saved in {outcome.mapping_file}.")
-    return lines + _survey_text(outcome.survey, len(outcome.warnings))
+    return lines + _survey_text(outcome.connectivity, len(outcome.warnings))
 
 
 def _meaning(ours: Any) -> str:
@@ -80,15 +80,15 @@ def _mapping_table(layers: list[dict[str, Any]]) -> Table:
     return table
 
 
-def _survey_text(survey: Survey, warnings: int) -> list[str]:
-    parts = "one connected network" if survey.parts == 1 else f"{survey.parts} separate parts"
-    joints = f", joined at {survey.joints:,} places along pipes" if survey.joints else ""
-    lines = [f"{survey.length_m:,.0f} m of pipes in {parts}{joints}."]
-    if survey.gaps:
-        lines += [f"Gaps: {len(survey.gaps)}.", *grouped([replace(gap, file=None) for gap in survey.gaps])]
-    if survey.problems:
-        lines.append(f"To mend before a design: {len(survey.problems)} (`geohydro check --json` lists them all).")
-        return lines + grouped([replace(problem, file=None) for problem in survey.problems], _MOST_KINDS)
+def _survey_text(connectivity: Connectivity, warnings: int) -> list[str]:
+    parts = "one connected network" if connectivity.parts == 1 else f"{connectivity.parts} separate parts"
+    joints = f", joined at {connectivity.joints:,} places along pipes" if connectivity.joints else ""
+    lines = [f"{connectivity.length_m:,.0f} m of pipes in {parts}{joints}."]
+    if connectivity.gaps:
+        lines += [f"Gaps: {len(connectivity.gaps)}.", *grouped([replace(gap, file=None) for gap in connectivity.gaps])]
+    if connectivity.problems:
+        lines.append(f"To mend before a design: {len(connectivity.problems)} (`geohydro check --json` lists them all).")
+        return lines + grouped([replace(problem, file=None) for problem in connectivity.problems], _MOST_KINDS)
     if warnings:
         which = "the warning" if warnings == 1 else f"the {warnings} warnings"
         return [*lines, f"Nothing stops `geohydro design`, but look into {which} above first."]

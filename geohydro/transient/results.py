@@ -5,9 +5,9 @@ import pandas as pd
 
 from geohydro.hydraulics import Floats, Ints
 from geohydro.results import Figure
+from geohydro.transient.analysis import Part, TransientAnalysis
 from geohydro.transient.envelope import worst_of_each
 from geohydro.transient.stored import Stored
-from geohydro.transient.study import Part, Study
 from geohydro.words import Text
 
 _STATIONS_OF_A_SEGMENT, _STATIONS_IN_ALL = 50, 20_000
@@ -27,7 +27,7 @@ _FIGURES = {
 }
 
 
-def tables(study: Study, stored: Stored) -> dict[str, pd.DataFrame]:
+def tables(study: TransientAnalysis, stored: Stored) -> dict[str, pd.DataFrame]:
     """With some columns that serve the findings alone."""
     spacing = stored.segments["gh_length_m"].sum() / _STATIONS_IN_ALL
     makers = {

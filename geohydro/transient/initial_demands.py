@@ -7,12 +7,12 @@ import numpy as np
 from geohydro.hydraulics import Floats
 from geohydro.network.tree import Tree
 from geohydro.transient.model import Model
-from geohydro.transient.nets import Net
+from geohydro.transient.network_models import NetworkModel
 from geohydro.transient.stored import Stored
 
 
 def branched(
-    net: Net, node: int | None = None, flow: float = 0.0, *, valve: bool = False, alone: bool = False
+    net: NetworkModel, node: int | None = None, flow: float = 0.0, *, valve: bool = False, alone: bool = False
 ) -> Model:
     """A branched network in which `flow` is about to be cut at `node`, or to pass a `valve` to it.
 
@@ -60,7 +60,7 @@ def looped(model: Model, node: int, flow: float, *, alone: bool) -> Model:
     return model.with_nodes(draw=draws).with_nodes(node, cut=flow)
 
 
-def at_static_heads(net: Net, stored: Stored) -> Net:
+def at_static_heads(net: NetworkModel, stored: Stored) -> NetworkModel:
     """With each source, and each pump that keeps its head, at its highest level at rest."""
     nodes = stored.nodes.reindex(net.ids)
     rise = (nodes["gh_static_head_m"] - nodes["gh_head_m"]).fillna(0).to_numpy()
