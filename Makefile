@@ -8,7 +8,7 @@ BIN := .venv/bin
 endif
 RUN := $(BIN)/python -m
 
-.PHONY: demo test lint plugin benchmarks reference
+.PHONY: demo test lint plugin benchmarks reference catalogues
 
 demo: .venv/core.done
 	$(BIN)/python -c "import pathlib; [pathlib.Path('demo', name).unlink(True) for name in ('irrigation.gpkg', 'irrigation_dem.tif')]"
@@ -33,6 +33,9 @@ benchmarks: .venv/benchmark.done
 
 reference: .venv/core.done
 	$(RUN) docs.reference
+
+catalogues: .venv/core.done
+	$(RUN) tools.catalogues $(NEW)
 
 .venv/core.done: pyproject.toml
 	$(PYTHON) -c "import sys; sys.exit('geohydro needs Python 3.11 or later: make PYTHON=...' if sys.version_info < (3, 11) else 0)"

@@ -43,11 +43,11 @@ def _field_rows(name: str, systems: list[Any]) -> Iterator[list[str]]:
     for system in systems:
         for field in fields.table(name, system).fields:
             choices = ", ".join(f"`{choice}`" for choice in field.choices)
-            found.setdefault((field.name, field.help, choices), (field, []))[1].append(system)
+            found.setdefault((field.name, field.help.en, choices), (field, []))[1].append(system)
     first = {key: at for at, (key, _, _) in reversed(list(enumerate(found)))}
     for (_, _, choices), (field, own) in sorted(found.items(), key=lambda item: first[item[0][0]]):
         meaning = _sentences(
-            f"{field.label.en}.", field.help, choices, "Required." * field.required, _only(own, systems)
+            f"{field.label.en}.", field.help.en, choices, "Required." * field.required, _only(own, systems)
         )
         yield [f"`{field.name}`" + " ✓" * bool(field.gather), field.unit or field.type, meaning]
 
@@ -73,7 +73,7 @@ def _setting_row(key: str, info: Any) -> list[str]:
     default, extra = to_jsonable_python(info.default), info.json_schema_extra
     shown = "empty" if default in (None, "", [], {}) else f"`{json.dumps(default, ensure_ascii=False)}`"
     choices = ", ".join(f"`{choice}`" for choice in get_args(info.annotation) if get_origin(info.annotation) is Literal)
-    meaning = _sentences(f"{info.title}.", info.description, choices, "*Unconfirmed.*" * extra["unconfirmed"])
+    meaning = _sentences(f"{extra['label'].en}.", extra["help"].en, choices, "*Unconfirmed.*" * extra["unconfirmed"])
     return [f"`{key}`", shown, extra["unit"], meaning]
 
 

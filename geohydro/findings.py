@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import Text, number
+from geohydro.locale.text import placeholders
 from geohydro.network.model import Network
-from geohydro.words import Language, Text
 
 Severity = Literal["error", "warning", "note"]
 
@@ -24,42 +25,23 @@ class Findings:
     rows: pd.DataFrame
     """`layer`, `feature`, `x` and `y` in the network's frame, `value`, `limit`, and what else the message names."""
 
-    def messages(self, language: Language) -> list[str]:
-        """The rule's message for each row, with decimal commas in Greek."""
-        parts: list[Iterable[str]] = []
-        pieces = list(Formatter().parse(self.rule.message.say(language)))
-        forms = self._telling_forms({name: form or "" for _, name, form, _ in pieces if name})
-        for words, name, form, _ in pieces:
-            parts.append([words] * len(self.rows))
-            if name:
-                own = forms if forms and name in ("value", "limit") else [form or ""] * len(self.rows)
-                parts.append([_show(*pair, language) for pair in zip(self.rows[name].tolist(), own, strict=True)])
-        return ["".join(message) for message in zip(*parts, strict=True)]
-
-    def _telling_forms(self, forms: dict[str, str]) -> list[str]:
-        """For each row, the format that the value and its limit share, with up to three more decimals where they would
-        otherwise read the same. Empty if they share none."""
-        if forms.get("value") != forms.get("limit") or not (fixed := re.fullmatch(r"\.(\d)f", forms.get("value", ""))):
-            return []
-        finer = [f".{int(fixed[1]) + more}f" for more in range(4)]
-        return [
-            next((form for form in finer if _show(value, form, "en") != _show(limit, form, "en")), finer[0])
-            for value, limit in zip(self.rows["value"].tolist(), self.rows["limit"].tolist(), strict=True)
-        ]
+    def texts(self) -> list[Text]:
+        """The rule's message for each row."""
+        message = self.rule.message
+        names = {name for name in placeholders(message.plural or message.message) if "." not in name}
+        columns = {name: self.rows[name].tolist() for name in names | ({"n"} if message.plural else set())}
+        rows = [{name: cells[row] for name, cells in columns.items()} for row in range(len(self.rows))]
+        forms = {name: form for _, name, form, _ in Formatter().parse(message.message)}
+        if forms.get("value") == forms.get("limit") and (fixed := re.fullmatch(r"\.(\d)f", forms.get("value") or "")):
+            rows = [row | _told_apart(row["value"], row["limit"], int(fixed[1])) for row in rows]
+        return [message.filled(**row) for row in rows]
 
 
-def _unknown() -> str:
-    """What a message shows for a value that could not be computed. A rule should not fire on one; tests forbid it."""
-    return "?"
-
-
-def _show(value: Any, form: str, language: Language) -> str:
-    if isinstance(value, Text):
-        return value.say(language)
-    if value is None or (isinstance(value, float) and not np.isfinite(value)):
-        return _unknown()
-    shown = format(value, form)
-    return shown.replace(".", ",") if language == "el" and not isinstance(value, str) else shown
+def _told_apart(value: float, limit: float, decimals: int) -> dict[str, Text]:
+    """A value and its limit with up to three more decimals, where they would otherwise read the same."""
+    forms = [f".{decimals + more}f" for more in range(4)]
+    form = next((form for form in forms if format(value, form) != format(limit, form)), forms[0])
+    return {} if form == forms[0] else {"value": number(value, form), "limit": number(limit, form)}
 
 
 @dataclass(frozen=True)

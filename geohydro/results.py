@@ -7,9 +7,9 @@ import pandas as pd
 
 from geohydro.catalogue import Catalogue
 from geohydro.findings import Findings
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.settings import Settings
-from geohydro.words import Text
 
 
 @dataclass(frozen=True)

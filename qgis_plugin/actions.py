@@ -13,7 +13,7 @@ from .gui import widgets
 from .gui.settings import SettingsDialog
 from .project import Project
 from .session import Session
-from .words import counted, number, remarks_of, say
+from .words import counted, number, remarks_of, tr
 
 Result = Mapping[str, Any]
 
@@ -21,9 +21,9 @@ Result = Mapping[str, Any]
 def outputs() -> dict[str, str]:
     """What `report` writes, by suffix."""
     return {
-        "pdf": say("Calculation book", "Τεύχος υπολογισμών"),
-        "xlsx": say("Workbook", "Βιβλίο εργασίας"),
-        "dxf": say("Drawings", "Σχέδια"),
+        "pdf": tr("Calculation book"),
+        "xlsx": tr("Workbook"),
+        "dxf": tr("Drawings"),
     }
 
 
@@ -49,17 +49,17 @@ class Actions(QObject):
             self.session.command(title, [command, self.project.path, *options], then)
 
     def open(self) -> None:
-        path = widgets.ask_file(self.window, say("Open a project", "Άνοιγμα έργου"), widgets.GEOPACKAGE)
+        path = widgets.ask_file(self.window, tr("Open a project"), widgets.GEOPACKAGE)
         if path:
             self.session.open(path)
 
     def example(self, system: str) -> None:
         """One that is in the folder already is opened as it is."""
-        folder = widgets.ask_folder(self.window, say("A folder for the example", "Φάκελος για το παράδειγμα"))
+        folder = widgets.ask_folder(self.window, tr("A folder for the example"))
         if folder and (folder / f"{system}.gpkg").is_file():
             self.session.open(folder / f"{system}.gpkg")
         elif folder:
-            title = say("Example", "Παράδειγμα")
+            title = tr("Example")
             self.session.command(title, ["example", system, folder], lambda result: self.session.open(result["file"]))
 
     def draw(self, role: str) -> None:
@@ -83,10 +83,8 @@ class Actions(QObject):
         return layer.isEditable() or layer.startEditing()
 
     def browse_dem(self) -> None:
-        kinds = (
-            f"{say('Rasters', 'Ψηφιδωτά')} (*.tif *.tiff *.asc *.img *.vrt);;{say('All files', 'Όλα τα αρχεία')} (*)"
-        )
-        path = widgets.ask_file(self.window, say("Choose the DEM", "Επιλογή DEM"), kinds, self.project.path.parent)
+        kinds = f"{tr('Rasters')} (*.tif *.tiff *.asc *.img *.vrt);;{tr('All files')} (*)"
+        path = widgets.ask_file(self.window, tr("Choose the DEM"), kinds, self.project.path.parent)
         if path:
             self.set_dem(path)
 
@@ -100,19 +98,19 @@ class Actions(QObject):
         def show(result: Result) -> None:
             SettingsDialog(self.session, self.window, path, result["settings"]).open()
 
-        self.session.command(say("Settings", "Ρυθμίσεις"), ["settings", path], show)
+        self.session.command(tr("Settings"), ["settings", path], show)
 
     def show_table(self, name: str) -> None:
         self.iface.showAttributeTable(layers.add_table(self.project, name))
 
     def check(self) -> None:
         def done(result: Result) -> None:
-            ready = say("Ready to design. Pipes: {}, nodes: {}.", "Έτοιμο για επίλυση. Αγωγοί: {}, κόμβοι: {}.")
+            ready = tr("Ready to design. Pipes: {}, nodes: {}.")
             self.checked.emit(result["remarks"])
             counts = ready.format(number(result["pipes"]), number(result["nodes"]))
             self.session.told.emit(f"{counts} {counted(result['findings'])}")
 
-        self._run(say("Check", "Έλεγχος"), "check", [], done)
+        self._run(tr("Check"), "check", [], done)
 
     def compute(self, title: str, command: str, options: list[str] | None = None) -> None:
         """Run `design`, or a command that adds to a design."""
@@ -133,7 +131,7 @@ class Actions(QObject):
         if events:
             self.compute(title, "transient", events)
         else:
-            self.session.told.emit(say("Select some nodes first.", "Επιλέξτε πρώτα κόμβους."))
+            self.session.told.emit(tr("Select some nodes first."))
 
     def report(self, suffix: str, lang: str) -> None:
         self._write(outputs()[suffix], "report", suffix, [f"--lang={lang}"])
@@ -146,7 +144,7 @@ class Actions(QObject):
         target = widgets.ask_target(self.window, title, f"{title} (*.{suffix})", suggested)
 
         def done(result: Result) -> None:
-            self.session.told.emit("\n".join([say("Wrote {}.", "Γράφτηκε το {}.").format(target), *remarks_of(result)]))
+            self.session.told.emit("\n".join([tr("Wrote {}.").format(target), *remarks_of(result)]))
             self.written.emit(target)
 
         if target:

@@ -19,7 +19,7 @@ from qgis.core import (
 
 from .project import Project, layers_of, same_file, table_of
 from .themes import Styles
-from .words import say
+from .words import tr
 
 _OVER_THE_PIPES = ("gh_junctions", "gh_fittings", "gh_segments")
 _SNAP_PX = 12
@@ -87,7 +87,7 @@ def show_dem(project: Project) -> None:
             qgis.removeMapLayer(layer.id())
     if is_open or dem is None or not dem.is_file():
         return
-    layer = QgsRasterLayer(str(dem), say("Ground (DEM)", "Έδαφος (DEM)"))
+    layer = QgsRasterLayer(str(dem), tr("Ground (DEM)"))
     if layer.isValid():
         layer.setRenderer(_contours(layer))
         layer.setCustomProperty(_DEM_MARK, str(project.path))

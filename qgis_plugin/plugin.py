@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QAction, QDialog
 from . import preferences, words
 from .engine.client import PLUGIN_FOLDER
 from .processing.provider import Provider
-from .words import say
+from .words import tr
 
 _MENU = "&geohydro"
 
@@ -50,9 +50,9 @@ class Plugin:
         toggle = QAction(QIcon(str(PLUGIN_FOLDER / "icon.svg")), "geohydro", window)
         toggle.setCheckable(True)
         self.dock.setToggleVisibilityAction(toggle)
-        edit = QAction(say("Preferences…", "Προτιμήσεις…"), window)
+        edit = QAction(tr("Preferences…"), window)
         edit.triggered.connect(lambda: self.dock.banner.edit_preferences())
-        repair = QAction(say("Install the engine again", "Επανεγκατάσταση της μηχανής"), window)
+        repair = QAction(tr("Install the engine again"), window)
         repair.triggered.connect(lambda: (self.dock.setUserVisible(True), self.dock.banner.install()))
         self.actions = [toggle, edit, repair]
         self.iface.addToolBarIcon(toggle)

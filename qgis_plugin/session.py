@@ -16,7 +16,7 @@ from .engine.process import Watcher
 from .gui import places
 from .project import Project, layers_of, same_file, source_of
 from .themes import Styles
-from .words import say, step_name
+from .words import step_name, tr
 
 Result = Any
 _UNLOAD_WAIT_MS = 60_000
@@ -33,7 +33,7 @@ class Job(QgsTask):
         super().__init__(f"geohydro: {title}", flag.CanCancel | getattr(flag, "Silent", flag.CanCancel))  # since 3.26
         self._work = work
         self.result: Result = None
-        self.failure: Failure | None = Cancelled(say("Cancelled.", "Ακυρώθηκε."))
+        self.failure: Failure | None = Cancelled(tr("Cancelled."))
 
     def run(self) -> bool:
         try:
@@ -96,10 +96,7 @@ class Session(QObject):
         """Put a project on the map, ready for drawing."""
         project = Project(path)
         if project.table("pipes") not in project.tables:
-            message = say(
-                "{} has no layer named {}. Use Import to make a project of it.",
-                "Το {} δεν έχει επίπεδο με όνομα {}. Χρησιμοποιήστε την Εισαγωγή για να γίνει έργο.",
-            )
+            message = tr("{} has no layer named {}. Use Import to make a project of it.")
             self.failed.emit(Failure(message.format(project.path.name, project.table("pipes"))))
             return False
         layers.add_layers(project)
@@ -198,7 +195,7 @@ class Session(QObject):
         editing = [layer for path in paths for layer in layers_of(path) if layer.isEditable()]
         unsaved = ", ".join(layer.name() for layer in editing if layer.isModified())
         if unsaved:
-            question = say("There are unsaved edits in: {}. Save them?", "Υπάρχουν αλλαγές σε: {}. Να αποθηκευτούν;")
+            question = tr("There are unsaved edits in: {}. Save them?")
             buttons = QMessageBox.StandardButton
             answer = QMessageBox.question(
                 self.iface.mainWindow(), "geohydro", question.format(unsaved), buttons.Save | buttons.Cancel
@@ -207,7 +204,7 @@ class Session(QObject):
                 return False
         for layer in editing:
             if layer.isEditable() and not (layer.commitChanges() if layer.isModified() else layer.rollBack()):
-                message = say("The edits of {} could not be saved.", "Οι αλλαγές στο {} δεν αποθηκεύτηκαν.")
+                message = tr("The edits of {} could not be saved.")
                 self.failed.emit(Failure(message.format(layer.name()), "\n".join(layer.commitErrors())))
                 return False
         return True
@@ -233,7 +230,7 @@ class Session(QObject):
         """Do `work` in the background, and `then` with its result. A failure goes to `otherwise`, or to the dock."""
         fail = otherwise or self.failed.emit
         if self.job is not None:
-            fail(Failure(say("Another run is under way.", "Εκτελείται ήδη άλλη εργασία.")))
+            fail(Failure(tr("Another run is under way.")))
             return
         self.job = Job(title, work)
         self.job.stepped.connect(self.stepped)
@@ -245,7 +242,7 @@ class Session(QObject):
         self, work: Callable[[Watcher], Result], then: Callable[[Result], Any], otherwise: Callable[[Failure], Any]
     ) -> None:
         """Like `start`, for a short question that changes nothing, and so may run beside other work."""
-        self._launch(Job(say("Engine", "Μηχανή"), work), then, otherwise)
+        self._launch(Job(tr("Engine"), work), then, otherwise)
 
     def _launch(self, job: Job, then: Callable[[Result], Any], otherwise: Callable[[Failure], Any]) -> None:
         def end() -> None:

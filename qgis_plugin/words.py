@@ -15,72 +15,69 @@ def language() -> str:
     return _chosen["language"]
 
 
-def say(en: str, el: str) -> str:
+def tr(en: str, el: str) -> str:
     return el if language() == "el" else en
 
 
 def worded(row: Mapping[str, Any], key: str) -> str:
     """A text of the engine's, which keeps the Greek under the same key with `_el` added."""
-    return say(row.get(key) or "", row.get(f"{key}_el") or row.get(key) or "")
+    return tr(row.get(key) or "", row.get(f"{key}_el") or row.get(key) or "")
 
 
 def number(value: float | None, decimals: int = 0) -> str:
     if value is None:
         return "–"
     shown = f"{round(value, decimals) + 0:,.{decimals}f}"
-    return say(shown, shown.translate(str.maketrans(",.", ".,")))
+    return tr(shown, shown.translate(str.maketrans(",.", ".,")))
 
 
 def and_more(count: int) -> str:
-    return say("and {} more", "και {} ακόμη").format(number(count))
+    return tr("and {} more").format(number(count))
 
 
 def systems() -> dict[str, str]:
     return {
-        "irrigation": say("Irrigation", "Άρδευση"),
-        "supply": say("Town supply", "Ύδρευση"),
-        "sewer": say("Sewers", "Αποχέτευση"),
+        "irrigation": tr("Irrigation"),
+        "supply": tr("Town supply"),
+        "sewer": tr("Sewers"),
     }
 
 
 def step_name(step: str) -> str:
     """What the engine is doing. A step that is not listed keeps the engine's own word."""
     steps = {
-        "read": say("reading the layers", "ανάγνωση επιπέδων"),
-        "network": say("building the network", "σύνθεση δικτύου"),
-        "levels": say("ground levels", "υψόμετρα εδάφους"),
-        "flows": say("flows", "παροχές"),
-        "sizes": say("sizing", "διαστασιολόγηση"),
-        "water hammer": say("water hammer", "υδραυλικό πλήγμα"),
-        "profile and fittings": say("profile and fittings", "μηκοτομή και ειδικά τεμάχια"),
-        "demand": say("demand", "ζήτηση"),
-        "scenarios": say("scenarios", "σενάρια"),
-        "manholes": say("manholes", "φρεάτια"),
-        "works": say("works and bill", "τεχνικά έργα και προϋπολογισμός"),
-        "map": say("mapping", "αντιστοίχιση"),
-        "match": say("matching", "ταύτιση"),
-        "check": say("checking", "έλεγχος"),
-        "fire flow": say("fire flow", "παροχή πυρόσβεσης"),
-        "steady state": say("steady state", "μόνιμη ροή"),
-        "curves": say("curves", "καμπύλες"),
-        "tables": say("tables", "πίνακες"),
-        "plan": say("plan", "οριζοντιογραφία"),
-        "sections": say("long sections", "μηκοτομές"),
-        "book": say("book", "τεύχος"),
-        "export": say("exporting", "εξαγωγή"),
-        "write": say("writing", "εγγραφή"),
-        "done": say("finishing", "ολοκλήρωση"),
+        "read": tr("reading the layers"),
+        "network": tr("building the network"),
+        "levels": tr("ground levels"),
+        "flows": tr("flows"),
+        "sizes": tr("sizing"),
+        "water hammer": tr("water hammer"),
+        "profile and fittings": tr("profile and fittings"),
+        "demand": tr("demand"),
+        "scenarios": tr("scenarios"),
+        "manholes": tr("manholes"),
+        "works": tr("works and bill"),
+        "map": tr("mapping"),
+        "match": tr("matching"),
+        "check": tr("checking"),
+        "fire flow": tr("fire flow"),
+        "steady state": tr("steady state"),
+        "curves": tr("curves"),
+        "tables": tr("tables"),
+        "plan": tr("plan"),
+        "sections": tr("long sections"),
+        "book": tr("book"),
+        "export": tr("exporting"),
+        "write": tr("writing"),
+        "done": tr("finishing"),
     }
     return steps.get(step, step)
 
 
 def counted(findings: Mapping[str, int]) -> str:
     if not any(findings.values()):
-        return say("No findings.", "Κανένα εύρημα.")
-    words = say(
-        "Errors: {error}, warnings: {warning}, notes: {note}.",
-        "Σφάλματα: {error}, προειδοποιήσεις: {warning}, σημειώσεις: {note}.",
-    )
+        return tr("No findings.")
+    words = tr("Errors: {error}, warnings: {warning}, notes: {note}.")
     return words.format(**findings)
 
 
@@ -92,13 +89,10 @@ def remarks_of(result: Mapping[str, Any]) -> list[str]:
 def update_counts(result: Mapping[str, Any]) -> str:
     """The outcome of an update of a register."""
     if result["dry_run"] and result["changes"]:
-        state = say("Nothing is written yet.", "Δεν έχει γραφτεί τίποτε ακόμη.")
+        state = tr("Nothing is written yet.")
     elif not result["changes"]:
-        state = say("There is nothing to write.", "Δεν υπάρχει κάτι να γραφτεί.")
+        state = tr("There is nothing to write.")
     else:
-        state = say("Undone.", "Αναιρέθηκε.") if result["undo"] else say("Written.", "Γράφτηκε.")
-    counts = say(
-        "Added: {added}, changed: {changed}, retired: {retired}; conflicts: {conflicts}, unclear: {unclear}.",
-        "Προσθήκες: {added}, αλλαγές: {changed}, αποσύρσεις: {retired}· συγκρούσεις: {conflicts}, ασαφή: {unclear}.",
-    )
+        state = tr("Undone.") if result["undo"] else tr("Written.")
+    counts = tr("Added: {added}, changed: {changed}, retired: {retired}; conflicts: {conflicts}, unclear: {unclear}.")
     return f"{state} {counts.format(**result['counts'])}"

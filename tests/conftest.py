@@ -12,7 +12,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def no_message_lacks_a_value():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("geohydro.findings._unknown", lambda: pytest.fail("a finding names a value that is not known"))
+        patch.setattr("geohydro.locale.text._unknown", lambda: pytest.fail("a finding names a value that is not known"))
         yield
 
 

@@ -10,35 +10,23 @@ from geohydro.catalogue.enlarging import MOST_PIPES, Solve, enlargements
 from geohydro.catalogue.rules import SOURCE_UNDERGROUND, TOO_SMALL
 from geohydro.findings import Findings
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
+from geohydro.locale import Text, joined
 from geohydro.network.model import Network
-from geohydro.words import Text
 
 _MOST_NAMED = 3
-_MORE = Text("Further causes, each with a finding: {}.", "Άλλες αιτίες, καθεμία με το εύρημά της: {}.")
-_STILL = Text("Even then {} m would be lacking.", "Ακόμη και τότε θα έλειπαν {} m.")
+_MORE = Text("Further causes, each with a finding: {count}.")
+_STILL = Text("Even then {lacking:.2f} m would be lacking.")
 _UNDERGROUND = Text(
-    "The level of source {} is under the ground: correct its head_m. This node lacks {} m.",
-    "Η στάθμη της πηγής {} είναι κάτω από το έδαφος: διορθώστε το head_m. Στον κόμβο λείπουν {} m.",
+    "The level of source {source} is under the ground: correct its {field.head_m}. This node lacks {lacking:.2f} m."
 )
-_AS_PRESSURE = Text("for {} m above the ground, give {}.", "για {} m πάνω από το έδαφος δώστε {}.")
-_AS_DEPTH = Text("give the level of the water.", "δώστε το υψόμετρο του νερού.")
-_ABOVE = Text(
-    "The node needs more than the level of source {}, {} m, so no size of pipe can serve it.",
-    "Ο κόμβος χρειάζεται περισσότερο από τη στάθμη της πηγής {}, {} m, άρα καμία διάμετρος δεν επαρκεί.",
-)
-_BOOSTER = Text("A booster of {} m before it would mend it.", "Ένα ενισχυτικό {} m ανάντη του θα επαρκούσε.")
+_AS_PRESSURE = Text("for {pressure:.2f} m above the ground, give {level:.2f}.")
+_AS_DEPTH = Text("give the level of the water.")
+_ABOVE = Text("The node needs more than the level of source {source}, {level:.2f} m, so no size of pipe can serve it.")
+_BOOSTER = Text("A booster of {lacking:.2f} m before it would mend it.")
 _SUCTION = Text(
-    "This is the suction of the pump: set the pump {} m lower in axis_m, or let it draw less.",
-    "Πρόκειται για την αναρρόφηση της αντλίας: χαμηλώστε το axis_m της κατά {} m ή μειώστε την παροχή της.",
+    "This is the suction of the pump: set the pump {lacking:.2f} m lower in {field.axis_m}, or let it draw less."
 )
-ACCEPT = Text("Or accept the shortfall in accepted_deficit_m.", "Ή αποδεχθείτε το έλλειμμα στο accepted_deficit_m.")
-
-
-def filled(words: Text, *values: str | float) -> Text:
-    """A sentence with its values put in, and decimal commas in Greek."""
-    english = [f"{value:.2f}" if isinstance(value, float) else value for value in values]
-    greek = [f"{value:.2f}".replace(".", ",") if isinstance(value, float) else value for value in values]
-    return Text(words.en.format(*english), words.el.format(*greek))
+ACCEPT = Text("Or accept the shortfall in {field.accepted_deficit_m}.")
 
 
 def underground_sources(network: Network, pipes: Flags) -> tuple[Flags, Findings]:
@@ -48,7 +36,9 @@ def underground_sources(network: Network, pipes: Flags) -> tuple[Flags, Findings
     under = network.is_kind("source", "pump") & piped & (head < np.fmin(ground, network.node("gh_axis_m")) - 0.01)
     remedy = np.full(len(head), "", object)
     for row in np.flatnonzero(under).tolist():
-        remedy[row] = filled(_AS_PRESSURE, head[row], ground[row] + head[row]) if head[row] > 0 else _AS_DEPTH
+        remedy[row] = (
+            _AS_PRESSURE.filled(pressure=head[row], level=ground[row] + head[row]) if head[row] > 0 else _AS_DEPTH
+        )
     return under, SOURCE_UNDERGROUND.at_nodes(network, under, value=head, limit=ground, remedy=remedy)
 
 
@@ -68,7 +58,7 @@ class Advice:
     def add(self, cause: Findings, helps: Flags) -> None:
         """A cause with one finding. Its message is repeated at the failing nodes that its remedy `helps`."""
         self.findings.append(cause)
-        words = Text(cause.messages("en")[0], cause.messages("el")[0])
+        words = cause.texts()[0]
         for node in np.flatnonzero(helps & self.failing).tolist():
             self._causes.setdefault(node, []).append(words)
 
@@ -106,14 +96,14 @@ class Advice:
         for node, causes in self._causes.items():
             said, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
             if len(causes) > len(said):
-                said.append(filled(_MORE, str(len(causes) - len(said))))
+                said.append(_MORE.filled(count=len(causes) - len(said)))
             if lacking > HEAD_SLACK_M and held_down[node]:
-                said.append(filled(_UNDERGROUND, ids[root], lacking))
+                said.append(_UNDERGROUND.filled(source=ids[root], lacking=lacking))
             elif lacking > HEAD_SLACK_M and suction is not None and suction[node]:
-                said.append(filled(_SUCTION, lacking))
+                said.append(_SUCTION.filled(lacking=lacking))
             elif lacking > HEAD_SLACK_M:
-                said += [filled(_STILL, lacking)] * bool(causes)
-                said += [filled(_ABOVE, ids[root], float(level[root]))] * bool(above[node])
-                said += [filled(_BOOSTER, lacking), *filter(None, [otherwise[node]])]
-            advice[node] = Text(*(" ".join(words.say(language) for words in said) for language in ("en", "el")))
+                said += [_STILL.filled(lacking=lacking)] * bool(causes)
+                said += [_ABOVE.filled(source=ids[root], level=float(level[root]))] * bool(above[node])
+                said += [_BOOSTER.filled(lacking=lacking), *filter(None, [otherwise[node]])]
+            advice[node] = joined(said)
         return advice

@@ -12,18 +12,16 @@ from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.friction import gradient
+from geohydro.locale import Text
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.settings import Settings
-from geohydro.words import Text
 
 _GIVEN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
 _DESIGN_STRESS_MPA = {"PE": 8.0, "LDPE": 3.2, "PVC": 10.0}
 """Those of PE 100 and PE 40, and the lower of the two that are in use for PVC."""
-_GIVE_CLASS = Text("Give material and pn_bar, or inner_mm.", "Δώστε material και pn_bar, ή inner_mm.")
-_GIVE_BORE = Text(
-    "Give inner_mm, or list that one pipe in the catalogue.", "Δώστε inner_mm ή καταχωρίστε τον σωλήνα στον κατάλογο."
-)
+_GIVE_CLASS = Text("Give material and {field.pn_bar}, or {field.inner_mm}.")
+_GIVE_BORE = Text("Give {field.inner_mm}, or list that one pipe in the catalogue.")
 _CARRIED = [*_GIVEN, "hazen_williams_c", "max_velocity_ms", "pipe_eur_m", "built_up", "estimate"]
 
 

@@ -12,11 +12,12 @@ from geohydro.cost.vessels import air_vessels, rate_findings, vessel_figures, ve
 from geohydro.fields.works import FITTING_KINDS, GROUPS
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text, joined
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings import Settings
 from geohydro.settings.common import Cost
-from geohydro.words import Text
+from geohydro.stored_messages import stored_texts
 
 __all__ = ["Item", "bill"]
 
@@ -24,27 +25,33 @@ UNPRICED = Rule(
     "item_unpriced",
     "warning",
     "",
-    Text("Every item of the bill has a price", "Κάθε άρθρο του προϋπολογισμού έχει τιμή"),
-    Text(
-        "{what} ({value:.6g} {unit}) has no price, so the total leaves it out.",
-        "Το άρθρο «{what}» ({value:.6g} {unit}) δεν έχει τιμή και δεν περιλαμβάνεται στο σύνολο.",
-    ),
+    Text("Every item of the bill has a price"),
+    Text("{what} ({value:.6g} {unit}) has no price, so the total leaves it out."),
 )
+_OF_GROUP = {
+    "pipes": Text("Bill: pipes"),
+    "earthworks": Text("Bill: earthworks"),
+    "fittings": Text("Bill: fittings"),
+    "devices": Text("Bill: devices"),
+    "blocks": Text("Bill: thrust blocks"),
+    "structures": Text("Bill: structures"),
+    "plant": Text("Bill: plant"),
+}
 TOTALS = "bill_.*_eur|total_eur|estimated_eur|unpriced_items"
 """A pattern for the keys of the figures that `totals` gives."""
 _EARTHWORKS = {
-    "earth_m3": Text("Excavation in earth", "Εκσκαφή ορύγματος σε γαιώδες έδαφος"),
-    "rock_m3": Text("Excavation in rock", "Εκσκαφή ορύγματος σε βραχώδες έδαφος"),
-    "backfill_m3": Text("Backfill", "Επίχωση με προϊόντα εκσκαφής"),
-    "stone_m3": Text("Crushed stone", "Θραυστό υλικό"),
-    "sand_m3": Text("Sand bedding", "Εγκιβωτισμός με άμμο"),
-    "paving_m2": Text("Paving", "Αποκατάσταση οδοστρώματος"),
-    "spoil_m3": Text("Surplus spoil", "Πλεονάζοντα προϊόντα εκσκαφής"),
+    "earth_m3": Text("bill|Excavation in earth"),
+    "rock_m3": Text("bill|Excavation in rock"),
+    "backfill_m3": Text("bill|Backfill"),
+    "stone_m3": Text("Crushed stone"),
+    "sand_m3": Text("Sand bedding"),
+    "paving_m2": Text("Paving"),
+    "spoil_m3": Text("Surplus spoil"),
 }
 _FITTINGS = ("tee", "bend", "reducer", "end_cap")
 _STANDARD_BENDS = np.array([11.25, 22.5, 30, 45, 60, 90])
-_TOTAL = Text("Total of the bill", "Σύνολο προϋπολογισμού")
-_PRICED_TOTAL = Text("Total of the priced items", "Σύνολο άρθρων με τιμή")
+_TOTAL = Text("Total of the bill")
+_PRICED_TOTAL = Text("Total of the priced items")
 
 
 def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = None) -> Results:
@@ -83,7 +90,7 @@ def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = 
 def unpriced_findings(rows: pd.DataFrame, xy: Floats) -> Findings:
     """A warning, at the one place `xy`, for each row of a bill that has no price."""
     unpriced = rows[rows["price"] == "unpriced"]
-    what = [Text(*words) for words in zip(unpriced["description"], unpriced["description_el"], strict=True)]
+    what = stored_texts(unpriced, "description")
     values = {"what": what, "value": unpriced["quantity"].to_numpy(), "unit": unpriced["unit"].to_numpy()}
     return UNPRICED.at(None, [None] * len(what), xy[[0] * len(what)], **values)
 
@@ -115,12 +122,12 @@ def _pipes(network: Network, new: Flags, inputs: DesignInputs) -> tuple[list[Ite
     items = []
     for material, dn, pn, estimate, alone, price, metres in lengths.reset_index().itertuples(index=False):
         name = describe(material, dn, pn)
-        installed = Text(f"Pipe {name}, with its trench", f"Σωλήνας {name}, με το όρυγμά του")
-        words = Text(f"Pipe {name}", f"Σωλήνας {name}") if alone else installed
+        installed = Text("Pipe {name}, with its trench", name=name)
+        words = Text("Pipe {name}", name=name) if alone else installed
         items.append(Item("pipes", "pipe", words, "m", metres, rate_eur=price, estimate=estimate))
 
     protection = np.nan_to_num(inputs.catalogue.material(links["gh_material"], "protection_eur_m")) * (apart & new)
-    words = Text("Cathodic protection", "Καθοδική προστασία")
+    words = Text("Cathodic protection")
     for price in np.unique(protection[protection > 0]).tolist():
         items.append(Item("pipes", "protection", words, "m", length[protection == price].sum(), rate_eur=price))
     return items, (np.nan_to_num(rate) + protection) * length
@@ -141,7 +148,7 @@ def _earthworks(network: Network, dug: Flags, inputs: DesignInputs) -> tuple[lis
         item = Item("earthworks", key, words, {"m3": "m³", "m2": "m²"}[unit], 0.0)
         items.append(replace(item, quantity=volumes[name][apart & known].sum(), rate_eur=rates[name]))
         items.append(replace(item, quantity=volumes[name][~apart & known].sum(), included=True))
-    words = Text("Trench of a material that the materials sheet lacks", "Όρυγμα υλικού εκτός του πίνακα υλικών")
+    words = Text("Trench of a material that the materials sheet lacks")
     items.append(Item("earthworks", "trench", words, "m", length[apart & ~known].sum()))
     unknown = look_up(inputs, ["trench"], np.array([np.nan]))[0][0] * length
     return items, np.nan_to_num(np.where(known, volumes.to_numpy() @ rates.to_numpy(), unknown)) * apart
@@ -158,16 +165,15 @@ def _fittings(fittings: pd.DataFrame) -> list[Item]:
     items = []
     for kind, dn, dn2, model, price, estimate, degrees, count in counts.itertuples(index=False):
         size = f"DN {dn:g}" + (f"/{dn2:g}" if dn2 > 0 else "") + (f", {model}" if isinstance(model, str) else "")
-        turn = f", {degrees:g}°" if degrees > 0 else ""
-        name = FITTING_KINDS[kind]
-        words = Text(f"{name.en} {size}{turn}", f"{name.el} {size}{turn.replace('.', ',')}")
+        turn = [Text("{degrees:g}°", degrees=degrees)] if degrees > 0 else []
+        words = joined([joined([FITTING_KINDS[kind], size]), *turn], ", ")
         group = "fittings" if kind in _FITTINGS else "devices"
         items.append(Item(group, kind, words, "pc", count, rate_eur=price, estimate=estimate))
     return items
 
 
 def _blocks(fittings: pd.DataFrame) -> list[Item]:
-    words = Text("Thrust block beyond the standard ones", "Σώμα αγκύρωσης εκτός των τυπικών")
+    words = Text("Thrust block beyond the standard ones")
     return [
         *(replace(item, quantity=fittings[column].sum()) for column, item in BLOCK_ITEMS.items()),
         Item("blocks", "special_block", words, "pc", fittings["concrete_m3"].isna().sum(), rate_eur=np.nan),
@@ -179,7 +185,7 @@ def _plant(network: Network) -> list[Item]:
     cost = network.node("gh_plant_eur") if "gh_plant_eur" in nodes else np.full(len(nodes), np.nan)
     rows = np.flatnonzero(network.is_kind("pump", "booster") | (cost > 0))
     return [
-        Item("plant", "plant", Text(f"Pumping plant at {name}", f"Η/Μ αντλιοστασίου {name}"), "pc", 1, rate_eur=price)
+        Item("plant", "plant", Text("Pumping plant at {name}", name=name), "pc", 1, rate_eur=price)
         for name, price in zip(nodes["id"].iloc[rows], cost[rows].tolist(), strict=True)
         if price != 0
     ]
@@ -190,20 +196,14 @@ def totals(rows: pd.DataFrame, settings: Settings) -> list[Figure]:
     billed = rows[rows["price"] != "included"]
     groups = billed.groupby("group", sort=False)["amount_eur"].sum(min_count=1)
     unpriced, estimated = (rows["price"] == "unpriced").sum(), rows["amount_eur"][rows["price"] == "estimate"].sum()
-    figures = [
-        Figure(f"bill_{group}_eur", Text(f"Bill: {name.en.lower()}", f"Δαπάνη: {name.el}"), groups[group], "€")
-        for group, name in GROUPS.items()
-        if group in groups
-    ]
+    figures = [Figure(f"bill_{group}_eur", _OF_GROUP[group], groups[group], "€") for group in GROUPS if group in groups]
     total = np.nan if len(billed) and unpriced == len(billed) else groups.sum()
     label = _PRICED_TOTAL if unpriced else _TOTAL
     if not settings.catalogue or settings.cost == Cost():
-        label = Text(f"{label.en} (built-in prices: February 2012)", f"{label.el} (βασικές τιμές: Φεβρουάριος 2012)")
+        label = Text("{label} (built-in prices: February 2012)", label=label)
     figures.append(Figure("total_eur", label, total, "€"))
     if estimated:
-        figures.append(
-            Figure("estimated_eur", Text("Of it, at estimated rates", "Με τιμές κατ' εκτίμηση"), estimated, "€")
-        )
+        figures.append(Figure("estimated_eur", Text("Of it, at estimated rates"), estimated, "€"))
     if unpriced:
-        figures.append(Figure("unpriced_items", Text("Unpriced items", "Άρθρα χωρίς τιμή"), unpriced))
+        figures.append(Figure("unpriced_items", Text("Unpriced items"), unpriced))
     return figures

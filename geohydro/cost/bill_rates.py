@@ -9,8 +9,9 @@ import pandas as pd
 from geohydro.errors import InputError, Problem
 from geohydro.fields.works import GROUPS
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text
 from geohydro.results import DesignInputs
-from geohydro.words import Text
+from geohydro.stored_messages import message_columns
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Item:
 
 
 BLOCK_ITEMS = {
-    "concrete_m3": Item("blocks", "block_concrete", Text("Concrete of blocks", "Σκυρόδεμα σωμάτων"), "m³", 0.0),
-    "steel_kg": Item("blocks", "block_steel", Text("Reinforcement of blocks", "Οπλισμός σωμάτων"), "kg", 0.0),
+    "concrete_m3": Item("blocks", "block_concrete", Text("Concrete of blocks"), "m³", 0.0),
+    "steel_kg": Item("blocks", "block_steel", Text("Reinforcement of blocks"), "kg", 0.0),
 }
 """By the column of `gh_fittings` that measures each."""
 
@@ -81,10 +82,8 @@ def priced(items: Iterable[Item], inputs: DesignInputs) -> pd.DataFrame:
             rate[row], estimate[row] = item.rate_eur, item.estimate
     included = np.array([item.included for item in lines], bool)
     rate[included] = np.nan
-    rows = pd.DataFrame(
-        [(item.group, item.key, *item.description, item.unit) for item in lines],
-        columns=["group", "item", "description", "description_el", "unit"],
-    )
+    rows = pd.DataFrame([(item.group, item.key, item.unit) for item in lines], columns=["group", "item", "unit"])
+    rows = rows.assign(**message_columns("description", (item.description for item in lines)))
     quantity = np.array([item.quantity for item in lines], float)
     price = np.select([included, np.isnan(rate), estimate], ["included", "unpriced", "estimate"], "published")
     return rows.assign(quantity=quantity, rate_eur=rate, amount_eur=quantity * rate, price=price)

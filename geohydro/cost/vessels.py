@@ -8,21 +8,19 @@ from geohydro import resources
 from geohydro.cost.bill_rates import Item
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.results import DesignInputs, Figure
 from geohydro.settings import Settings
-from geohydro.words import Text
 
 ITEM, FIGURE = "air_vessel", "air_vessel_l"
 BUILT_IN_RATE = Rule(
     "vessel_rate_built_in",
     "note",
     "",
-    Text("The project's rates price an air vessel", "Το τιμολόγιο του έργου έχει τιμή αεροφυλακίου"),
+    Text("The project's rates price an air vessel"),
     Text(
         "The project's copy of the rates has no air_vessel, so the built-in estimate of {value:.0f} €/m³ is used. Add "
-        "the item to the rates to use another price.",
-        "Το τιμολόγιο του έργου δεν έχει air_vessel, άρα χρησιμοποιείται η ενσωματωμένη εκτίμηση των {value:.0f} €/m³. "
-        "Προσθέστε το άρθρο στο τιμολόγιο για άλλη τιμή.",
+        "the item to the rates to use another price."
     ),
     "€/m³",
 )
@@ -58,11 +56,11 @@ def vessel_items(vessels: pd.DataFrame, inputs: DesignInputs) -> list[Item]:
 
 
 def vessel_name(node: str) -> Text:
-    return Text(f"Air vessel at {node}", f"Αεροφυλάκιο στο {node}")
+    return Text("Air vessel at {node}", node=node)
 
 
 def vessel_figures(vessels: pd.DataFrame) -> list[Figure]:
-    labels = {False: Text("Air vessel", "Αεροφυλάκιο"), True: Text("Existing air vessel", "Υφιστάμενο αεροφυλάκιο")}
+    labels = {False: Text("Air vessel"), True: Text("Existing air vessel")}
     return [
         Figure(FIGURE, labels[existing], litres, "L", 0, id) for id, litres, existing in vessels.itertuples(name=None)
     ]

@@ -2,6 +2,6 @@
 
 from geohydro.fields.declare import Table, text
 
-_COMMAND = text("command", "Command", "Εντολή", "The later command that wrote this row. Empty: the design.")
+_COMMAND = text("command", "Command", "The later command that wrote this row. Empty: the design.")
 
 TABLES = tuple(Table(name, "result", (_COMMAND,)) for name in ("gh_findings", "gh_rules", "gh_summary"))

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from geohydro.words import Text
+from geohydro.locale import Text
 
 System = Literal["irrigation", "supply", "sewer"]
 SYSTEMS: tuple[System, ...] = ("irrigation", "supply", "sewer")
 PRESSURISED: tuple[System, ...] = ("irrigation", "supply")
+_NO_HELP = Text("")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Field:
     type: Literal["real", "integer", "text", "boolean"]
     label: Text
     unit: str = ""
-    help: str = ""
+    help: Text = _NO_HELP
     choices: Mapping[str, Text] = field(default_factory=dict, hash=False)
     at_least: float | None = None
     above: float | None = None
@@ -34,20 +35,31 @@ class Field:
     gather: Literal["sum", "max", "min", "largest", "first", "last"] | None = None
 
 
-def real(name: str, en: str, el: str, unit: str = "", help: str = "", **more: Any) -> Field:
-    return Field(name, "real", Text(en, el), unit, help, **more)
+def real(name: str, label: str, unit: str = "", help: str = "", **more: Any) -> Field:
+    return Field(name, "real", Text(label), unit, Text(help), **more)
 
 
-def integer(name: str, en: str, el: str, help: str = "", **more: Any) -> Field:
-    return Field(name, "integer", Text(en, el), help=help, decimals=0, **more)
+def integer(name: str, label: str, help: str = "", **more: Any) -> Field:
+    return Field(name, "integer", Text(label), help=Text(help), decimals=0, **more)
 
 
-def text(name: str, en: str, el: str, help: str = "", **more: Any) -> Field:
-    return Field(name, "text", Text(en, el), help=help, **more)
+def text(name: str, label: str, help: str = "", **more: Any) -> Field:
+    return Field(name, "text", Text(label), help=Text(help), **more)
 
 
-def boolean(name: str, en: str, el: str, help: str = "", **more: Any) -> Field:
-    return Field(name, "boolean", Text(en, el), help=help, **more)
+def boolean(name: str, label: str, help: str = "", **more: Any) -> Field:
+    return Field(name, "boolean", Text(label), help=Text(help), **more)
+
+
+def level(name: str, label: str, help: str, **more: Any) -> Field:
+    """A height above the sea that the user gives."""
+    return real(name, label, "m", help, at_least=-1000, at_most=9000, **more)
+
+
+def as_json(name: str) -> Field:
+    """The companion of a column of messages, as `stored_messages` fills it."""
+    about = Text("The message with its values, from which the book and the plugin translate it.")
+    return Field(f"{name}_json", "text", Text("Message as data"), help=about)
 
 
 @dataclass(frozen=True)

@@ -1,25 +1,24 @@
 """What `geohydro reliability` adds to an irrigation design."""
 
 from geohydro.fields.declare import Table, integer, real, text
-from geohydro.words import Text
+from geohydro.locale import Text
 
 _HYDRANTS = (
     real(
         "gh_reliability",
         "Reliability",
-        "Αξιοπιστία",
         help="Of the draws in which the hydrant is open, the share (0 to 1) in which it has its required head.",
         decimals=3,
         gather="first",
     ),
-    real("gh_shortfall_m", "Worst shortfall", "Μέγιστο έλλειμμα", "m", "Of head, in those draws.", gather="first"),
-    integer("gh_open_draws", "Draws when open", "Κληρώσεις σε λειτουργία", "The number of those draws."),
+    real("gh_shortfall_m", "Worst shortfall", "m", "Of head, in those draws.", gather="first"),
+    integer("gh_open_draws", "Draws when open", "The number of those draws."),
 )
 _CURVES = (
-    text("source", "Source", "Υδροδότηση"),
-    real("share", "Share served", "Ποσοστό εξυπηρέτησης", help="Of the sets of open outlets, 0 to 1."),
-    real("flow_lps", "Flow", "Παροχή", "L/s", "At the source, fixed draws included.", decimals=1),
-    real("head_m", "Head", "Πιεζομετρικό ύψος", "m", "At the source: it serves this share of the sets of this flow."),
+    text("source", "Source"),
+    real("share", "Share served", help="Of the sets of open outlets, 0 to 1."),
+    real("flow_lps", "Flow", "L/s", "At the source, fixed draws included.", decimals=1),
+    real("head_m", "Head", "m", "At the source: it serves this share of the sets of this flow."),
 )
 
 TABLES = (
@@ -28,7 +27,7 @@ TABLES = (
         "gh_reliability_curves",
         "result",
         _CURVES,
-        Text("Head against flow, by share of sets served", "Χαρακτηριστικές καμπύλες ανά ποσοστό εξυπηρέτησης"),
+        Text("Head against flow, by share of sets served"),
         systems=("irrigation",),
     ),
 )

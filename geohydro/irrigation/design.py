@@ -12,11 +12,11 @@ from geohydro.irrigation.pumping import economic_heads, with_pumping
 from geohydro.irrigation.segments import grow_tree, with_the_flow
 from geohydro.irrigation.series import series
 from geohydro.irrigation.sizing import Sizer
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.progress import Progress
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.surge.results import with_surge
-from geohydro.words import Text
 from geohydro.works.detail import detail_works
 
 __all__ = ["check", "design"]
@@ -54,6 +54,6 @@ def design(network: Network, inputs: DesignInputs, progress: Progress) -> Result
 def _summary(network: Network) -> list[Figure]:
     flow = network.node("gh_through_lps")[network.is_kind("source", "pump")].sum()
     return [
-        Figure("hydrants", Text("Hydrants", "Υδροληψίες"), network.is_kind("hydrant").sum()),
-        Figure("flow_lps", Text("Design flow", "Παροχή σχεδιασμού"), flow, "L/s", 1),
+        Figure("hydrants", Text("Hydrants"), network.is_kind("hydrant").sum()),
+        Figure("flow_lps", Text("Design flow"), flow, "L/s", 1),
     ]

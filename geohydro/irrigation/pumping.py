@@ -8,11 +8,11 @@ from geohydro.hydraulics import METRES_PER_BAR, Floats
 from geohydro.irrigation import rules
 from geohydro.irrigation.labye import Curve
 from geohydro.irrigation.sizing import Sizer, static_heads
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
 from geohydro.results import Figure, Results
 from geohydro.settings.economics import Economics
-from geohydro.words import Text
 
 _STEP_M = 2.0
 _ROWS = 30
@@ -108,7 +108,7 @@ def with_pumping(network: Network, tree: Tree, curves: dict[int, Curve], economi
     paid = np.bincount(tree.root[network.start], np.nan_to_num(network.link("gh_cost_eur")), len(head))
     for root, curve in sorted(curves.items()):
         tables.append(_curve_rows(network, root, curve, paid[root], economics).assign(source=ids[root]))
-        summary.append(Figure("source_head_m", Text("Head", "Πιεζομετρικό ύψος"), head[root], "m", 2, ids[root]))
+        summary.append(Figure("source_head_m", Text("Head"), head[root], "m", 2, ids[root]))
         if np.isnan(lift[root]):
             continue
         heads = np.union1d(curve.head, np.linspace(curve.head[0], curve.head[-1] + 10 * _STEP_M, 2000))
@@ -119,11 +119,11 @@ def with_pumping(network: Network, tree: Tree, curves: dict[int, Curve], economi
         if not flat[0] - 1e-6 <= head[root] <= flat[-1] + 1e-6:
             economic[root] = heads[np.argmin(present)]
         figures = (
-            ("pump_head_m", Text("Pump head", "Μανομετρικό"), lift[root], "m", 2),
-            ("installed_kw", Text("Installed power", "Εγκατεστημένη ισχύς"), costs["power_kw"][root], "kW", 1),
-            ("energy_kwh", Text("Yearly energy", "Ετήσια ενέργεια"), costs["energy_kwh"][root], "kWh", 0),
-            ("flat_from_m", Text("Lowest economic head", "Κατώτερο οικονομικό ύψος"), flat[0], "m", 1),
-            ("flat_to_m", Text("Highest economic head", "Ανώτερο οικονομικό ύψος"), flat[-1], "m", 1),
+            ("pump_head_m", Text("Pump head"), lift[root], "m", 2),
+            ("installed_kw", Text("Installed power"), costs["power_kw"][root], "kW", 1),
+            ("energy_kwh", Text("Yearly energy"), costs["energy_kwh"][root], "kWh", 0),
+            ("flat_from_m", Text("Lowest economic head"), flat[0], "m", 1),
+            ("flat_to_m", Text("Highest economic head"), flat[-1], "m", 1),
         )
         summary += [Figure(*figure, ids[root]) for figure in figures]
     findings = [

@@ -13,10 +13,10 @@ from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
 from geohydro.irrigation import reliability_rules as rules
 from geohydro.irrigation.reliability_heads import BranchedNetwork
+from geohydro.locale import Text
 from geohydro.progress import Progress, part, silent
 from geohydro.results import Figure
 from geohydro.settings.reliability import Reliability
-from geohydro.words import Text
 
 _MOST_CELLS = 2**22
 """Nodes times sets that are solved at one time; it bounds the memory."""
@@ -26,11 +26,11 @@ _CURVE_STEPS = 20
 _ENOUGH_DRAWS = 100
 _RESULTS = ["gh_reliability", "gh_shortfall_m", "gh_open_draws"]
 _FIGURES = {
-    "draws": Text("Draws", "Κληρώσεις"),
-    "design_lps": Text("Design flow", "Παροχή σχεδιασμού"),
-    "served": Text("Draws with every hydrant served", "Κληρώσεις με πλήρη εξυπηρέτηση"),
-    "lowest": Text("Lowest reliability", "Ελάχιστη αξιοπιστία"),
-    "shortfall_m": Text("Worst shortfall", "Μέγιστο έλλειμμα"),
+    "draws": Text("Draws"),
+    "design_lps": Text("Design flow"),
+    "served": Text("Draws with every hydrant served"),
+    "lowest": Text("Lowest reliability"),
+    "shortfall_m": Text("Worst shortfall"),
 }
 
 

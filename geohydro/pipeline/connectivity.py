@@ -102,7 +102,7 @@ def _gaps(network: Network, within: float) -> list[Problem]:
     gaps = unreached(network, part == np.argmax(np.bincount(part)), "pipe of the largest part")
     ends, link, gap = loose_ends(network, within)
     ids, pipes = network.nodes["id"].to_numpy()[ends], network.links["pipe"].to_numpy()[link]
-    messages = GAP.at("nodes", ids, network.xy[ends], value=gap, pipe=pipes).messages("en")
+    messages = [text.say() for text in GAP.at("nodes", ids, network.xy[ends], value=gap, pipe=pipes).texts()]
     seen = {problem.feature for problem in gaps}
     loose = [network.node_problem(end, message, "") for end, message in zip(ends, messages, strict=True)]
     return [replace(problem, remedy="") for problem in gaps] + [one for one in loose if one.feature not in seen]

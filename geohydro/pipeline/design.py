@@ -16,6 +16,7 @@ from geohydro.cost.bill_rates import rate_problems
 from geohydro.errors import InputError, Problem
 from geohydro.fields import System
 from geohydro.findings import Findings
+from geohydro.locale import Text
 from geohydro.network.build import build_network
 from geohydro.network.levels import with_levels
 from geohydro.network.model import Network
@@ -29,7 +30,6 @@ from geohydro.project.result_tables import Tables, tabulate
 from geohydro.project.stored_settings import anchored, read_config
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings.resolve import nested, overlay
-from geohydro.words import Text
 from geohydro.works.blocks import block_problems
 
 PathName = str | PathLike[str]
@@ -133,11 +133,11 @@ def compute(job: Job, progress: Progress = silent) -> Results:
     results = discipline(job.inputs.settings.system).design(job.network, job.inputs, progress)
     length, cost = results.network.link("gh_length_m"), results.network.link("gh_cost_eur")
     summary = [
-        Figure("length_m", Text("Length of pipes", "Μήκος αγωγών"), length.sum(), "m"),
-        Figure("pipes_eur", Text("Installed pipes", "Αγωγοί τοποθετημένοι"), pd.Series(cost).sum(min_count=1), "€"),
+        Figure("length_m", Text("Length of pipes"), length.sum(), "m"),
+        Figure("pipes_eur", Text("Installed pipes"), pd.Series(cost).sum(min_count=1), "€"),
     ]
     if np.isnan(cost).any():
-        unpriced = Text("Unpriced pipes, not in the cost", "Αγωγοί χωρίς τιμή, εκτός δαπάνης")
+        unpriced = Text("Unpriced pipes, not in the cost")
         summary.append(Figure("unpriced_m", unpriced, length[np.isnan(cost)].sum(), "m"))
     return Results(job.network, job.findings, summary=summary).then(results)
 

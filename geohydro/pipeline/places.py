@@ -6,21 +6,21 @@ import numpy as np
 
 from geohydro.errors import InputError
 from geohydro.findings import Findings
+from geohydro.locale import Text
 from geohydro.network.drawing import Drawing
 from geohydro.network.model import Network
 from geohydro.pipeline.rules import BALLPARK, DEM_UNIT, OUTSIDE_CRS
 from geohydro.project.crs import FAR_OUTSIDE_KM, is_ballpark, km_outside, title
 from geohydro.project.dem import Dem, open_dem
 from geohydro.project.file import Project
-from geohydro.words import Text
 
 
 def place_findings(drawing: Drawing, network: Network, dem: Dem | None) -> list[Findings]:
     crs = drawing.frame.crs
     x, y = drawing.frame.to_map(np.median(network.xy, axis=0)[None])[0]
-    others = {Text(f"the layer {name}", f"το επίπεδο {name}"): own for name, own in drawing.layer_crs.items()}
+    others = {Text("the layer {name}", name=name): own for name, own in drawing.layer_crs.items()}
     if dem is not None:
-        others[Text("the DEM", "το μοντέλο εδάφους")] = dem.crs
+        others[Text("the DEM")] = dem.crs
     findings = [
         BALLPARK.overall(network, is_ballpark(crs, own, x, y), what=what, other=title(own), crs=title(crs))
         for what, own in others.items()
@@ -42,4 +42,4 @@ def place_warnings(project: Project, drawing: Drawing, network: Network) -> list
     if settings.dem:
         with suppress(InputError), open_dem(project.path.parent / settings.dem, drawing.frame, settings.network) as dem:
             findings = place_findings(drawing, network, dem)  # a DEM that cannot be read is among the problems
-    return [message for found in findings for message in found.messages("en")]
+    return [text.say() for found in findings for text in found.texts()]

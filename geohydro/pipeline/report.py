@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import refusal
+from geohydro.locale import Language
 from geohydro.pipeline.later_results import read_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import atomic_write
 from geohydro.report.document import WrittenReport
-from geohydro.words import Language
 
 _SUFFIXES = (".pdf", ".xlsx", ".dxf")
 

@@ -52,13 +52,15 @@ def describe(settings: Settings) -> list[dict[str, Any]]:
             "key": key,
             "value": values[key],
             "default": to_jsonable_python(info.default),
-            "section": section.label.en,
-            "section_el": section.label.el,
-            "title": info.title,
-            "help": info.description,
+            "section": section.label.say(),
+            "section_el": section.label.say("el"),
+            "title": info.json_schema_extra["label"].say(),
+            "title_el": info.json_schema_extra["label"].say("el"),
+            "help": info.json_schema_extra["help"].say(),
             "is_file": key in files,
             "schema": TypeAdapter(info.rebuild_annotation()).json_schema(),
-            **info.json_schema_extra,
+            "unit": info.json_schema_extra["unit"],
+            "unconfirmed": info.json_schema_extra["unconfirmed"],
         }
         for key, info, section in declared()
         if key in values

@@ -31,35 +31,35 @@ ON_NODES = {
 """For a field of a valve or pump that is drawn as a line, that of one which stands on a node."""
 
 _TANK = (
-    real("initial_level_m", "Initial depth of water", "Αρχικό βάθος νερού", "m", at_least=0),
-    real("min_level_m", "Least depth of water", "Ελάχιστο βάθος νερού", "m", at_least=0),
-    real("max_level_m", "Greatest depth of water", "Μέγιστο βάθος νερού", "m", at_least=0),
+    real("initial_level_m", "Initial depth of water", "m", at_least=0),
+    real("min_level_m", "Least depth of water", "m", at_least=0),
+    real("max_level_m", "Greatest depth of water", "m", at_least=0),
 )
 _DEVICE = (
-    text("setting", "Setting", "Ρύθμιση"),
-    text("pressure_setting", "Pressure setting", "Ρύθμιση πίεσης"),
-    text("flow_setting", "Flow setting", "Ρύθμιση παροχής"),
-    text("throttle_setting", "Throttle setting", "Ρύθμιση στραγγαλισμού"),
-    boolean("fixed_open", "Fixed open", "Μόνιμα ανοικτή"),
-    boolean("closed", "Closed", "Κλειστή"),
-    text("pump_type", "Defined by", "Ορίζεται από"),
-    text("pump_properties", "Properties of the pump", "Ιδιότητες αντλίας"),
-    real("pump_head_m", "Head added", "Μανομετρικό", "m", above=0),
-    real("pump_flow_lps", "Duty flow", "Παροχή λειτουργίας", "L/s", above=0),
+    text("setting", "Setting"),
+    text("pressure_setting", "Pressure setting"),
+    text("flow_setting", "Flow setting"),
+    text("throttle_setting", "Throttle setting"),
+    boolean("fixed_open", "Fixed open"),
+    boolean("closed", "Closed"),
+    text("pump_type", "Defined by"),
+    text("pump_properties", "Properties of the pump"),
+    real("pump_head_m", "Head added", "m", above=0),
+    real("pump_flow_lps", "Duty flow", "L/s", above=0),
 )
 _SOURCE_FIELDS: dict[tuple[str, System], tuple[Field, ...]] = {
     ("nodes", "irrigation"): _TANK,
-    ("nodes", "supply"): (*_TANK, *_DEVICE, text("outlet_node", "Node that it feeds", "Κόμβος εξόδου")),
+    ("nodes", "supply"): (*_TANK, *_DEVICE, text("outlet_node", "Node that it feeds")),
     ("pipes", "supply"): (
         *_DEVICE,
-        text("valve_kind", "Kind of valve", "Είδος δικλίδας", choices=VALVE_KINDS),
-        boolean("check_valve", "Check valve", "Βαλβίδα αντεπιστροφής"),
-        real("manning_n", "Manning's n", "Συντελεστής Manning", at_least=0.005, at_most=0.1),
+        text("valve_kind", "Kind of valve", choices=VALVE_KINDS),
+        boolean("check_valve", "Check valve"),
+        real("manning_n", "Manning's n", at_least=0.005, at_most=0.1),
     ),
-    ("nodes", "sewer"): (real("depth_m", "Depth", "Βάθος", "m", above=0),),
+    ("nodes", "sewer"): (real("depth_m", "Depth", "m", above=0),),
     ("pipes", "sewer"): (
-        real("depth_up_m", "Depth, up", "Βάθος ανάντη", "m", above=0),
-        real("depth_down_m", "Depth, down", "Βάθος κατάντη", "m", above=0),
+        real("depth_up_m", "Depth, up", "m", above=0),
+        real("depth_down_m", "Depth, down", "m", above=0),
     ),
 }
 _PRESSURE_VALVES = dict.fromkeys(("prv", "psv", "pbv"), "set_pressure_m")

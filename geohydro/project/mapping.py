@@ -25,7 +25,7 @@ RETIRED = "retired"
 """The status of a feature that is out of service for good, and the field that holds the date of that."""
 LIFE = {RETIRED: "gh_retired", "successor": "gh_successor", "laid": "gh_laid"}
 """The fields of an asset's life, each with the column that holds it where the register has none of its own."""
-PLACE = (real("x", "X", "Χ"), real("y", "Y", "Ψ"))
+PLACE = (real("x", "X"), real("y", "Y"))
 """Of a node in a table."""
 DBF_NAME = 10
 """A Shapefile cuts a column's name at this many bytes."""

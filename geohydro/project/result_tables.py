@@ -14,6 +14,7 @@ from geohydro.findings import Findings
 from geohydro.network.frame import Frame
 from geohydro.network.model import NOT_DRAWN, Network
 from geohydro.results import Figure, Results
+from geohydro.stored_messages import message_columns
 
 Tables = dict[str, pd.DataFrame]
 """Result tables by name, with `geometry`, where they have one, in the CRS of the pipes layer."""
@@ -71,17 +72,16 @@ def findings_tables(findings: Sequence[Findings], system: System) -> Tables:
         rule = found.rule
         about = {"rule": rule.id, "severity": rule.severity, "clause": binding(rule.clause, system)}
         count = rules.get(rule.id, {}).get("findings", 0) + len(found.rows)
-        rules[rule.id] = {**about, "title": rule.title.en, "title_el": rule.title.el, "findings": count}
+        rules[rule.id] = {**about, "title": rule.title, "findings": count}
         if len(found.rows):
             rows = found.rows[["layer", "feature", "x", "y", "value", "limit"]].astype({"layer": object})
-            places.append(
-                rows.assign(**about, unit=rule.unit, message=found.messages("en"), message_el=found.messages("el"))
-            )
-    return {"gh_findings": pd.concat(places, ignore_index=True), "gh_rules": pd.DataFrame(rules.values())}
+            places.append(rows.assign(**about, unit=rule.unit, **message_columns("message", found.texts())))
+    checked = pd.DataFrame(rules.values()).assign(**message_columns("title", (one["title"] for one in rules.values())))
+    return {"gh_findings": pd.concat(places, ignore_index=True), "gh_rules": checked}
 
 
 def summary_table(figures: Sequence[Figure]) -> pd.DataFrame:
-    return pd.DataFrame([{**vars(figure), "label": figure.label.en, "label_el": figure.label.el} for figure in figures])
+    return pd.DataFrame(map(vars, figures)).assign(**message_columns("label", (one.label for one in figures)))
 
 
 def with_status(tables: Tables) -> Tables:

@@ -16,15 +16,15 @@ from geohydro import __version__, fields, resources
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.fields.declare import text
+from geohydro.locale import Text, reference
 from geohydro.project.geopackage import find_layer, has_table, read_columns, replace_table
 from geohydro.project.tabular.lookup_tables import parse_lookup_table, read_lookup_table
 from geohydro.project.toml_files import read_toml
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared, nested, overlay, resolve
-from geohydro.words import Text
 
 FORMAT_VERSION = 1
-_PAIR = (text("key", "Key", "Κλειδί"), text("value", "Value", "Τιμή"))
+_PAIR = (text("key", "Key"), text("value", "Value"))
 _META, _SETTINGS = Table("gh_meta", "result", _PAIR), Table("gh_settings", "result", _PAIR)
 
 
@@ -135,10 +135,10 @@ def _differs(file: Path, table: Table, copy: pd.DataFrame, notes: list[Text]) ->
 
 def _superseded(key: str, name: str) -> Text:
     return Text(
-        f"The project's own copy of {name} was used, and that file now differs from it. "
-        f"To use the file, name it again in the setting {key}.",
-        f"Χρησιμοποιήθηκε το αντίγραφο του {name} που φυλάσσεται στο έργο, αλλά το αρχείο πλέον διαφέρει. "
-        f"Για να διαβαστεί το αρχείο, δώστε το ξανά στη ρύθμιση {key}.",
+        "The project's own copy of {name} was used, and that file now differs from it. To use the file, name it again "
+        "in the setting {key}.",
+        name=name,
+        key=reference("setting", key),
     )
 
 

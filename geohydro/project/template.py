@@ -97,7 +97,7 @@ def _describe_columns(db: sqlite3.Connection, layer: str, table: Table) -> None:
         db.execute(
             "INSERT INTO gpkg_data_columns (table_name, column_name, title, description, constraint_name)"
             " VALUES (?, ?, ?, ?, ?)",
-            (layer, field.name, field.label.en, field.help, values),
+            (layer, field.name, field.label.en, field.help.en, values),
         )
         db.executemany(
             "INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, value, description)"

@@ -26,25 +26,25 @@ _UPDATES = Table(
     "gh_updates",
     "result",
     (
-        text("made_at", "Made", "Έγινε"),
-        text("project", "Project", "Έργο"),
-        text("fingerprint", "Design", "Μελέτη"),
-        text("version", "Version", "Έκδοση"),
-        text("undone_at", "Undone", "Αναιρέθηκε"),
+        text("made_at", "Made"),
+        text("project", "Project"),
+        text("fingerprint", "Design"),
+        text("version", "Version"),
+        text("undone_at", "Undone"),
     ),
 )
 _HISTORY = Table(
     "gh_history",
     "result",
     (
-        integer("update_fid", "Update", "Ενημέρωση"),
-        text("action", "Action", "Ενέργεια"),
-        text("layer", "Layer", "Επίπεδο"),
-        integer("asset_fid", "Fid", "Fid"),
-        text("asset", "Asset", "Πάγιο"),
-        text("field", "Column", "Στήλη"),
-        text("old_value", "Old value", "Παλαιά τιμή"),
-        text("new_value", "New value", "Νέα τιμή"),
+        integer("update_fid", "Update"),
+        text("action", "Action"),
+        text("layer", "Layer"),
+        integer("asset_fid", "Fid"),
+        text("asset", "Asset"),
+        text("field", "Column"),
+        text("old_value", "Old value"),
+        text("new_value", "New value"),
     ),
 )
 _ROWS = f"SELECT action, layer, asset_fid, asset, field, old_value, new_value FROM {_HISTORY.name}"

@@ -15,18 +15,20 @@ from geohydro.catalogue import Catalogue
 from geohydro.clauses import binding
 from geohydro.fields import Field, System
 from geohydro.fields.declare import text
+from geohydro.locale import Language, Text, localised_digits
 from geohydro.network.frame import Frame
 from geohydro.network.tree import Tree
 from geohydro.project.file import StoredDesign
+from geohydro.readers import of_book
 from geohydro.report.document import Block, Column, DataTable, Formula, Heading, Mark, Paragraph
 from geohydro.report.routes import Route, routes
 from geohydro.report.sizes import size_names
-from geohydro.report.typography import Sentences, in_language, number, unit_in
+from geohydro.report.typography import number, unit_in
 from geohydro.settings import Settings
-from geohydro.words import Language, Text
+from geohydro.stored_messages import worded
 
-YES, NO = Text("yes", "ναι"), Text("no", "όχι")
-_NAMED = (text("line", "Line", "Γραμμή"), text("size", "Pipe", "Σωλήνας"))
+YES, NO = Text("yes"), Text("no")
+_NAMED = (text("line", "Line"), text("size", "bill|Pipe"))
 
 
 def ordered(rows: pd.DataFrame, column: str, like: pd.DataFrame, within: str | None = None) -> pd.DataFrame:
@@ -112,22 +114,22 @@ class ReportContext:
     def field(self, table: str, name: str) -> Field:
         return fields.table(table, self.system)[name]
 
-    def say(self, en: str, el: str, **values: Any) -> str:
-        """Our own words, with `values` filled in."""
-        return Sentences(self.language).format(Text(en, el).say(self.language), **values)
+    def say(self, words: str | Text, /, **values: Any) -> str:
+        """A message of ours, with `values` filled in."""
+        return (Text(words) if isinstance(words, str) else words).filled(**values).say(of_book(self.language))
 
     def equation(self, symbols: str, **values: Any) -> str:
         """A line of symbols, which differs between the languages only in its decimal marks."""
-        return self.say(symbols, re.sub(r"(?<=\d)\.(?=\d)", ",", symbols), **values)
+        return self.say(re.sub(r"(?<=\d)\.(?=\d)", localised_digits(".", self.language), symbols), **values)
 
     def number(self, value: float, decimals: int = 2, grouped: bool = False) -> str:
         return number(value, decimals, self.language, grouped)
 
-    def chapter(self, en: str, el: str) -> Heading:
-        return Heading(self.say(en, el), 1)
+    def chapter(self, words: str) -> Heading:
+        return Heading(self.say(words), 1)
 
-    def heading(self, en: str, el: str, clause: str = "", **values: Any) -> Heading:
-        return Heading(self.say(en, el, **values), 2, binding(clause, self.system))
+    def heading(self, words: str, /, clause: str = "", **values: Any) -> Heading:
+        return Heading(self.say(words, **values), 2, binding(clause, self.system))
 
     @staticmethod
     def section(heading: Heading, blocks: Sequence[Block]) -> list[Block]:
@@ -142,8 +144,8 @@ class ReportContext:
         in_workbook = [replace(grid, only="xlsx", note=f"{remark}  {grid.note}") for grid in grids]
         return [Paragraph(remark), *(replace(grid, only="pdf") for grid in grids), *in_workbook]
 
-    def paragraph(self, en: str, el: str, **values: Any) -> Paragraph:
-        return Paragraph(self.say(en, el, **values))
+    def paragraph(self, words: str, /, **values: Any) -> Paragraph:
+        return Paragraph(self.say(words, **values))
 
     def formula(self, *equations: str, **values: float) -> Formula:
         """Equations, with each `<name>` replaced by its value, and decimals as the language writes them."""
@@ -152,7 +154,7 @@ class ReportContext:
             equation = re.sub(
                 r"<(\w+)>", lambda name: np.format_float_positional(values[name[1]], 8, trim="-"), equation
             )
-            return re.sub(r"\d+\.\d+", lambda digits: f"#[{in_language(digits[0], self.language)}]", equation)
+            return re.sub(r"\d+\.\d+", lambda digits: f"#[{localised_digits(digits[0], self.language)}]", equation)
 
         return Formula([filled(equation) for equation in equations])
 
@@ -211,9 +213,9 @@ class ReportContext:
             marks[row] = "failed"
         if not title and declaration and declaration.label:
             title = declaration.label.say(self.language)
-        more.setdefault("total", self.say("Total", "Σύνολο") if sums else "")
+        more.setdefault("total", self.say("Total") if sums else "")
         return [DataTable(title, chosen, pd.DataFrame(cells), marks=marks, **more)]
 
     def localised(self, rows: pd.DataFrame, *names: str) -> pd.DataFrame:
-        """With the stored Greek of each named column in its place, in a Greek report."""
-        return rows.assign(**{name: rows[f"{name}_el"] for name in names}) if self.language == "el" else rows
+        """With the stored messages of each named column in the words of this report."""
+        return rows.assign(**{name: worded(rows, name, of_book(self.language)) for name in names})

@@ -5,7 +5,7 @@ import pandas as pd
 
 from geohydro.catalogue import describe
 from geohydro.fields.sewer import PIPE_KINDS, SHAPES
-from geohydro.words import Language
+from geohydro.locale import Language, localised_digits
 
 
 def is_shaped(segments: pd.DataFrame) -> np.ndarray:
@@ -35,5 +35,5 @@ def size_names(segments: pd.DataFrame, language: Language) -> list[str]:
         if kind in ("siphon", "weir", "orifice", "virtual"):
             parts = [PIPE_KINDS[kind].say(language).lower(), *(parts if short else ())]
         name = ", ".join(part for part in parts if part)
-        names.append(name.replace(".", ",") if language == "el" else name)
+        names.append(name.replace(".", localised_digits(".", language)))
     return names

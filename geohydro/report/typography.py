@@ -5,13 +5,11 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from string import Formatter
-from typing import Any
 
 import matplotlib
 from fontTools.ttLib import TTFont
 
-from geohydro.words import Language, Text
+from geohydro.locale import Language, Text, localised_digits
 
 FONT = "DejaVu Sans"
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -19,39 +17,27 @@ SIZE_MM = 2.35
 """Of the text of a table that fits the page."""
 CAPITAL_HEIGHT = 0.73
 """As a share of the font's size."""
-_SWAPPED = str.maketrans(".,", ",.")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
-_GREEK_UNITS = {"years": "έτη", "year": "έτος", "day": "ημέρα", "days": "ημέρες", "pc": "τεμ."}
+_UNIT_WORDS = {
+    "years": Text("unit|years"),
+    "year": Text("unit|year"),
+    "day": Text("unit|day"),
+    "days": Text("unit|days"),
+    "pc": Text("unit|pc"),
+}
 
 
 def number(value: float, decimals: int, language: Language, grouped: bool = False) -> str:
     """`1,234.50` in English and `1.234,50` in Greek; empty for NaN."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞" if value > 0 else "-∞"
-    return in_language(f"{value:z{',' * grouped}.{decimals}f}", language)
-
-
-def in_language(digits: str, language: Language) -> str:
-    """A number that Python wrote, with the marks of the language."""
-    return digits.translate(_SWAPPED) if language == "el" else digits
+    return localised_digits(f"{value:z{',' * grouped}.{decimals}f}", language)
 
 
 def unit_in(unit: str, language: Language) -> str:
-    return re.sub(r"[a-z]+", lambda word: _GREEK_UNITS.get(word[0], word[0]), unit) if language == "el" else unit
-
-
-class Sentences(Formatter):
-    """Fills a format string, writing its numbers as the language does. A number with no form takes `g`."""
-
-    def __init__(self, language: Language) -> None:
-        self.language = language
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, Text):
-            return value.say(self.language)
-        if isinstance(value, str):
-            return value
-        return in_language(format(value, format_spec or ".8g"), self.language)
+    return re.sub(
+        r"[a-z]+", lambda word: _UNIT_WORDS[word[0]].say(language) if word[0] in _UNIT_WORDS else word[0], unit
+    )
 
 
 def one_line(text: str) -> str:

@@ -1,6 +1,7 @@
 """Every setting, declared once, with its default, limits, unit and labels."""
 
 from geohydro.fields import System
+from geohydro.locale import Text
 from geohydro.settings.common import Cost, Hydraulics, NetworkSettings, Sizing
 from geohydro.settings.declare import Section, setting
 from geohydro.settings.economics import Economics
@@ -14,7 +15,6 @@ from geohydro.settings.supply import Supply
 from geohydro.settings.surge import Surge
 from geohydro.settings.transient import Transient
 from geohydro.settings.works import Works
-from geohydro.words import Text
 
 _SHEET = "A CSV or XLSX file. Empty: the built-in list."
 
@@ -22,21 +22,20 @@ _SHEET = "A CSV or XLSX file. Empty: the built-in list."
 class Settings(Section):
     """All the settings of a project. A file is named relative to where the setting is given."""
 
-    label = Text("Project", "Έργο")
+    label = Text("Project")
 
-    system: System = setting("irrigation", "System", "Είδος δικτύου")
-    dem: str = setting("", "DEM", "Ψηφιακό μοντέλο εδάφους", help="A raster of ground levels.")
-    catalogue: str = setting("", "Pipe catalogue", "Κατάλογος σωλήνων", help=_SHEET)
-    materials: str = setting("", "Materials", "Υλικά", help=_SHEET)
-    rates: str = setting("", "Rates", "Τιμολόγιο", help=_SHEET)
-    relief_valves: str = setting("", "Relief valves", "Αντιπληγματικές βαλβίδες", help=_SHEET)
-    blocks: str = setting("", "Standard blocks", "Τυπικά σώματα αγκύρωσης", help=_SHEET)
-    curves: str = setting("", "Pump curves", "Καμπύλες αντλιών", help="A CSV or XLSX file.")
-    units: dict[str, str] = setting({}, "Units", "Μονάδες", help="For a field, the unit that its column is in.")
+    system: System = setting("irrigation", "System")
+    dem: str = setting("", "DEM", help="A raster of ground levels.")
+    catalogue: str = setting("", "Pipe catalogue", help=_SHEET)
+    materials: str = setting("", "Materials", help=_SHEET)
+    rates: str = setting("", "Rates", help=_SHEET)
+    relief_valves: str = setting("", "Relief valves", help=_SHEET)
+    blocks: str = setting("", "Standard blocks", help=_SHEET)
+    curves: str = setting("", "Pump curves", help="A CSV or XLSX file.")
+    units: dict[str, str] = setting({}, "Units", help="For a field, the unit that its column is in.")
     values: dict[str, dict[str, str | bool | float | dict[str, str | bool | float]]] = setting(
         {},
         "Values",
-        "Τιμές",
         help="For a field, what each of the column's own values stands for: a value, or a table of several fields.",
     )
 

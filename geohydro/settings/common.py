@@ -5,51 +5,39 @@ from typing import Literal
 
 from pydantic import PositiveFloat, field_validator
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
-from geohydro.words import Text
 
 Friction = Literal["colebrook", "swamee-jain", "chen", "hazen-williams"]
 
 
 class NetworkSettings(Section):
-    label = Text("Drawing", "Σχέδιο")
+    label = Text("Drawing")
 
-    snap_m: float = setting(0.5, "Snapping tolerance", "Ανοχή σύνδεσης", "m", "Ends this close join.", ge=0, le=100)
-    gap_m: float = setting(
-        3.0, "Suspect gap", "Ύποπτο κενό", "m", "A loose end this close to another pipe raises a finding.", ge=0
-    )
-    laying_depth_m: float = setting(1.5, "Laying depth", "Βάθος τοποθέτησης", "m", "Ground to axis at a node.", ge=0)
+    snap_m: float = setting(0.5, "Snapping tolerance", "m", "Ends this close join.", ge=0, le=100)
+    gap_m: float = setting(3.0, "Suspect gap", "m", "A loose end this close to another pipe raises a finding.", ge=0)
+    laying_depth_m: float = setting(1.5, "Laying depth", "m", "Ground to axis at a node.", ge=0)
     ground_step_m: float = setting(
-        0.0,
-        "Ground step",
-        "Βήμα εδάφους",
-        "m",
-        "Between DEM readings along a pipe. 0: half a cell, 2 m at least.",
-        ge=0,
+        0.0, "Ground step", "m", "Between DEM readings along a pipe. 0: half a cell, 2 m at least.", ge=0
     )
     dem_nodata: float | None = setting(
-        None, "DEM nodata", "Κενή τιμή DEM", help="The value that means no level, in place of the DEM's own."
+        None, "DEM nodata", help="The value that means no level, in place of the DEM's own."
     )
     dem_unit: Literal["m", "ft"] | None = setting(
-        None, "DEM height unit", "Μονάδα υψών DEM", help="Empty: as the DEM declares, else metres."
+        None, "DEM height unit", help="Empty: as the DEM declares, else metres."
     )
 
 
 class Hydraulics(Section):
-    label = Text("Hydraulics", "Υδραυλικοί υπολογισμοί")
+    label = Text("common|Hydraulics")
 
-    friction: Friction = setting("colebrook", "Friction law", "Νόμος τριβών")
-    viscosity_m2s: float = setting(1.15e-6, "Viscosity", "Κινηματικό ιξώδες", "m²/s", ge=1e-7, le=1e-4)
-    local_loss_fraction: float = setting(
-        0.10, "Local losses", "Τοπικές απώλειες", help="Share added to friction.", ge=0, le=2
-    )
-    min_velocity_ms: float | None = setting(
-        None, "Lowest velocity", "Ελάχιστη ταχύτητα", "m/s", "Empty: 0.5, or 0.1 in town supply.", ge=0
-    )
+    friction: Friction = setting("colebrook", "Friction law")
+    viscosity_m2s: float = setting(1.15e-6, "Viscosity", "m²/s", ge=1e-7, le=1e-4)
+    local_loss_fraction: float = setting(0.10, "Local losses", help="Share added to friction.", ge=0, le=2)
+    min_velocity_ms: float | None = setting(None, "Lowest velocity", "m/s", "Empty: 0.5, or 0.1 in town supply.", ge=0)
     max_velocity_ms: tuple[tuple[PositiveFloat, PositiveFloat], ...] = setting(
         ((125, 1.55), (175, 1.85), (350, 2.0), (450, 2.1), (600, 2.2), (800, 2.3), (1000, 2.4), (10000, 2.5)),
         "Highest velocity by bore",
-        "Μέγιστη ταχύτητα ανά διάμετρο",
         "mm, m/s",
         "Pairs of a bore (up to and including) and its limit.",
         min_length=1,
@@ -64,29 +52,28 @@ class Hydraulics(Section):
 
 
 class Sizing(Section):
-    label = Text("Choice of pipes", "Επιλογή σωλήνων")
+    label = Text("Choice of pipes")
 
-    materials: tuple[str, ...] = setting((), "Materials", "Υλικά", help="Those that sizing may take. Empty: all.")
-    min_dn_mm: float = setting(0, "Smallest size", "Ελάχιστη διάμετρος", "mm", "Of a new pressure pipe.", ge=0)
-    min_pn_bar: float = setting(10, "Lowest class", "Ελάχιστη κλάση", "bar", "Of a new pressure pipe.", ge=0)
+    materials: tuple[str, ...] = setting((), "Materials", help="Those that sizing may take. Empty: all.")
+    min_dn_mm: float = setting(0, "Smallest size", "mm", "Of a new pressure pipe.", ge=0)
+    min_pn_bar: float = setting(10, "Lowest class", "bar", "Of a new pressure pipe.", ge=0)
 
 
 class Cost(Section):
-    label = Text("Trench rates (February 2012 prices by default)", "Τιμές ορύγματος (εξ ορισμού Φεβρουαρίου 2012)")
+    label = Text("Trench rates (February 2012 prices by default)")
 
-    rock_fraction: float = setting(0.1, "Share of rock", "Ποσοστό βράχου", ge=0, le=1)
-    stone_depth_m: float = setting(0.02, "Crushed stone, mean depth", "Μέσο πάχος θραυστού", "m", ge=0)
-    paved_fraction: float = setting(0.05, "Share paved", "Ποσοστό οδοστρώματος", ge=0, le=1)
-    earth_eur_m3: float = setting(0.55, "Excavation in earth", "Εκσκαφή γαιώδης", "€/m³", ge=0)
-    rock_eur_m3: float = setting(3.60, "Excavation in rock", "Εκσκαφή βραχώδης", "€/m³", ge=0)
-    backfill_eur_m3: float = setting(0.40, "Backfill", "Επίχωση", "€/m³", ge=0)
-    stone_eur_m3: float = setting(7.00, "Crushed stone", "Θραυστό υλικό", "€/m³", ge=0)
-    sand_eur_m3: float = setting(9.00, "Sand bedding", "Εγκιβωτισμός με άμμο", "€/m³", ge=0)
-    paving_eur_m2: float = setting(0.34, "Paving", "Αποκατάσταση οδοστρώματος", "€/m²", ge=0)
+    rock_fraction: float = setting(0.1, "Share of rock", ge=0, le=1)
+    stone_depth_m: float = setting(0.02, "Crushed stone, mean depth", "m", ge=0)
+    paved_fraction: float = setting(0.05, "Share paved", ge=0, le=1)
+    earth_eur_m3: float = setting(0.55, "Excavation in earth", "€/m³", ge=0)
+    rock_eur_m3: float = setting(3.60, "Excavation in rock", "€/m³", ge=0)
+    backfill_eur_m3: float = setting(0.40, "Backfill", "€/m³", ge=0)
+    stone_eur_m3: float = setting(7.00, "Crushed stone", "€/m³", ge=0)
+    sand_eur_m3: float = setting(9.00, "Sand bedding", "€/m³", ge=0)
+    paving_eur_m2: float = setting(0.34, "Paving", "€/m²", ge=0)
     spoil_eur_m3: float = setting(
         0.0,
         "Removal of surplus spoil",
-        "Απομάκρυνση πλεοναζόντων προϊόντων",
         "€/m³",
         "0: it is left beside the trench, which the rates of excavation include.",
         ge=0,

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from geohydro.fields import SYSTEMS, System
-from geohydro.words import Text
+from geohydro.locale import Text
 
 
 class Section(BaseModel):
@@ -29,11 +29,11 @@ class Section(BaseModel):
 
 
 def setting(
-    default: Any, en: str, el: str, unit: str = "", help: str = "", *, unconfirmed: bool = False, **limits: Any
+    default: Any, label: str, unit: str = "", help: str = "", *, unconfirmed: bool = False, **limits: Any
 ) -> Any:
     """A setting with its labels. `limits` are pydantic's (`gt`, `ge`, `le`...).
 
     `unconfirmed` marks a default that has not been checked against its source.
     """
-    extra: dict[str, Any] = {"title_el": el, "unit": unit, "unconfirmed": unconfirmed}
-    return Field(default, title=en, description=help, json_schema_extra=extra, **limits)
+    extra: dict[str, Any] = {"label": Text(label), "help": Text(help), "unit": unit, "unconfirmed": unconfirmed}
+    return Field(default, json_schema_extra=extra, **limits)

@@ -1,27 +1,23 @@
 """Settings of pumping and of present cost."""
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
-from geohydro.words import Text
 
 
 class Economics(Section):
-    label = Text("Pumping and economics", "Άντληση και οικονομικά")
+    label = Text("Pumping and economics")
 
-    station_loss_m: float = setting(3.0, "Losses in the station", "Απώλειες αντλιοστασίου", "m", ge=0)
-    efficiency: float = setting(0.70, "Efficiency", "Βαθμός απόδοσης", gt=0, le=1)
-    power_margin: float = setting(0.10, "Margin of installed power", "Περιθώριο ισχύος", ge=0, le=2)
-    plant_eur_hp: float = setting(600, "Plant (February 2012)", "Η/Μ εξοπλισμός (Φεβρουάριος 2012)", "€/hp", ge=0)
-    energy_eur_kwh: float = setting(0.065, "Energy (February 2012)", "Ενέργεια (Φεβρουάριος 2012)", "€/kWh", ge=0)
-    interest: float = setting(0.08, "Interest rate", "Επιτόκιο", ge=0, le=1)
-    life_years: int = setting(50, "Life of the works", "Διάρκεια ζωής έργου", "years", ge=1, le=500)
-    plant_life_years: int = setting(17, "Life of the plant", "Διάρκεια ζωής εξοπλισμού", "years", ge=1)
-    network_upkeep: float = setting(0.01, "Upkeep of the network", "Συντήρηση δικτύου", help="Yearly share.", ge=0)
-    plant_upkeep: float = setting(0.02, "Upkeep of the plant", "Συντήρηση εξοπλισμού", help="Yearly share.", ge=0)
-    first_use: float = setting(0.5, "Use in the first year", "Χρήση πρώτου έτους", ge=0, le=1)
-    use_growth: float = setting(0.1, "Yearly growth of use", "Ετήσια αύξηση χρήσης", ge=0, le=1)
-    energy_factor: float | None = setting(
-        None, "Energy factor σ3", "Συντελεστής ενέργειας σ3", help="Empty: the sum of the discounted use.", ge=0
-    )
-    flat_range: float = setting(
-        0.01, "Flat range", "Εύρος ισοδύναμων λύσεων", help="Heads within this share of the least cost.", ge=0, le=1
-    )
+    station_loss_m: float = setting(3.0, "Losses in the station", "m", ge=0)
+    efficiency: float = setting(0.70, "Efficiency", gt=0, le=1)
+    power_margin: float = setting(0.10, "Margin of installed power", ge=0, le=2)
+    plant_eur_hp: float = setting(600, "Plant (February 2012)", "€/hp", ge=0)
+    energy_eur_kwh: float = setting(0.065, "Energy (February 2012)", "€/kWh", ge=0)
+    interest: float = setting(0.08, "Interest rate", ge=0, le=1)
+    life_years: int = setting(50, "Life of the works", "years", ge=1, le=500)
+    plant_life_years: int = setting(17, "Life of the plant", "years", ge=1)
+    network_upkeep: float = setting(0.01, "Upkeep of the network", help="Yearly share.", ge=0)
+    plant_upkeep: float = setting(0.02, "Upkeep of the plant", help="Yearly share.", ge=0)
+    first_use: float = setting(0.5, "Use in the first year", ge=0, le=1)
+    use_growth: float = setting(0.1, "Yearly growth of use", ge=0, le=1)
+    energy_factor: float | None = setting(None, "Energy factor σ3", help="Empty: the sum of the discounted use.", ge=0)
+    flat_range: float = setting(0.01, "Flat range", help="Heads within this share of the least cost.", ge=0, le=1)

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, model_validator
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
-from geohydro.words import Text
 
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda given: (given,) if isinstance(given, str) else given)]
 """A list of names, or a single one."""
@@ -15,14 +15,12 @@ MAPPING_KEYS = ("layers", "fields", "units", "values")
 
 
 class Layers(Section):
-    label = Text("Layer names", "Ονόματα επιπέδων")
+    label = Text("Layer names")
 
-    pipes: str = setting("pipes", "Pipes layer", "Επίπεδο αγωγών")
-    nodes: str = setting("nodes", "Nodes layer", "Επίπεδο κόμβων")
-    areas: str = setting("areas", "Areas layer", "Επίπεδο περιοχών")
-    others: dict[str, str] = setting(
-        {}, "Other layers", "Άλλα επίπεδα", help="Further point layers, each with the kind of its nodes."
-    )
+    pipes: str = setting("pipes", "Pipes layer")
+    nodes: str = setting("nodes", "Nodes layer")
+    areas: str = setting("areas", "Areas layer")
+    others: dict[str, str] = setting({}, "Other layers", help="Further point layers, each with the kind of its nodes.")
 
 
 class Fields(Section):
@@ -31,15 +29,13 @@ class Fields(Section):
     An empty name means that the field is not read, even from a column of its own name.
     """
 
-    label = Text("Field names", "Ονόματα πεδίων")
+    label = Text("Field names")
 
-    all: dict[str, str] = setting({}, "In any layer", "Σε κάθε επίπεδο")
-    pipes: dict[str, str] = setting({}, "In the pipes", "Στους αγωγούς")
-    nodes: dict[str, str] = setting({}, "In the nodes", "Στους κόμβους")
-    areas: dict[str, str] = setting({}, "In the areas", "Στις περιοχές")
-    layers: dict[str, dict[str, str]] = setting(
-        {}, "In one layer", "Σε ένα επίπεδο", help="By the layer's name; wins over the others."
-    )
+    all: dict[str, str] = setting({}, "In any layer")
+    pipes: dict[str, str] = setting({}, "In the pipes")
+    nodes: dict[str, str] = setting({}, "In the nodes")
+    areas: dict[str, str] = setting({}, "In the areas")
+    layers: dict[str, dict[str, str]] = setting({}, "In one layer", help="By the layer's name; wins over the others.")
 
     @model_validator(mode="before")
     @classmethod
@@ -51,17 +47,15 @@ class Fields(Section):
 
 
 class Assets(Section):
-    label = Text("Pipes in the ground", "Υφιστάμενοι αγωγοί")
+    label = Text("Pipes in the ground")
 
     existing: bool = setting(
         False,
         "Sized pipes exist",
-        "Οι αγωγοί με διάμετρο υπάρχουν",
-        help="A pipe with a size is in the ground, unless its field `existing` says otherwise.",
+        help="A pipe with a size is in the ground, unless its field `{field.existing}` says otherwise.",
     )
     replace: Names = setting(
         (),
         "Materials to replace",
-        "Υλικά προς αντικατάσταση",
         help="Pipes of these materials are sized anew, and the others that have a size are in the ground.",
     )

@@ -2,29 +2,21 @@
 
 import datetime
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
 from geohydro.settings.mapping import Names
-from geohydro.words import Text
 
 
 class Register(Section):
-    label = Text("Asset register", "Μητρώο παγίων")
+    label = Text("Asset register")
 
-    tolerance_m: float = setting(
-        1.0, "Matching tolerance", "Ανοχή ταύτισης", "m", "For assets that no id matches.", gt=0, le=100
-    )
+    tolerance_m: float = setting(1.0, "Matching tolerance", "m", "For assets that no id matches.", gt=0, le=100)
     attributes: Names = setting(
         ("material", "dn_mm", "pn_bar"),
         "Attributes to change",
-        "Χαρακτηριστικά προς ενημέρωση",
         help="The fields and `gh_` results that are carried to assets which stay in service.",
     )
-    inherit: Names = setting(
-        (),
-        "Inherited columns",
-        "Στήλες που κληρονομούνται",
-        help="Those that a new pipe takes from the one it replaces.",
-    )
+    inherit: Names = setting((), "Inherited columns", help="Those that a new pipe takes from the one it replaces.")
     date: datetime.date | None = setting(
-        None, "Date of the works", "Ημερομηνία έργου", help="Of retirement and laying, as 2027-03-31. Empty: today."
+        None, "Date of the works", help="Of retirement and laying, as 2027-03-31. Empty: today."
     )

@@ -2,39 +2,34 @@
 
 from typing import Literal
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
-from geohydro.words import Text
 
 
 class Surge(Section):
-    label = Text("Water hammer", "Υδραυλικό πλήγμα")
+    label = Text("Water hammer")
 
     method: Literal["circular", "michaud"] = setting(
-        "circular", "Method", "Μέθοδος", help="Joukowsky or Michaud by closure time, or always Michaud."
+        "circular", "Method", help="Joukowsky or Michaud by closure time, or always Michaud."
     )
-    protect: bool = setting(True, "Protect", "Προστασία", help="False: report pressures only.")
-    tolerance: float = setting(0.0, "Tolerance", "Ανοχή", help="Share by which a surge may pass the class.", ge=0, le=1)
-    bulk_modulus_gpa: float = setting(2.1, "Bulk modulus of water", "Μέτρο ελαστικότητας νερού", "GPa", gt=0)
-    restraint: float = setting(1.0, "Restraint factor c", "Συντελεστής στήριξης c", gt=0)
-    hydrant_closure_s: float = setting(3.0, "Closure of a hydrant", "Χρόνος κλεισίματος υδροληψίας", "s", gt=0)
-    valve_closure_s: float = setting(5.0, "Closure of a valve", "Χρόνος κλεισίματος δικλίδας", "s", gt=0)
-    large_valve_closure_s: float = setting(
-        10.0, "Closure of a large valve", "Χρόνος κλεισίματος μεγάλης δικλίδας", "s", gt=0
-    )
-    large_valve_mm: float = setting(300, "A valve is large above", "Μεγάλη δικλίδα άνω των", "mm", "By its bore.", gt=0)
+    protect: bool = setting(True, "Protect", help="False: report pressures only.")
+    tolerance: float = setting(0.0, "Tolerance", help="Share by which a surge may pass the class.", ge=0, le=1)
+    bulk_modulus_gpa: float = setting(2.1, "Bulk modulus of water", "GPa", gt=0)
+    restraint: float = setting(1.0, "Restraint factor c", gt=0)
+    hydrant_closure_s: float = setting(3.0, "Closure of a hydrant", "s", gt=0)
+    valve_closure_s: float = setting(5.0, "Closure of a valve", "s", gt=0)
+    large_valve_closure_s: float = setting(10.0, "Closure of a large valve", "s", gt=0)
+    large_valve_mm: float = setting(300, "A valve is large above", "mm", "By its bore.", gt=0)
     branch_valves: bool = setting(
-        True, "Valves on side branches", "Δικλίδες κλάδων", help="One heads each side branch where none is drawn."
+        True, "Valves on side branches", help="One heads each side branch where none is drawn."
     )
     small_branch: float = setting(
-        0.5, "Small side branch", "Μικρός κλάδος", help="Its greatest area, as a share of the main's.", gt=0, le=1
+        0.5, "Small side branch", help="Its greatest area, as a share of the main's.", gt=0, le=1
     )
     reflecting_ratio: float | None = setting(
         None,
         "Much larger pipe",
-        "Πολύ μεγαλύτερος αγωγός",
         help="A wave is reflected where it meets a bore this many times its own. Empty: nowhere.",
         ge=2,
     )
-    sealing_factor: float = setting(
-        1.05, "Sealing of a relief valve", "Πίεση στεγανότητας βαλβίδας", help="Times the static pressure.", ge=1
-    )
+    sealing_factor: float = setting(1.05, "Sealing of a relief valve", help="Times the static pressure.", ge=1)

@@ -2,33 +2,29 @@
 
 from pydantic import PositiveFloat
 
+from geohydro.locale import Text
 from geohydro.settings.declare import Section, setting
-from geohydro.words import Text
 
 
 class Works(Section):
-    label = Text("Laying and fittings", "Τοποθέτηση και ειδικά τεμάχια")
+    label = Text("Laying and fittings")
 
-    cover_m: float = setting(1.0, "Least cover", "Ελάχιστη επικάλυψη", "m", "Over the crown.", ge=0, le=10)
-    bed_m: float = setting(0.1, "Bed", "Υπόστρωμα", "m", "Dug below the pipe.", ge=0, le=1)
-    max_depth_m: float = setting(2.5, "Greatest trench depth", "Μέγιστο βάθος ορύγματος", "m", gt=0)
-    rising_slope: float = setting(0.001, "Least slope, rising", "Ελάχιστη ανερχόμενη κλίση", "m/m", ge=0, le=0.1)
+    cover_m: float = setting(1.0, "Least cover", "m", "Over the crown.", ge=0, le=10)
+    bed_m: float = setting(0.1, "Bed", "m", "Dug below the pipe.", ge=0, le=1)
+    max_depth_m: float = setting(2.5, "Greatest trench depth", "m", gt=0)
+    rising_slope: float = setting(0.001, "Least slope, rising", "m/m", ge=0, le=0.1)
     falling_slope: float = setting(
         0.004,
         "Least slope, falling",
-        "Ελάχιστη κατερχόμενη κλίση",
         "m/m",
         "Town supply, where flow reverses, takes the steeper of the two both ways.",
         ge=0,
         le=0.1,
     )
-    smoothing_m: float = setting(
-        0.0, "Smoothing of the ground", "Εξομάλυνση εδάφους", "m", "A noisy DEM is averaged over this length.", ge=0
-    )
+    smoothing_m: float = setting(0.0, "Smoothing of the ground", "m", "A noisy DEM is averaged over this length.", ge=0)
     high_point_m2: float = setting(
         100.0,
         "Worth of a high point",
-        "Ισοδύναμο υψηλού σημείου",
         "m²",
         "A high point, with its air valve and washout, is made where it spares this much of the long section.",
         gt=0,
@@ -37,66 +33,42 @@ class Works(Section):
     short_pipe_m: float = setting(
         100.0,
         "Short pipe",
-        "Βραχύς αγωγός",
         "m",
         "Up to this length a pipe gets no high or low point for the sake of its slope alone.",
         ge=0,
     )
 
-    least_rise_m: float = setting(
-        0.1, "Least high point", "Ελάχιστο υψηλό σημείο", "m", "A smaller rise or dip gets no device.", gt=0
-    )
+    least_rise_m: float = setting(0.1, "Least high point", "m", "A smaller rise or dip gets no device.", gt=0)
     grade_break: float = setting(
-        0.1,
-        "Marked break of grade",
-        "Έντονη θλάση μηκοτομής",
-        "m/m",
-        "The fall in slope that calls for an air valve.",
-        gt=0,
-        unconfirmed=True,
+        0.1, "Marked break of grade", "m/m", "The fall in slope that calls for an air valve.", gt=0, unconfirmed=True
     )
-    orifice_ratio: float = setting(63.0, "Bore to release orifice", "Λόγος διαμέτρου προς οπή εξαερισμού", gt=1)
-    air_speed_ms: float = setting(
-        100.0, "Speed of entering air", "Ταχύτητα εισροής αέρα", "m/s", "In an air valve.", gt=0, unconfirmed=True
-    )
-    washout_ratio: float = setting(4.0, "Bore to washout", "Λόγος διαμέτρου προς εκκενωτή", ge=1, unconfirmed=True)
+    orifice_ratio: float = setting(63.0, "Bore to release orifice", gt=1)
+    air_speed_ms: float = setting(100.0, "Speed of entering air", "m/s", "In an air valve.", gt=0, unconfirmed=True)
+    washout_ratio: float = setting(4.0, "Bore to washout", ge=1, unconfirmed=True)
     device_sizes_mm: tuple[PositiveFloat, ...] = setting(
-        (50, 80, 100, 150, 200, 250, 300),
-        "Sizes of air valves and washouts",
-        "Διάμετροι αερεξαγωγών και εκκενωτών",
-        "mm",
-        min_length=1,
+        (50, 80, 100, 150, 200, 250, 300), "Sizes of air valves and washouts", "mm", min_length=1
     )
-    hydrant_dn_mm: float = setting(
-        100.0, "Hydrant size", "Διάμετρος υδροληψίας", "mm", "Or of its pipe, if smaller.", gt=0, unconfirmed=True
-    )
+    hydrant_dn_mm: float = setting(100.0, "Hydrant size", "mm", "Or of its pipe, if smaller.", gt=0, unconfirmed=True)
     least_bend_deg: float = setting(
-        5.0, "Least bend", "Ελάχιστη καμπύλη", "°", "Joints take a smaller turn.", ge=0.1, le=90, unconfirmed=True
+        5.0, "Least bend", "°", "Joints take a smaller turn.", ge=0.1, le=90, unconfirmed=True
     )
 
-    test_length_m: float = setting(500.0, "Length of a test", "Μήκος τμήματος δοκιμής", "m", ge=10)
-    least_test_length_m: float = setting(50.0, "Shortest test", "Ελάχιστο τμήμα δοκιμής", "m", ge=1)
+    test_length_m: float = setting(500.0, "Length of a test", "m", ge=10)
+    least_test_length_m: float = setting(50.0, "Shortest test", "m", ge=1)
     test_factor: float = setting(
         1.5,
         "Test factor",
-        "Συντελεστής δοκιμής",
         help="For a test, on the static pressure in irrigation and on the pressure with surge elsewhere. "
         "For thrust, on the class.",
         ge=1,
         le=5,
     )
     test_top_factor: float = setting(
-        1.4,
-        "Test factor at the top",
-        "Συντελεστής στο υψηλότερο σημείο",
-        help="Left at its default, town mains and rising mains take 1.1.",
-        ge=0,
-        le=5,
+        1.4, "Test factor at the top", help="Left at its default, town mains and rising mains take 1.1.", ge=0, le=5
     )
     test_margin_bar: float = setting(
         5.0,
         "Greatest margin of a test",
-        "Μέγιστη προσαύξηση δοκιμής",
         "bar",
         "Town mains and rising mains are tested at no more than this above their pressure with surge (EN 805).",
         gt=0,
@@ -104,21 +76,17 @@ class Works(Section):
         unconfirmed=True,
     )
 
-    soil_t_m3: float = setting(1.8, "Weight of soil", "Ειδικό βάρος εδάφους", "t/m³", gt=0, le=3)
-    concrete_t_m3: float = setting(2.2, "Weight of concrete", "Ειδικό βάρος σκυροδέματος", "t/m³", gt=0, le=5)
-    block_cover_m: float = setting(1.0, "Soil over a block", "Επικάλυψη σώματος", "m", ge=0, le=10)
-    base_friction: float = setting(0.6, "Base friction", "Συντελεστής τριβής βάσης", ge=0, le=2)
-    side_friction_t_m2: float = setting(2.0, "Side friction", "Πλευρική τριβή", "t/m²", ge=0)
-    passive_factor: float = setting(3.0, "Passive pressure factor", "Συντελεστής παθητικής ώθησης", ge=0)
-    passive_share: float = setting(0.5, "Share of passive pressure", "Ποσοστό παθητικής ώθησης", ge=0, le=1)
-    bearing_t_m2: float = setting(10.0, "Bearing of soil", "Επιτρεπόμενη τάση εδάφους", "t/m²", gt=0)
-    sliding_safety: float = setting(1.2, "Safety against sliding", "Ασφάλεια σε ολίσθηση", ge=1)
-    overturning_safety: float = setting(1.3, "Safety against overturning", "Ασφάλεια σε ανατροπή", ge=1)
+    soil_t_m3: float = setting(1.8, "Weight of soil", "t/m³", gt=0, le=3)
+    concrete_t_m3: float = setting(2.2, "Weight of concrete", "t/m³", gt=0, le=5)
+    block_cover_m: float = setting(1.0, "Soil over a block", "m", ge=0, le=10)
+    base_friction: float = setting(0.6, "Base friction", ge=0, le=2)
+    side_friction_t_m2: float = setting(2.0, "Side friction", "t/m²", ge=0)
+    passive_factor: float = setting(3.0, "Passive pressure factor", ge=0)
+    passive_share: float = setting(0.5, "Share of passive pressure", ge=0, le=1)
+    bearing_t_m2: float = setting(10.0, "Bearing of soil", "t/m²", gt=0)
+    sliding_safety: float = setting(1.2, "Safety against sliding", ge=1)
+    overturning_safety: float = setting(1.3, "Safety against overturning", ge=1)
 
-    soil_modulus_mpa: float = setting(
-        3.0, "Soil reaction modulus E'", "Μέτρο αντίδρασης εδάφους E'", "MPa", ge=0, unconfirmed=True
-    )
-    wheel_load_kn: float = setting(100.0, "Wheel load", "Φορτίο τροχού", "kN", "With impact.", ge=0, unconfirmed=True)
-    max_deflection_pct: float = setting(
-        5.0, "Greatest ring deflection", "Μέγιστη παραμόρφωση δακτυλίου", "%", gt=0, unconfirmed=True
-    )
+    soil_modulus_mpa: float = setting(3.0, "Soil reaction modulus E'", "MPa", ge=0, unconfirmed=True)
+    wheel_load_kn: float = setting(100.0, "Wheel load", "kN", "With impact.", ge=0, unconfirmed=True)
+    max_deflection_pct: float = setting(5.0, "works|Greatest ring deflection", "%", gt=0, unconfirmed=True)

@@ -6,6 +6,7 @@ import pandas as pd
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text, number
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Results
 from geohydro.settings.sewer import Sewer
@@ -21,7 +22,6 @@ from geohydro.sewer.sections import is_circular, nominal_mm, section_problems, w
 from geohydro.sewer.splits import split_problems, uses_its_share
 from geohydro.sewer.stations import station_problems
 from geohydro.sewer.structures import divides_at, lowest_at, structure_problems, with_pumps, with_sills
-from geohydro.words import Text
 from geohydro.works.checks import ring_checks
 
 _RISE = 0.005
@@ -98,9 +98,8 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
 
 def _rise(metres: float) -> Text:
     if not metres > 0:
-        return Text("lies flat", "είναι οριζόντιος")
-    shown = f"{metres:.2f}" if metres >= 0.01 else f"{metres:.3f}"
-    return Text(f"has a backfall of {shown} m", f"έχει αντίστροφη κλίση και ανέρχεται {shown.replace('.', ',')} m")
+        return Text("lies flat")
+    return Text("has a backfall of {rise} m", rise=number(metres, ".2f" if metres >= 0.01 else ".3f"))
 
 
 def _of_levels(sewers: Network, settings: Sewer) -> list[Findings]:
@@ -227,34 +226,34 @@ def drowned(sewers: Network, stations: pd.DataFrame) -> list[Findings]:
 def unused_values(network: Network, settings: Sewer) -> list[Findings]:
     """Of all the links, which run with the flow."""
     rising, by_n = layout.is_rising(network), settings.friction == "manning"
-    station, at_end = network.is_kind("pump_station"), Text("where a main ends", "στο τέλος καταθλιπτικού")
+    station, at_end = network.is_kind("pump_station"), Text("where a main ends")
     main_ends = np.zeros(len(station), bool)
     main_ends[network.end[rising]] = True
     main_ends[network.start[rising & ~station[network.start]]] = False
     on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
-    at_station = (station, Text("at a pump_station", "σε pump_station"))
+    at_station = (station, Text("at a pump_station"))
     of_nodes = {
         **dict.fromkeys(("suction_m", "pump_flow_lps", "well_area_m2", "curve"), at_station),
-        "vessel_l": (station | on_main, Text("at a pump_station or on its main", "σε pump_station ή στον αγωγό του")),
+        "vessel_l": (station | on_main, Text("at a pump_station or on its main")),
         **dict.fromkeys(("required_head_m", "min_pressure_m"), (main_ends, at_end)),
         "head_m": (main_ends | network.is_kind("outfall"), at_end),
     }
     siphon, shaped = is_link(network, "siphon"), ~is_circular(network.links) | is_link(network, "virtual")
     bore = network.links["inner_mm"].fillna(network.links["dn_mm"]).to_numpy(float)
-    in_a_shape = Text("with a section_shape that is not circular", "με section_shape διαφορετικό του circular")
+    in_a_shape = Text("with a {field.section_shape} that is not circular")
     of_links = {
-        "manning_n": (~rising & by_n, Text("in a sewer computed by Manning", "σε αγωγό βαρύτητας κατά Manning")),
-        "roughness_mm": (rising | (not by_n), Text("with sewer.friction = colebrook", "με sewer.friction = colebrook")),
-        "loss_coefficient": (rising | siphon, Text("in a rising main or a siphon", "σε καταθλιπτικό ή σίφωνα")),
+        "manning_n": (~rising & by_n, Text("in a sewer computed by Manning")),
+        "roughness_mm": (rising | (not by_n), Text("with {setting.sewer.friction} = colebrook")),
+        "loss_coefficient": (rising | siphon, Text("in a rising main or a siphon")),
         "height_mm": (shaped | (network.link("height_mm") == bore), in_a_shape),
         "width_mm": (shaped | (network.link("width_mm") == bore) | is_link(network, "weir"), in_a_shape),
-        "side_slope": (network.links["gh_shape"].eq("trapezoid").to_numpy(), Text("in a trapezoid", "σε τραπέζιο")),
-        "crest_m": (is_link(network, "weir", "orifice"), Text("on a weir or an orifice", "σε υπερχειλιστή ή οπή")),
-        "split_share": (uses_its_share(network), Text("where the flow divides", "όπου η ροή διαμοιράζεται")),
+        "side_slope": (network.links["gh_shape"].eq("trapezoid").to_numpy(), Text("in a trapezoid")),
+        "crest_m": (is_link(network, "weir", "orifice"), Text("on a weir or an orifice")),
+        "split_share": (uses_its_share(network), Text("where the flow divides")),
     }
     once = ~network.links["fid"].duplicated().to_numpy()
     ageless = bool(settings.growth_rate) and not any(case.years for case in settings.cases)
-    with_years = Text("in a case of sewer.cases that has years", "σε περίπτωση του sewer.cases που έχει έτη")
+    with_years = Text("in a case of {setting.sewer.cases} that has years")
     return [
         rules.UNUSED.overall(network, ageless, field="sewer.growth_rate", when=with_years),
         *(

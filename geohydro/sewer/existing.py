@@ -9,6 +9,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import assumed_sizes, has_size
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
@@ -17,11 +18,10 @@ from geohydro.sewer.inverts import given_inverts
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_gravity, is_rising, is_structure
 from geohydro.sewer.rules import MAIN_SLOW
 from geohydro.sewer.stations import Stations
-from geohydro.words import Text
 
-_SIZE, _INVERT = Text("its size", "η διατομή"), Text("an invert", "ένα υψόμετρο ροής")
-_A_PIPE = Text("a pipe of", "σωλήνας")
-_BOTH = Text("its size and an invert", "η διατομή και ένα υψόμετρο ροής")
+_SIZE, _INVERT = Text("its size"), Text("an invert")
+_A_PIPE = Text("a pipe of")
+_BOTH = Text("its size and an invert")
 
 
 def with_evident_ground(network: Network) -> Network:

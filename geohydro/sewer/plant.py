@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Station
-from geohydro.words import Text
 
 VESSEL_COLUMNS = ("vessel_l", "vessel_min_m", "vessel_max_m", "vessel_diameter_m", "vessel_length_m", "vessel_wall_mm")
 _AREA_STEP_M2 = 0.25
@@ -90,8 +90,8 @@ def station_vessel(flow_lps: float, head_m: float, litres: float, unsafe: bool, 
 def vessel_provided(litres: float) -> Text:
     """The sentence by which a finding names the vessel of a station."""
     if np.isnan(litres):
-        return Text("No air vessel is provided.", "Δεν προβλέπεται αεροφυλάκιο.")
-    return Text(f"An air vessel of {litres:.0f} L is provided.", f"Προβλέπεται αεροφυλάκιο {litres:.0f} L.")
+        return Text("No air vessel is provided.")
+    return Text("An air vessel of {litres:.0f} L is provided.", litres=litres)
 
 
 def air_vessel(flow_lps: float, head_m: float, settings: Station, litres: float = np.nan) -> dict[str, float]:

@@ -8,11 +8,11 @@ import pandas as pd
 from geohydro.catalogue import trench
 from geohydro.cost.bill_rates import Item, look_up
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.sewer.layout import count_at
 from geohydro.sewer.stations import Stations
-from geohydro.words import Text
 
 _USUAL_WIDTH_M, _USUAL_BEDDING_M = 0.6, 0.3
 """Added to DN, for a material that the materials sheet lacks."""
@@ -20,19 +20,17 @@ _MANHOLE_DEPTH_M = 2.0
 """The depth that the rate of a manhole includes."""
 _LAYERS = {"trench_to_2m": (0, 2), "trench_to_4m": (2, 4), "trench_to_6m": (4, 6), "trench_over_6m": (6, np.inf)}
 _EARTHWORKS = {
-    "earth_m3": Text("Sewer trench in earth", "Όρυγμα αγωγού βαρύτητας σε γαιώδες έδαφος"),
-    "rock_m3": Text("Sewer trench in rock", "Όρυγμα αγωγού βαρύτητας σε βραχώδες έδαφος"),
-    "trench_to_2m": Text("Excavation to 2 m deep: shoring and lifting", "Εκσκαφή έως 2 m: αντιστήριξη και ανύψωση"),
-    "trench_to_4m": Text("Excavation 2 to 4 m deep: shoring and lifting", "Εκσκαφή 2 έως 4 m: αντιστήριξη και ανύψωση"),
-    "trench_to_6m": Text("Excavation 4 to 6 m deep: shoring and lifting", "Εκσκαφή 4 έως 6 m: αντιστήριξη και ανύψωση"),
-    "trench_over_6m": Text(
-        "Excavation below 6 m: shoring and lifting", "Εκσκαφή πέραν των 6 m: αντιστήριξη και ανύψωση"
-    ),
-    "backfill_m3": Text("Backfill of sewers", "Επίχωση αγωγών βαρύτητας"),
-    "stone_m3": Text("Crushed stone over sewers", "Θραυστό υλικό αγωγών βαρύτητας"),
-    "sand_m3": Text("Sand bedding of sewers", "Εγκιβωτισμός αγωγών βαρύτητας με άμμο"),
-    "paving_m2": Text("Paving over sewers", "Αποκατάσταση οδοστρώματος αγωγών βαρύτητας"),
-    "spoil_m3": Text("Surplus spoil of sewers", "Πλεονάζοντα προϊόντα εκσκαφής αγωγών βαρύτητας"),
+    "earth_m3": Text("Sewer trench in earth"),
+    "rock_m3": Text("Sewer trench in rock"),
+    "trench_to_2m": Text("Excavation to 2 m deep: shoring and lifting"),
+    "trench_to_4m": Text("Excavation 2 to 4 m deep: shoring and lifting"),
+    "trench_to_6m": Text("Excavation 4 to 6 m deep: shoring and lifting"),
+    "trench_over_6m": Text("Excavation below 6 m: shoring and lifting"),
+    "backfill_m3": Text("Backfill of sewers"),
+    "stone_m3": Text("Crushed stone over sewers"),
+    "sand_m3": Text("Sand bedding of sewers"),
+    "paving_m2": Text("Paving over sewers"),
+    "spoil_m3": Text("Surplus spoil of sewers"),
 }
 
 
@@ -110,16 +108,16 @@ def manhole_items(sewers: Network, dropping: np.ndarray) -> list[Item]:
     largest = np.zeros(len(new))
     np.maximum.at(largest, np.r_[sewers.start, sewers.end], np.tile(dn, 2))
     kinds = (
-        ("manhole", Text("Manhole on DN {:g}", "Φρεάτιο σε αγωγό DN {:g}"), largest[new]),
-        ("manhole_drop", Text("Drop pipe DN {:g}", "Διάταξη πτώσης DN {:g}"), dn[dropping & ~old]),
+        ("manhole", Text("Manhole on DN {dn:g}"), largest[new]),
+        ("manhole_drop", Text("Drop pipe DN {dn:g}"), dn[dropping & ~old]),
     )
     items = [
-        Item("structures", key, Text(words.en.format(size), words.el.format(size)), "pc", count, size)
+        Item("structures", key, words.filled(dn=size), "pc", count, size)
         for key, words, sizes in kinds
         for size, count in zip(*np.unique(sizes, return_counts=True), strict=True)
     ]
     shaft = np.maximum(sewers.node("gh_depth_m")[new] - _MANHOLE_DEPTH_M, 0).sum()
-    words = Text("Depth of manholes beyond 2 m", "Βάθος φρεατίων πέραν των 2 m")
+    words = Text("Depth of manholes beyond 2 m")
     return [*items, Item("structures", "manhole_shaft", words, "m", shaft)]
 
 
@@ -128,8 +126,8 @@ def station_items(stations: Stations) -> list[Item]:
     ground, items = stations.rising.node("gh_ground_m"), []
     for row in stations.rows[~stations.existing[stations.rows["node"]]].to_dict("records"):
         name, height = row["station"], max(ground[row["node"]], row["start_level_m"]) - row["floor_m"]
-        chamber = Text(f"Valve chamber and panel at {name}", f"Θάλαμος δικλίδων και πίνακας στο {name}")
-        well = Text(f"Wet well at {name}", f"Υγρός θάλαμος στο {name}")
+        chamber = Text("Valve chamber and panel at {name}", name=name)
+        well = Text("Wet well at {name}", name=name)
         items += [
             Item("structures", "pump_station", chamber, "pc", 1),
             Item("structures", "wet_well", well, "m³", row["well_area_m2"] * height),

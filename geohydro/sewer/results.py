@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from geohydro.locale import Text, joined
 from geohydro.network.model import Network
 from geohydro.results import Figure, Results
 from geohydro.settings.sewer import Sewer
@@ -12,7 +13,6 @@ from geohydro.sewer.kinds import count_at, is_link, is_rising
 from geohydro.sewer.reaches import uniform_flow
 from geohydro.sewer.splits import Split
 from geohydro.sewer.stations import Stations
-from geohydro.words import Text
 
 _AT_STATIONS = {
     "gh_pump_flow_lps": "flow_lps",
@@ -23,10 +23,10 @@ _AT_STATIONS = {
     "gh_plant_eur": "plant_eur",
 }
 _STATION_FIGURES = (
-    ("pump_flow_lps", "flow_lps", Text("Pump flow", "Παροχή αντλίας"), "L/s", 2),
-    ("pump_head_m", "pump_head_m", Text("Pump head", "Μανομετρικό"), "m", 2),
-    ("motor_kw", "motor_kw", Text("Motor", "Κινητήρας"), "kW", 2),
-    ("energy_kwh", "energy_kwh", Text("Yearly energy", "Ετήσια ενέργεια"), "kWh", 0),
+    ("pump_flow_lps", "flow_lps", Text("Pump flow"), "L/s", 2),
+    ("pump_head_m", "pump_head_m", Text("Pump head"), "m", 2),
+    ("motor_kw", "motor_kw", Text("Motor"), "kW", 2),
+    ("energy_kwh", "energy_kwh", Text("Yearly energy"), "kWh", 0),
 )
 
 
@@ -59,8 +59,8 @@ def flow_results(network: Network, sewers: Network, loads: Loads, flows: Flows, 
         rules.DENSITY.overall(network, loads.by_density > 0, value=loads.by_density, limit=settings.residents_per_ha),
     ]
     summary = [
-        Figure("population", Text("Design population", "Πληθυσμός σχεδιασμού"), table["population"].max()),
-        Figure("flow_lps", Text("Design flow", "Παροχή σχεδιασμού"), table["outflow_lps"].max(), "L/s", 2),
+        Figure("population", Text("Design population"), table["population"].max()),
+        Figure("flow_lps", Text("Design flow"), table["outflow_lps"].max(), "L/s", 2),
     ]
     tables = {
         "gh_flows": pd.concat(rows, ignore_index=True),
@@ -77,11 +77,8 @@ def of_splits(network: Network, sewers: Network, splits: dict[int, Split], flows
     for node, split in splits.items():
         case, links = np.argmax(inflow[:, node]), split.outlets
         share[links], sill[links], level[links] = shares[case, links], split.levels[:, 0], levels[case, node]
-        parts = [(pipes[link], f"{100 * share[link]:.1f}") for link in links]
-        told[node] = Text(
-            ", ".join(f"{pipe} takes {percent} %" for pipe, percent in parts),
-            ", ".join(f"ο {pipe} λαμβάνει {percent.replace('.', ',')} %" for pipe, percent in parts),
-        )
+        takes = Text("{pipe} takes {percent:.1f} %")
+        told[node] = joined((takes.filled(pipe=pipes[link], percent=100 * share[link]) for link in links), ", ")
     gravity = ~is_rising(network)
     sewers = sewers.with_links(gh_split_share=share[gravity], gh_split_level_m=level[gravity])
     findings, flow = [], inflow.max(axis=0)
@@ -109,11 +106,9 @@ def _how(split: Split, at_station: bool) -> Text:
 def of_sewers(sewers: Network) -> list[Figure]:
     manholes = sewers.nodes["gh_manhole"]
     return [
-        Figure("manholes", Text("Manholes", "Φρεάτια"), manholes.notna().sum()),
-        Figure("drop_manholes", Text("Of them, drop manholes", "Από αυτά, πτώσης"), (manholes == "drop").sum()),
-        Figure(
-            "max_depth_m", Text("Deepest sewer", "Μέγιστο βάθος αγωγού"), sewers.links["gh_max_depth_m"].max(), "m", 2
-        ),
+        Figure("manholes", Text("Manholes"), manholes.notna().sum()),
+        Figure("drop_manholes", Text("Of them, drop manholes"), (manholes == "drop").sum()),
+        Figure("max_depth_m", Text("Deepest sewer"), sewers.links["gh_max_depth_m"].max(), "m", 2),
     ]
 
 

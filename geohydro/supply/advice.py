@@ -11,6 +11,7 @@ from geohydro.catalogue.enlarging import MOST_PIPES, Trial
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats, Ints
 from geohydro.hydraulics.friction import velocity
+from geohydro.locale import Text
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -22,12 +23,10 @@ from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
-from geohydro.words import Text
 
 _NO_HOUSES = Text(
-    "If no houses are served here, set serves to false on its pipes; or accept the shortfall in accepted_deficit_m.",
-    "Αν εδώ δεν υδροδοτούνται κατοικίες, ορίστε serves = false στους αγωγούς του ή αποδεχθείτε το έλλειμμα στο "
-    "accepted_deficit_m.",
+    "If no houses are served here, set serves to false on its pipes; or accept the shortfall in "
+    "{field.accepted_deficit_m}."
 )
 _MOST_TRIED = 5
 """Of each kind: closed links, throttling valves, reducing valves and sources under the ground."""

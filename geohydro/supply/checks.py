@@ -8,6 +8,7 @@ from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
 from geohydro.catalogue.sizes import assumed_classes, closed_unsized
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags
+from geohydro.locale import Text
 from geohydro.network.connection import degree, is_open, listed
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -21,13 +22,12 @@ from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.toolkit import State
 from geohydro.surge.rules import RIGID
-from geohydro.words import Text
 
-_UNNAMED = Text("an unnamed material", "υλικού χωρίς όνομα")
+_UNNAMED = Text("an unnamed material")
 _REASONS = {
-    "zones": Text("away from the sources", "με φορά από τις πηγές προς το δίκτυο"),
-    "levels": Text("as the levels of the sources suggest", "όπως δείχνουν οι στάθμες των πηγών"),
-    "drawing": Text("the way in which its pipes run", "κατά τη φορά των αγωγών της"),
+    "zones": Text("away from the sources"),
+    "levels": Text("as the levels of the sources suggest"),
+    "drawing": Text("the way in which its pipes run"),
 }
 _TRICKLE_LPS = 0.01
 _DRAWING = ("junction", "booster", "hydrant", "valve", "relief", "fire_hydrant")

@@ -5,19 +5,20 @@ import pandas as pd
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text, verbatim
 from geohydro.settings.supply import Supply
-from geohydro.words import Text
+from geohydro.stored_messages import message_columns
 
 M3_A_DAY = 86.4
 """In 1 L/s."""
 _USES = {
-    "residents": Text("Residents", "Μόνιμοι κάτοικοι"),
-    "visitors": Text("Visitors", "Εποχικοί επισκέπτες"),
-    "green": Text("Public green", "Κοινόχρηστο πράσινο"),
-    "animals": Text("Sheep and goats", "Αιγοπρόβατα"),
-    "leakage": Text("Leakage", "Απώλειες δικτύου"),
-    "fixed": Text("Fixed draws", "Σταθερές παροχές"),
-    "total": Text("Total", "Σύνολο"),
+    "residents": Text("demand|Residents"),
+    "visitors": Text("Visitors"),
+    "green": Text("Public green"),
+    "animals": Text("Sheep and goats"),
+    "leakage": Text("Leakage"),
+    "fixed": Text("Fixed draws"),
+    "total": Text("Total"),
 }
 _SUMMED = ["mean_day_m3", "peak_day_m3", "peak_hour_lps"]
 
@@ -91,10 +92,10 @@ def demand_table(
         ("visitors", _USES["visitors"], residents * settings.seasonal_fraction, settings.visitor_lpd),
         ("green", _USES["green"], settings.green_m2, settings.green_lpd),
         ("animals", _USES["animals"], settings.animals, settings.animal_lpd),
-        *(("other", Text(name, name), count, rate) for name, count, rate in settings.other_uses),
+        *(("other", verbatim(name), count, rate) for name, count, rate in settings.other_uses),
     ]
-    rows = [(key, *words, count, rate) for key, words, count, rate in counted if count * rate > 0]
-    uses = pd.DataFrame(rows, columns=["key", "use", "use_el", "count", "rate_lpd"])
+    rows = [(key, words, count, rate) for key, words, count, rate in counted if count * rate > 0]
+    uses = pd.DataFrame(rows, columns=["key", "use", "count", "rate_lpd"])
     peaked, mean = (uses["key"] != "green").to_numpy(), (uses["count"] * uses["rate_lpd"]).to_numpy(float) / 1000
     day = mean * np.where(peaked, settings.peak_day_factor, 1)
     factor = np.where(peaked, hourly_peak_factor(day / M3_A_DAY, settings), 1)
@@ -104,5 +105,6 @@ def demand_table(
     fixed_m3 = (fixed_lps if fixed_mean_lps is None else fixed_mean_lps) * M3_A_DAY
     added = {"leakage": used * settings.leakage_fraction, "fixed": np.array([fixed_m3, fixed_m3, fixed_lps])}
     added = {key: flows for key, flows in added.items() if flows.any()} | {"total": used + sum(added.values())}
-    below = pd.DataFrame([(key, *_USES[key], *added[key]) for key in added], columns=["key", "use", "use_el", *_SUMMED])
-    return pd.concat([uses, below], ignore_index=True) if len(uses) else below.reindex(columns=uses.columns)
+    below = pd.DataFrame([(key, _USES[key], *added[key]) for key in added], columns=["key", "use", *_SUMMED])
+    table = pd.concat([uses, below], ignore_index=True) if len(uses) else below.reindex(columns=uses.columns)
+    return table.assign(**message_columns("use", table["use"]))

@@ -7,6 +7,7 @@ import shapely
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.locale import Text
 from geohydro.network.areas import area_problem
 from geohydro.network.connection import is_open
 from geohydro.network.lines import spread
@@ -15,7 +16,6 @@ from geohydro.results import Figure, Results
 from geohydro.settings.supply import Supply
 from geohydro.supply.demand import M3_A_DAY, demand_table, forecast_problems, growth, growth_rate, town_residents
 from geohydro.supply.model import is_pipe
-from geohydro.words import Text
 
 _STEP_M = 5.0
 _MOST_POINTS = 50_000
@@ -172,12 +172,12 @@ def with_demands(network: Network, settings: Supply) -> Results:
         gh_demand_lps=fixed + share * (peak - fixed.sum()),
     )
     summary = [
-        Figure("residents", Text("Residents in the design year", "Κάτοικοι στο έτος σχεδιασμού"), residents),
-        Figure("growth_percent", Text("Yearly growth", "Ετήσια αύξηση"), 100 * growth_rate(settings), "%", 2),
-        Figure("mean_day_m3", Text("Mean day", "Μέση ημερήσια ζήτηση"), mean * M3_A_DAY, "m³", 2),
+        Figure("residents", Text("Residents in the design year"), residents),
+        Figure("growth_percent", Text("Yearly growth"), 100 * growth_rate(settings), "%", 2),
+        Figure("mean_day_m3", Text("demand allocation|Mean day"), mean * M3_A_DAY, "m³", 2),
     ]
     shown = [figure for figure, wanted in zip(summary, (residents, growth(settings) != 1, True), strict=True) if wanted]
-    flow = Figure("flow_lps", Text("Peak hour", "Μέγιστη ωριαία παροχή"), peak, "L/s", 2)
+    flow = Figure("flow_lps", Text("demand allocation|Peak hour"), peak, "L/s", 2)
     return Results(network, [], {"gh_demands": table}, [*shown, flow])
 
 

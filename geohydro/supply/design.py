@@ -8,6 +8,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import has_size
 from geohydro.cost.bill import Item, bill
 from geohydro.fields.supply import LINK_KINDS
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.progress import Progress, part
 from geohydro.results import DesignInputs, Figure, Results
@@ -34,12 +35,11 @@ from geohydro.supply.scenarios import (
 )
 from geohydro.supply.sizing.choose import sized
 from geohydro.supply.solver import Solver
-from geohydro.words import Text
 from geohydro.works.detail import detail_works
 
 __all__ = ["check", "design"]
 
-_DEVICES = LINK_KINDS | {"check_valve": Text("Check valve", "Βαλβίδα αντεπιστροφής")}
+_DEVICES = LINK_KINDS | {"check_valve": Text("Check valve")}
 
 
 def design(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
@@ -123,9 +123,9 @@ def _summary(network: Network) -> list[Figure]:
     margin = network.nodes["gh_worst_margin_m"].dropna()
     static = network.nodes["gh_static_pressure_m"][~network.is_kind("source")].dropna()
     if len(margin):
-        label = Text("Least margin", "Ελάχιστο περιθώριο")
+        label = Text("Least margin")
         figures.append(Figure("least_margin_m", label, margin.min(), "m", 2, ids[margin.idxmin()]))
     if len(static):
-        label = Text("Highest pressure", "Μέγιστη πίεση")
+        label = Text("Highest pressure")
         figures.append(Figure("highest_pressure_m", label, static.max(), "m", 2, ids[static.idxmax()]))
     return figures

@@ -5,6 +5,7 @@ from scipy.optimize import minimize_scalar
 
 from geohydro.cost.economics import pumping_costs, shaft_power_kw
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text
 from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Figure, Results
@@ -14,7 +15,6 @@ from geohydro.supply.model import Model
 from geohydro.supply.pipes import model_of, to_size
 from geohydro.supply.sizing.choose import first_cost, requirements, widest_laid
 from geohydro.supply.solver import Solver, Steady
-from geohydro.words import Text
 
 _AMPLE_M = 500.0
 _ROUND_M = 0.1
@@ -114,8 +114,8 @@ def with_pumping(network: Network, model: Model, peak: Steady, inputs: DesignInp
         Figure(key, label, value, "m", 2, network.nodes["id"].iloc[row])
         for row in np.flatnonzero(pumps).tolist()
         for key, label, value in (
-            ("source_head_m", Text("Head", "Πιεζομετρικό ύψος"), peak.head[row]),
-            ("pump_head_m", Text("Pump head", "Μανομετρικό"), lift[row]),
+            ("source_head_m", Text("Head"), peak.head[row]),
+            ("pump_head_m", Text("Pump head"), lift[row]),
         )
         if not np.isnan(value)
     ]

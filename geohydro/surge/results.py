@@ -5,12 +5,12 @@ import pandas as pd
 
 from geohydro.findings import Findings
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.network.connection import is_open
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.surge import rules
 from geohydro.surge.hammer import Envelope, Hammer
 from geohydro.surge.trip import with_pump_trips
-from geohydro.words import Text
 
 _NARROWER = 0.8
 
@@ -50,7 +50,7 @@ def with_surge(hammer: Hammer, envelope: Envelope, inputs: DesignInputs) -> Resu
         _narrowings(hammer, nodes[(surges["formula"] == "joukowsky").to_numpy()], own),
     ]
     tables = {"gh_surges": surges, "gh_relief": valves.assign(node=network.nodes["id"], drawn=hammer.drawn)[relief]}
-    summary = [Figure("relief_valves", Text("Relief valves", "Αντιπληγματικές βαλβίδες"), relief.sum())]
+    summary = [Figure("relief_valves", Text("Relief valves"), relief.sum())]
     return Results(network, findings, tables, summary).then(with_pump_trips(network, hammer.tree, hammer.allowance))
 
 

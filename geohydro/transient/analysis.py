@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from geohydro.errors import InputError, Problem, refusal
+from geohydro.locale import Text
 from geohydro.progress import Progress, part
 from geohydro.transient import events, remarks
 from geohydro.transient.devices import inertia, network
@@ -24,7 +25,6 @@ from geohydro.transient.simulation_setup import SimulationSetup, designed_vessel
 from geohydro.transient.stored import Stored
 from geohydro.transient.tanks import TANK_TYPES, may_be_tank
 from geohydro.transient.vessels import Sizing, charged, sized
-from geohydro.words import Text
 
 _MOST_TRIPS_DRAWN = 8
 _LEAST_LENGTH_M = 1.0

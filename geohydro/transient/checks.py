@@ -7,17 +7,17 @@ import pandas as pd
 import shapely
 
 from geohydro.findings import Findings, Rule
+from geohydro.locale import Text
 from geohydro.transient import remarks, rules
 from geohydro.transient.analysis import Part, TransientAnalysis
 from geohydro.transient.envelope import worst_of_each
 from geohydro.transient.results import mean_adjustment
 from geohydro.transient.stored import Stored
-from geohydro.words import Text
 
 _COARSE_PCT = 10.0
 _SAME_START_M = 0.25
-_NAMED = Text("leave out --event to run the worst", "χωρίς --event προσομοιώνονται τα δυσμενέστερα")
-_MORE = Text("raise transient.closures to run more", "αυξήστε το transient.closures για περισσότερα")
+_NAMED = Text("leave out --event to run the worst")
+_MORE = Text("raise {setting.transient.closures} to run more")
 
 
 def findings(study: TransientAnalysis, made: dict[str, pd.DataFrame], stored: Stored, named: bool) -> list[Findings]:

@@ -10,18 +10,15 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import Text
 from geohydro.transient.model import Model, Unsolvable
-from geohydro.words import Text
 
 _LONGEST_STEP_S = 0.03
 _STEPS_OF_A_CLOSURE = 100
 _FEWEST_REACHES, _MOST_REACHES = 50, 2000
 """Along the longest way through the network."""
 _MOST_POINTS, _MOST_STEPS_ACROSS = 20_000_000, 100_000
-_TOO_FINE = Text(
-    "the grid is too fine to solve; set a longer transient.time_step_s",
-    "ο κάνναβος είναι υπερβολικά πυκνός· ορίστε μεγαλύτερο transient.time_step_s",
-)
+_TOO_FINE = Text("the grid is too fine to solve; set a longer {setting.transient.time_step_s}")
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from geohydro.hydraulics import Floats, Ints
 from geohydro.hydraulics.friction import gradient
+from geohydro.locale import Text
 from geohydro.network.lines import between_cuts
 from geohydro.transient.model import Model, new_gates, new_nodes, new_pipes
 from geohydro.transient.stored import Stored
-from geohydro.words import Text
 
 PIPE_KINDS = ("pipe", "check_valve", "rising_main")
 NO_FLOW_LPS = 1e-4

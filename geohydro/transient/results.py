@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import Text
 from geohydro.results import Figure
 from geohydro.transient.analysis import Part, TransientAnalysis
 from geohydro.transient.envelope import worst_of_each
 from geohydro.transient.stored import Stored
-from geohydro.words import Text
 
 _STATIONS_OF_A_SEGMENT, _STATIONS_IN_ALL = 50, 20_000
 _SAMPLES = 1000
@@ -16,14 +16,14 @@ _SAMPLES = 1000
 _SHORT_STEPS = 3
 """A segment that a wave crosses in fewer steps is a short one."""
 _FIGURES = {
-    "events": (Text("Events simulated", "Συμβάντα που προσομοιώθηκαν"), "", 0),
-    "max_m": (Text("Highest pressure, simulated", "Μέγιστη πίεση προσομοίωσης"), "m", 1),
-    "min_m": (Text("Lowest pressure, simulated", "Ελάχιστη πίεση προσομοίωσης"), "m", 1),
-    "step_s": (Text("Longest time step", "Μέγιστο χρονικό βήμα"), "s", 4),
-    "adjustment_pct": (Text("Wave speeds adjusted, mean", "Μέση προσαρμογή ταχύτητας κύματος"), "%", 1),
-    "max_adjustment_pct": (Text("Adjusted most, short pipes aside", "Μέγιστη προσαρμογή, πλην βραχέων αγωγών"), "%", 1),
-    "short_pipes": (Text("Pipes shorter than three steps", "Αγωγοί βραχύτεροι από τρία βήματα"), "", 0),
-    "vessel_l": (Text("Smallest air vessel that would do", "Ελάχιστο επαρκές αεροφυλάκιο"), "L", 0),
+    "events": (Text("Events simulated"), "", 0),
+    "max_m": (Text("Highest pressure, simulated"), "m", 1),
+    "min_m": (Text("Lowest pressure, simulated"), "m", 1),
+    "step_s": (Text("Longest time step"), "s", 4),
+    "adjustment_pct": (Text("Wave speeds adjusted, mean"), "%", 1),
+    "max_adjustment_pct": (Text("Adjusted most, short pipes aside"), "%", 1),
+    "short_pipes": (Text("Pipes shorter than three steps"), "", 0),
+    "vessel_l": (Text("Smallest air vessel that would do"), "L", 0),
 }
 
 

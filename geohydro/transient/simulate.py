@@ -7,25 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geohydro.hydraulics import GRAVITY, Floats
+from geohydro.locale import Text
 from geohydro.transient.grid import Grid
 from geohydro.transient.kernel import CAVITY, CONDITIONS, HIGHEST, LOWEST, Records, advance
 from geohydro.transient.model import Model, Unsolvable
 from geohydro.transient.steady import State
 from geohydro.transient.stopping import LEAST_PRESSURE_M, Snapshot, StoppingRule
-from geohydro.words import Text
 
-_BOILS = Text(
-    "the steady pressure is already below the vapour pressure",
-    "η πίεση μόνιμης ροής είναι ήδη κάτω από την τάση ατμών",
-)
-_NO_PRESSURE = Text("the outlet has no pressure to begin with", "το στόμιο δεν έχει αρχική πίεση")
-_UNSTABLE = Text(
-    "the time step is too long for the losses of a pipe; set a shorter transient.time_step_s",
-    "το χρονικό βήμα είναι πολύ μεγάλο για τις απώλειες ενός αγωγού· ορίστε μικρότερο transient.time_step_s",
-)
+_BOILS = Text("the steady pressure is already below the vapour pressure")
+_NO_PRESSURE = Text("the outlet has no pressure to begin with")
+_UNSTABLE = Text("the time step is too long for the losses of a pipe; set a shorter {setting.transient.time_step_s}")
 _ENDLESS = Text(
-    "it needs too many steps; set a longer transient.time_step_s or a shorter transient.duration_s",
-    "απαιτεί υπερβολικά πολλά βήματα· ορίστε μεγαλύτερο transient.time_step_s ή μικρότερο transient.duration_s",
+    "it needs too many steps; set a longer {setting.transient.time_step_s} or a shorter {setting.transient.duration_s}"
 )
 _MOST_STEPS = 10_000_000
 

@@ -8,15 +8,12 @@ from scipy.sparse import block_array, coo_array, diags_array
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text
 from geohydro.transient.kernel import PUMP, REGULATOR
 from geohydro.transient.model import Model, Unsolvable, pump_curve
-from geohydro.words import Text
 
-_NO_BALANCE = Text("no steady state was found to start from", "δεν βρέθηκε μόνιμη ροή εκκίνησης")
-_NEEDS_FRICTION = Text(
-    "without friction there is no steady flow between different levels",
-    "χωρίς τριβές δεν υπάρχει μόνιμη ροή μεταξύ διαφορετικών σταθμών",
-)
+_NO_BALANCE = Text("no steady state was found to start from")
+_NEEDS_FRICTION = Text("without friction there is no steady flow between different levels")
 _LEAK = 1e-12
 """m³/s for each metre across a shut gate: it gives a head to the water that is shut in."""
 

@@ -8,16 +8,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from geohydro.locale import Text
 from geohydro.transient.events import Event
 from geohydro.transient.model import Unsolvable
 from geohydro.transient.simulate import Run
 from geohydro.transient.simulation_setup import SimulationSetup
-from geohydro.words import Text
 
-_UNSETTLED = Text(
-    "the trials of its smallest vessel did not pass their extremes",
-    "οι δοκιμές του ελάχιστου αεροφυλακίου του δεν έφθασαν στις ακραίες τιμές τους",
-)
+_UNSETTLED = Text("the trials of its smallest vessel did not pass their extremes")
 _PRECISION = 1.01
 _SMALLEST_M3 = 1e-3
 _MOST_SECONDS, _MOST_CROSSINGS = 600, 100

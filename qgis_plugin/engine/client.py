@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
-from ..words import say
+from ..words import tr
 from . import process
 from .errors import Cancelled, Failure, Refused, Unavailable
 from .process import Watcher
@@ -44,12 +44,12 @@ class Engine(NamedTuple):
 
     def program(self) -> list[str]:
         if self.own and not (self.place / FINISHED_MARK).is_file():
-            message = say("The engine is not installed yet.", "Η μηχανή υπολογισμών δεν έχει εγκατασταθεί.")
+            message = tr("The engine is not installed yet.")
             raise Unavailable(message)
         choices = (self.place, python_in(self.place), self.place / "python.exe")
         found = next((path for path in choices if path.is_file()), None)
         if found is None:
-            message = say("There is no engine at {}.", "Δεν υπάρχει μηχανή υπολογισμών στο {}.")
+            message = tr("There is no engine at {}.")
             raise Unavailable(message.format(self.place))
         return [str(found)] if found.stem.lower() == "geohydro" else [str(found), "-m", "geohydro"]
 
@@ -70,7 +70,7 @@ class Engine(NamedTuple):
 
 
 def mismatch(found: str) -> str:
-    message = say("The engine is version {}, and the plugin {}.", "Η μηχανή έχει έκδοση {}, ενώ το πρόσθετο {}.")
+    message = tr("The engine is version {}, and the plugin {}.")
     return message.format(found, plugin_version())
 
 
@@ -83,7 +83,7 @@ def _version_of(program: list[str], watcher: Watcher) -> str:
         raise Unavailable(str(failure)) from failure
     named = re.search(r"^geohydro (\S+)", finished.output, re.MULTILINE)
     if finished.status or not named:
-        message = say("{} does not run geohydro.", "Το {} δεν εκτελεί το geohydro.")
+        message = tr("{} does not run geohydro.")
         raise Unavailable(message.format(program[0]), finished.errors)
     return named.group(1)
 
@@ -109,7 +109,5 @@ def run_command(program: list[str], arguments: Sequence[Any], watcher: Watcher) 
         return last["result"]
     if "refused" in last:
         raise Refused(last["refused"]["problems"])
-    message = say(
-        "The engine stopped without a result (status {}).", "Η μηχανή σταμάτησε χωρίς αποτέλεσμα (κωδικός {})."
-    )
+    message = tr("The engine stopped without a result (status {}).")
     raise Failure(message.format(finished.status), finished.errors)

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable, Iterable, Sequence
 
-from ..words import say
+from ..words import tr
 from . import process
 from .client import FINISHED_MARK, PLUGIN_FOLDER, forget_versions, python_in, run_command
 from .errors import Cancelled, Failure
@@ -22,10 +22,7 @@ _PIP = ("-m", "pip", "install", "--no-input", "--disable-pip-version-check", "--
 def carried_wheel() -> Path:
     wheel = next((PLUGIN_FOLDER / "wheel").glob("geohydro-*.whl"), None)
     if wheel is None:
-        message = say(
-            "This copy of the plugin carries no engine. Install the plugin from its zip.",
-            "Αυτό το αντίγραφο του προσθέτου δεν περιέχει τη μηχανή. Εγκαταστήστε το πρόσθετο από το zip του.",
-        )
+        message = tr("This copy of the plugin carries no engine. Install the plugin from its zip.")
         raise Failure(message)
     return wheel
 
@@ -35,7 +32,7 @@ def install(wheel: Path, environment: Path, pythons: Iterable[Path], watcher: Wa
     python, mark = python_in(environment), environment / FINISHED_MARK
     forget_versions()
     try:
-        watcher.progress(say("looking for Python", "αναζήτηση Python"), 0.0)
+        watcher.progress(tr("looking for Python"), 0.0)
         upgrade = mark.exists() and not fault_of(python, watcher)
         if mark.exists():
             mark.unlink()
@@ -43,10 +40,10 @@ def install(wheel: Path, environment: Path, pythons: Iterable[Path], watcher: Wa
             _step([python, *_PIP, "--force-reinstall", "--no-deps", "--no-index", wheel], watcher)
         else:
             base = find_python(pythons, watcher)
-            watcher.progress(say("making its environment", "δημιουργία περιβάλλοντος"), 0.03)
+            watcher.progress(tr("making its environment"), 0.03)
             _step([base, "-m", "venv", "--clear", environment], watcher)
         _step([python, *_PIP, "--only-binary=:all:", wheel], watcher, _pip_progress(watcher))
-        watcher.progress(say("trying it on the example", "δοκιμή στο παράδειγμα"), 0.85)
+        watcher.progress(tr("trying it on the example"), 0.85)
         _try_out([str(python), "-m", "geohydro"], Watcher(cancelled=watcher.cancelled))
         mark.write_text(wheel.name, encoding="utf-8")
     except OSError as error:
@@ -67,9 +64,9 @@ def _pip_progress(watcher: Watcher) -> Callable[[str], None]:
         if line.startswith("Collecting "):
             collected.append(line.split()[1])
             share = 0.1 + 0.5 * min(1, len(collected) / _LIBRARIES)
-            watcher.progress(say("fetching {}", "λήψη {}").format(collected[-1]), share)
+            watcher.progress(tr("fetching {}").format(collected[-1]), share)
         elif line.startswith("Installing collected"):
-            watcher.progress(say("unpacking the libraries", "αποσυμπίεση βιβλιοθηκών"), 0.65)
+            watcher.progress(tr("unpacking the libraries"), 0.65)
 
     return take
 
@@ -82,26 +79,19 @@ def _try_out(program: list[str], watcher: Watcher) -> None:
         except Cancelled:
             raise
         except Failure as failure:
-            message = say(
-                "The engine was installed, but does not work.", "Η μηχανή εγκαταστάθηκε, αλλά δεν λειτουργεί."
-            )
+            message = tr("The engine was installed, but does not work.")
             raise Failure(message, f"{failure}\n{failure.details}") from failure
 
 
 def _advice(printed: str) -> str:
-    failed = say("The engine could not be installed.", "Η μηχανή δεν μπόρεσε να εγκατασταθεί.")
+    failed = tr("The engine could not be installed.")
     if "No space left" in printed or "not enough space" in printed:
-        remedy = say("The disk is full: it needs about 1 GB.", "Ο δίσκος γέμισε: χρειάζεται περίπου 1 GB.")
+        remedy = tr("The disk is full: it needs about 1 GB.")
     elif "No matching distribution" in printed or "Connection" in printed or "timed out" in printed:
-        remedy = say(
+        remedy = tr(
             "pip could not fetch its libraries. Check the connection and the proxy (HTTPS_PROXY); a very new Python "
-            "may have no libraries yet. Or use an existing install, under Preferences.",
-            "Το pip δεν μπόρεσε να λάβει τις βιβλιοθήκες. Ελέγξτε τη σύνδεση και τον διαμεσολαβητή (HTTPS_PROXY)· μια "
-            "πολύ νέα Python ίσως δεν τις διαθέτει ακόμη. Ή ορίστε υπάρχουσα εγκατάσταση, στις Προτιμήσεις.",
+            "may have no libraries yet. Or use an existing install, under Preferences."
         )
     else:
-        remedy = say(
-            "The details say why. An existing install can be named under Preferences.",
-            "Η αιτία φαίνεται στις λεπτομέρειες. Μπορείτε να ορίσετε υπάρχουσα εγκατάσταση στις Προτιμήσεις.",
-        )
+        remedy = tr("The details say why. An existing install can be named under Preferences.")
     return f"{failed} {remedy}"

@@ -13,7 +13,7 @@ import time
 from contextlib import suppress
 from typing import Any, Callable, Mapping, NamedTuple, Sequence
 
-from ..words import say
+from ..words import tr
 from .errors import Cancelled, Failure
 
 _LEAKING = (
@@ -67,9 +67,9 @@ def run(
                     printed.append(line)
                     on_line(line)
                 if lines.empty() and cancelled():
-                    raise Cancelled(say("Cancelled.", "Ακυρώθηκε."))
+                    raise Cancelled(tr("Cancelled."))
                 if time.monotonic() > deadline:
-                    raise Failure(say("{} does not answer.", "Το {} δεν αποκρίνεται.").format(command[0]))
+                    raise Failure(tr("{} does not answer.").format(command[0]))
             child.wait()
         finally:
             _stop(child)
@@ -90,7 +90,7 @@ def _start(command: list[str], errors: Any) -> subprocess.Popen:
             start_new_session=sys.platform != "win32",
         )
     except (OSError, ValueError) as error:
-        message = say("{} cannot be started ({}).", "Το {} δεν μπορεί να ξεκινήσει ({}).")
+        message = tr("{} cannot be started ({}).")
         raise Failure(message.format(command[0], getattr(error, "strerror", error))) from error
 
 

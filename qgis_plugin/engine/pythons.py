@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Iterable, Iterator
 
-from ..words import say
+from ..words import tr
 from . import process
 from .errors import Cancelled, Failure
 
@@ -67,10 +67,8 @@ def find_python(among: Iterable[Path], watcher: process.Watcher) -> Path:
             if not fault:
                 return python
             faults[python.resolve()] = f"{python}: {fault}"
-    message = say(
+    message = tr(
         "The engine needs a 64-bit Python {}.{} or later, and none was found. Install one (Windows and macOS: from "
-        "python.org; Debian and Ubuntu: the package python3-venv) and try again, or name yours under Preferences.",
-        "Η μηχανή χρειάζεται Python {}.{} ή νεότερη, 64 bit, και δεν βρέθηκε. Εγκαταστήστε την (Windows και macOS: από "
-        "το python.org· Debian και Ubuntu: πακέτο python3-venv) και ξαναδοκιμάστε, ή ορίστε τη στις Προτιμήσεις.",
+        "python.org; Debian and Ubuntu: the package python3-venv) and try again, or name yours under Preferences."
     )
     raise Failure(message.format(*OLDEST), "\n".join(faults.values()))

@@ -13,7 +13,7 @@ from ..engine.install import carried_wheel, install
 from ..engine.process import Watcher
 from ..engine.pythons import candidates
 from ..session import Session
-from ..words import say
+from ..words import tr
 from .starting import PreferencesDialog
 from .widgets import Notice, button, row
 
@@ -23,11 +23,9 @@ class EngineBanner(QWidget):
         super().__init__()
         self.session = session
         self.notice = Notice("engine_notice")
-        text = say("Install the engine", "Εγκατάσταση μηχανής")
+        text = tr("Install the engine")
         self._install = button("install", text, "mActionSharingImport", self.install)
-        existing = button(
-            "existing", say("Use an existing one…", "Υπάρχουσα…"), "mActionOptions", self.edit_preferences
-        )
+        existing = button("existing", tr("Use an existing one…"), "mActionOptions", self.edit_preferences)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 4)
         layout.addWidget(self.notice)
@@ -46,10 +44,7 @@ class EngineBanner(QWidget):
             self.show_fault(Unavailable(mismatch(version)))
 
     def show_fault(self, fault: Failure) -> None:
-        advice = say(
-            "Installing it takes a few minutes, a connection and about 1 GB.",
-            "Η εγκατάσταση χρειάζεται λίγα λεπτά, σύνδεση και περίπου 1 GB.",
-        )
+        advice = tr("Installing it takes a few minutes, a connection and about 1 GB.")
         self.notice.tell(f"{fault} {advice}", "warning")
         self.notice.setToolTip(fault.details[-1500:])
         self.show()
@@ -67,7 +62,7 @@ class EngineBanner(QWidget):
         if not preferences.engine().own:  # the user's choice wins over the administrator's
             preferences.write("engine", str(preferences.own_environment()))
         self.hide()
-        self.session.told.emit(say("The engine is installed.", "Η μηχανή εγκαταστάθηκε."))
+        self.session.told.emit(tr("The engine is installed."))
 
     def edit_preferences(self) -> None:
         dialog = PreferencesDialog(self.session, self.parentWidget())

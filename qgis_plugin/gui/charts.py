@@ -15,7 +15,7 @@ from ..engine.errors import Failure
 from ..project import Project, Row
 from ..route import Leg, route
 from ..session import Session
-from ..words import say
+from ..words import tr
 from . import places, plots
 from .chart import Chart, Plot
 from .widgets import ask_target, button, row
@@ -44,7 +44,7 @@ class ChartsDock(QgsDockWidget):
     """It reads the project only while it is open."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(say("geohydro: sections and curves", "geohydro: μηκοτομές και καμπύλες"))
+        super().__init__(tr("geohydro: sections and curves"))
         self.setObjectName("geohydro_charts")
         self.session, self.canvas = session, session.iface.mapCanvas()
         self._junctions: list[Row] = []
@@ -59,13 +59,11 @@ class ChartsDock(QgsDockWidget):
         self._choosing = row(
             self._towards,
             self.node,
-            button("pick", say("Pick on the map", "Επιλογή στον χάρτη"), "mActionSelect", self.pick),
+            button("pick", tr("Pick on the map"), "mActionSelect", self.pick),
         )
         bar = row(self.kind, self._choosing)
         bar.layout().addStretch(1)
-        bar.layout().addWidget(
-            button("picture", say("Save picture", "Αποθήκευση εικόνας"), "mActionSaveMapAsImage", self._save)
-        )
+        bar.layout().addWidget(button("picture", tr("Save picture"), "mActionSaveMapAsImage", self._save))
         body = _Body()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(4, 2, 4, 2)
@@ -132,16 +130,14 @@ class ChartsDock(QgsDockWidget):
         self._segments = project.rows("gh_segments", only=_OF_SEGMENTS) if project else []
         self._others = list(plots.others(project)) if project else []
         self.kind.clear()
-        self.kind.addItems([say("Long section", "Μηκοτομή"), *(other[1] for other in self._others)])
+        self.kind.addItems([tr("Long section"), *(other[1] for other in self._others)])
         self.kind.setCurrentIndex(max(0, self.kind.findText(kind)))
         ids = [junction["id"] for junction in self._junctions]
         self.node.clear()
         self.node.addItems(ids)
         if project and ids:
             self.node.setCurrentIndex(ids.index(node if node in ids else _first_choice(project, self._junctions)))
-            self._towards.setText(
-                say("from node", "από τον κόμβο") if project.system == "sewer" else say("to node", "έως τον κόμβο")
-            )
+            self._towards.setText(tr("from node") if project.system == "sewer" else tr("to node"))
         elif self.canvas.mapTool() is self.tool:
             self.session.iface.actionPan().trigger()
         self._draw()
@@ -151,16 +147,14 @@ class ChartsDock(QgsDockWidget):
         self._legs = []
         self._choosing.setVisible(kind <= 0)
         if project is None or not self._junctions:
-            self.chart.show_plot(None, say("There is no design yet.", "Δεν υπάρχει ακόμη επίλυση."))
+            self.chart.show_plot(None, tr("There is no design yet."))
         elif kind > 0:
             self.chart.show_plot(self._others[kind - 1][2]())
         else:
             self._legs = route(self._segments, self._junctions, self.node.currentText(), project.system)
             named = {junction["id"]: junction for junction in self._junctions}
             section = plots.long_section(project, self._legs, named) if self._legs else None
-            self.chart.show_plot(
-                section, say("No section reaches this node.", "Δεν υπάρχει μηκοτομή για αυτόν τον κόμβο.")
-            )
+            self.chart.show_plot(section, tr("No section reaches this node."))
         self._trace()
 
     def _trace(self) -> None:
@@ -195,16 +189,14 @@ class ChartsDock(QgsDockWidget):
 
     def _save(self) -> None:
         project = self.session.project
-        title = say("Save picture", "Αποθήκευση εικόνας")
+        title = tr("Save picture")
         target = project and ask_target(self, title, "PNG (*.png)", project.path.with_suffix(".png"))
         if target:
             picture = QImage(self.chart.size() * _PICTURE_SCALE, QImage.Format.Format_RGB32)
             picture.setDevicePixelRatio(_PICTURE_SCALE)
             self.chart.render(picture)
             if not picture.save(str(target)):
-                self.session.failed.emit(
-                    Failure(say("{} cannot be written.", "Το {} δεν μπορεί να γραφτεί.").format(target))
-                )
+                self.session.failed.emit(Failure(tr("{} cannot be written.").format(target)))
 
 
 def _verges() -> QgsLineSymbol:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushBu
 
 from ..engine.errors import Failure
 from ..session import Session
-from ..words import say
+from ..words import tr
 from .widgets import Notice
 
 
@@ -24,7 +24,7 @@ class RunDialog(QDialog):
         self.body, self.notice, self._busy = QWidget(), Notice("notice"), QProgressBar()
         self._busy.setRange(0, 0)
         self._buttons = QDialogButtonBox()
-        self._buttons.addButton(say("Close", "Κλείσιμο"), QDialogButtonBox.ButtonRole.RejectRole)
+        self._buttons.addButton(tr("Close"), QDialogButtonBox.ButtonRole.RejectRole)
         self._buttons.rejected.connect(self.reject)
         self._actions: dict[QPushButton, Callable[[], bool]] = {}
         layout = QVBoxLayout(self)

@@ -17,7 +17,7 @@ from ..actions import Actions, outputs
 from ..engine.errors import Cancelled, Failure, Refused, Unavailable
 from ..session import Session
 from ..themes import PLAIN, Styles
-from ..words import counted, language, say, systems
+from ..words import counted, language, systems, tr
 from .banner import EngineBanner
 from .charts import ChartsDock
 from .importing import ImportDialog
@@ -39,10 +39,10 @@ class Dock(QgsDockWidget):
         self.banner, self.results = EngineBanner(session), Results(session.iface.mapCanvas())
         self.heading, self.status, self.stale = Notice("heading"), Notice("status"), Notice("stale")
         self.progress = QProgressBar()
-        self.running = row(self.progress, button("cancel", say("Cancel", "Ακύρωση"), "mTaskCancel", session.cancel))
+        self.running = row(self.progress, button("cancel", tr("Cancel"), "mTaskCancel", session.cancel))
         self.running.layout().setStretch(0, 3)
-        self.details = button("details", say("Details…", "Λεπτομέρειες…"), "mIconInfo", self._show_details)
-        self.view = button("view", say("Open it", "Άνοιγμα"), "mActionFileOpen", self._open_written)
+        self.details = button("details", tr("Details…"), "mIconInfo", self._show_details)
+        self.view = button("view", tr("Open it"), "mActionFileOpen", self._open_written)
         self.theme = QComboBox()
         self.theme.setObjectName("theme")
         self.theme.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -66,11 +66,11 @@ class Dock(QgsDockWidget):
         self.designing, self.looking = self._designing_row(), self._looking_row()
         self.proving, self.delivering = self._proving_row(), self._delivering_row()
         before, after = QFormLayout(), QFormLayout()
-        before.addRow(say("Draw", "Σχέδιο"), self.drawing)
-        before.addRow(say("Data", "Δεδομένα"), self.data)
-        after.addRow(say("Show", "Προβολή"), self.looking)
-        after.addRow(say("Prove", "Έλεγχοι"), self.proving)
-        after.addRow(say("Deliver", "Παράδοση"), self.delivering)
+        before.addRow(tr("Draw"), self.drawing)
+        before.addRow(tr("Data"), self.data)
+        after.addRow(tr("Show"), self.looking)
+        after.addRow(tr("Prove"), self.proving)
+        after.addRow(tr("Deliver"), self.delivering)
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(6, 4, 6, 6)
@@ -91,40 +91,38 @@ class Dock(QgsDockWidget):
             return ((system, name, partial(self.do.example, system)) for system, name in systems().items())
 
         return row(
-            button("new", say("New", "Νέο"), "mActionFileNew", lambda: NewDialog(self.session, self).open()),
-            button("open", say("Open", "Άνοιγμα"), "mActionFileOpen", self.do.open),
+            button("new", tr("New"), "mActionFileNew", lambda: NewDialog(self.session, self).open()),
+            button("open", tr("Open"), "mActionFileOpen", self.do.open),
             button(
                 "import",
-                say("Import", "Εισαγωγή"),
+                tr("Import"),
                 "mActionAddOgrLayer",
                 lambda: ImportDialog(self.session, self).open(),
             ),
-            with_menu(button("example", say("Example", "Παράδειγμα"), "mActionHelpContents"), examples),
+            with_menu(button("example", tr("Example"), "mActionHelpContents"), examples),
         )
 
     def _drawing_row(self) -> QWidget:
-        self.area = button(
-            "draw_areas", say("Area", "Περιοχή"), "mActionCapturePolygon", partial(self.do.draw, "areas")
-        )
-        tip = say("Move a node, with the pipes that end on it", "Μετακίνηση κόμβου, μαζί με τους αγωγούς του")
+        self.area = button("draw_areas", tr("symbols|Area"), "mActionCapturePolygon", partial(self.do.draw, "areas"))
+        tip = tr("Move a node, with the pipes that end on it")
         return row(
-            button("draw_pipes", say("Pipe", "Αγωγός"), "mActionCaptureLine", partial(self.do.draw, "pipes")),
-            button("draw_nodes", say("Node", "Κόμβος"), "mActionCapturePoint", partial(self.do.draw, "nodes")),
+            button("draw_pipes", tr("Pipe"), "mActionCaptureLine", partial(self.do.draw, "pipes")),
+            button("draw_nodes", tr("Node"), "mActionCapturePoint", partial(self.do.draw, "nodes")),
             self.area,
-            button("move", say("Move", "Μετακ."), "mActionVertexTool", self.do.move, tip),
+            button("move", tr("Move"), "mActionVertexTool", self.do.move, tip),
         )
 
     def _data_row(self) -> QWidget:
         self.dem = with_menu(button("dem", "DEM", "mIconRaster"), self._dems)
         return row(
             self.dem,
-            button("settings", say("Settings", "Ρυθμίσεις"), "mActionOptions", self.do.edit_settings),
-            with_menu(button("lists", say("Lists", "Κατάλογοι"), "mActionEditTable"), partial(self._tables, True)),
+            button("settings", tr("Settings"), "mActionOptions", self.do.edit_settings),
+            with_menu(button("lists", tr("Lists"), "mActionEditTable"), partial(self._tables, True)),
         )
 
     def _designing_row(self) -> QWidget:
-        title = say("Design", "Επίλυση")
-        check = button("check", say("Check", "Έλεγχος"), "algorithms/mAlgorithmCheckGeometry", self.do.check)
+        title = tr("dock|Design")
+        check = button("check", tr("Check"), "algorithms/mAlgorithmCheckGeometry", self.do.check)
         design = button("design", title, "mActionStart", partial(self.do.compute, title, "design"))
         font = design.font()
         font.setBold(True)
@@ -136,20 +134,20 @@ class Dock(QgsDockWidget):
         return made
 
     def _looking_row(self) -> QWidget:
-        tip = say("Click a node on the map", "Κάντε κλικ σε έναν κόμβο του χάρτη")
-        section = button("section", say("Section", "Μηκοτομή"), "mActionMeasure", self.charts.pick, tip)
-        tables = with_menu(button("tables", say("Tables", "Πίνακες"), "mActionOpenTable"), partial(self._tables, False))
+        tip = tr("Click a node on the map")
+        section = button("section", tr("dock|Section"), "mActionMeasure", self.charts.pick, tip)
+        tables = with_menu(button("tables", tr("Tables"), "mActionOpenTable"), partial(self._tables, False))
         made = row(self.theme, section, tables)
         made.layout().setStretch(0, 1)
         return made
 
     def _proving_row(self) -> QWidget:
-        hammer, reliable = say("Transients", "Μη μόνιμη ροή"), say("Reliability", "Αξιοπιστία")
+        hammer, reliable = tr("Transients"), tr("Reliability")
 
         def events() -> Entries:
-            worst = say("The worst closures and pump trips", "Δυσμενέστερα κλεισίματα και διακοπές άντλησης")
+            worst = tr("The worst closures and pump trips")
             yield "worst", worst, partial(self.do.compute, hammer, "transient")
-            chosen = say("At the selected nodes", "Στους επιλεγμένους κόμβους")
+            chosen = tr("At the selected nodes")
             yield "selected", chosen, partial(self.do.transient_of_selected, hammer)
 
         run = partial(self.do.compute, reliable, "reliability")
@@ -168,9 +166,9 @@ class Dock(QgsDockWidget):
 
         self.export = button("export", "EPANET", "mActionSharingExport", self.do.export)
         return row(
-            with_menu(button("report", say("Report", "Τεύχος"), "mActionSaveAsPDF"), reports),
+            with_menu(button("report", tr("dock|Report"), "mActionSaveAsPDF"), reports),
             self.export,
-            button("register", say("Register", "Μητρώο"), "mGeoPackage", register),
+            button("register", tr("Register"), "mGeoPackage", register),
         )
 
     def _dems(self) -> Entries:
@@ -178,10 +176,10 @@ class Dock(QgsDockWidget):
             if isinstance(layer, QgsRasterLayer) and Path(layer.source()).is_file():
                 path = Path(layer.source())
                 yield path.name, f"{layer.name()} ({path.name})", partial(self.do.set_dem, path)
-        yield "browse", say("Another file…", "Άλλο αρχείο…"), self.do.browse_dem
+        yield "browse", tr("Another file…"), self.do.browse_dem
         yield (
             "none",
-            say("None: levels from the nodes", "Κανένα: υψόμετρα από τους κόμβους"),
+            tr("None: levels from the nodes"),
             partial(self.do.set_dem, None),
         )
 
@@ -199,15 +197,13 @@ class Dock(QgsDockWidget):
         self.theme.clear()
         self._designed = project is not None and project.count("gh_segments") > 0
         if project is None:
-            self.heading.tell(
-                say("Start a project, or try an example.", "Ξεκινήστε ένα έργο ή δοκιμάστε ένα παράδειγμα.")
-            )
+            self.heading.tell(tr("Start a project, or try an example."))
         else:
-            dem = project.dem.name if project.dem else say("no DEM", "χωρίς DEM")
+            dem = project.dem.name if project.dem else tr("no DEM")
             self.heading.tell(f"{project.path.name} · {systems().get(project.system, project.system)} · {dem}")
             self.heading.setToolTip(str(project.path))
             styles = Styles(project)
-            for theme, title in {PLAIN: say("Sizes", "Διάμετροι"), **styles.themes()}.items():
+            for theme, title in {PLAIN: tr("Sizes"), **styles.themes()}.items():
                 self.theme.addItem(title, theme)
             self.theme.view().setMinimumWidth(self.theme.view().sizeHintForColumn(0) + 24)
             self.theme.setCurrentIndex(max(0, self.theme.findData(styles.shown())))
@@ -228,10 +224,7 @@ class Dock(QgsDockWidget):
         self.running.setVisible(not idle)
         if not idle:
             self._tell("")
-        stale = say(
-            "The project has changed since these results. Press Design.",
-            "Το έργο άλλαξε μετά από αυτά τα αποτελέσματα. Πατήστε Επίλυση.",
-        )
+        stale = tr("The project has changed since these results. Press Design.")
         self.stale.tell(stale if idle and self._designed and self.session.stale else "", "warning")
 
     def _show_step(self, step: str, share: float) -> None:
@@ -244,7 +237,7 @@ class Dock(QgsDockWidget):
         self.view.hide()
 
     def _show_outcome(self, command: str, findings: Mapping[str, int]) -> None:
-        done = say("Designed.", "Επιλύθηκε.") if command == "design" else say("Done.", "Ολοκληρώθηκε.")
+        done = tr("Designed.") if command == "design" else tr("Done.")
         self._tell(f"{done} {counted(findings)}", next((one for one in ("error", "warning") if findings[one]), "good"))
         self.results.setCurrentWidget(self.results.findings if findings["error"] else self.results.summary)
         if command != "design":
@@ -258,10 +251,7 @@ class Dock(QgsDockWidget):
 
     def _show_failure(self, failure: Failure) -> None:
         if isinstance(failure, Refused):
-            refused = say(
-                "Refused, and nothing was written. Click a problem to see its place.",
-                "Απορρίφθηκε και δεν γράφτηκε τίποτε. Κάντε κλικ σε ένα πρόβλημα για να δείτε τη θέση του.",
-            )
+            refused = tr("Refused, and nothing was written. Click a problem to see its place.")
             self._tell(refused, "error")
             self.results.show_problems(failure.problems)
             return

@@ -9,7 +9,7 @@ from typing import Any, Iterator, Mapping, Sequence
 
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QHeaderView, QLineEdit, QTableWidget, QTableWidgetItem
 
-from ..words import say, systems, worded
+from ..words import systems, tr, worded
 from . import widgets
 
 Schema = Mapping[str, Any]
@@ -54,7 +54,7 @@ def shown(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, (int, float)):
         text = repr(int(value) if float(value).is_integer() else value)
-        return say(text, text.replace(".", ","))
+        return tr(text, text.replace(".", ","))
     return "" if value in (None, {}) else str(value)
 
 
@@ -62,44 +62,44 @@ def parsed(text: str, schema: Schema) -> Any:
     """A number may have a decimal point or comma, and no mark of thousands: `1.500` is refused as unclear in Greek."""
     if schema.get("type") not in ("number", "integer"):
         return text
-    thousands = say(",", ".")
+    thousands = tr(",")
     if re.fullmatch(rf"-?[1-9]\d{{0,2}}[{thousands}]\d{{3}}", text):
-        question = say("{} is unclear: write {} or {}.", "Το {} είναι ασαφές: γράψτε {} ή {}.")
-        raise ValueError(question.format(text, text.replace(thousands, ""), text.replace(thousands, say(".", ","))))
+        question = tr("{} is unclear: write {} or {}.")
+        raise ValueError(question.format(text, text.replace(thousands, ""), text.replace(thousands, tr("."))))
     try:
         value = float(text.replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise ValueError(say("“{}” is not a number.", "Το «{}» δεν είναι αριθμός.").format(text))
+        raise ValueError(tr("“{}” is not a number.").format(text))
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def _choice_names() -> dict[str, str]:
     return {
         **systems(),
-        "rotation": say("Rotation", "Εκ περιτροπής"),
-        "clement": say("On demand (Clément)", "Ελεύθερη ζήτηση (Clément)"),
+        "rotation": tr("Rotation"),
+        "clement": tr("On demand (Clément)"),
         "colebrook": "Colebrook-White",
         "swamee-jain": "Swamee-Jain",
         "hazen-williams": "Hazen-Williams",
         "chen": "Chen",
         "manning": "Manning",
         "michaud": "Michaud",
-        "circular": say("As the circular", "Κατά την εγκύκλιο"),
-        "max_day": say("Peak day", "Μέγιστη ημερήσια"),
-        "mean": say("Mean day", "Μέση ημερήσια"),
-        "area": say("Area", "Επιφάνεια"),
-        "length": say("Length", "Μήκος"),
-        "economic": say("Least cost", "Ελάχιστο κόστος"),
-        "velocity": say("By velocity", "Κατά την ταχύτητα"),
-        "share": say("As a share", "Ως ποσοστό"),
-        "fittings": say("Fitting by fitting", "Ανά εξάρτημα"),
-        "both": say("Both", "Και οι δύο"),
-        "design": say("Design flows", "Παροχές σχεδιασμού"),
-        "alone": say("No other draw", "Χωρίς άλλη κατανάλωση"),
-        "flow": say("The flow falls", "Μείωση παροχής"),
-        "opening": say("The opening falls", "Μείωση ανοίγματος"),
+        "circular": tr("As the circular"),
+        "max_day": tr("Peak day"),
+        "mean": tr("Mean day"),
+        "area": tr("editors|Area"),
+        "length": tr("Length"),
+        "economic": tr("Least cost"),
+        "velocity": tr("editors|By velocity"),
+        "share": tr("As a share"),
+        "fittings": tr("Fitting by fitting"),
+        "both": tr("Both"),
+        "design": tr("Design flows"),
+        "alone": tr("No other draw"),
+        "flow": tr("The flow falls"),
+        "opening": tr("The opening falls"),
     }
 
 
@@ -132,7 +132,7 @@ class Line(QLineEdit):
     def __init__(self, setting: Mapping[str, Any], schema: Schema, many: bool) -> None:
         super().__init__(shown(setting["value"]))
         self._schema, self._many, self._default = schema, many, setting["default"]
-        self.setPlaceholderText(say("a; b; c", "α; β; γ") if many else shown(setting["default"]))
+        self.setPlaceholderText(tr("a; b; c") if many else shown(setting["default"]))
 
     def value(self) -> Any:
         text = self.text().strip()
@@ -203,7 +203,7 @@ class Names(Grid):
         while schema.get("type") == "object":
             depth, schema = depth + 1, schema["additionalProperties"]
         self._typed = {tuple(map(shown, cells)): cells[-1] for cells in flattened(value)}
-        headings = [say("In", "Σε")] * (depth - 1) + [say("Name", "Όνομα"), say("Value", "Τιμή")]
+        headings = [tr("In")] * (depth - 1) + [tr("Name"), tr("Value")]
         super().__init__(list(flattened(value)), [*[{}] * depth, schema], headings)
 
     def value(self) -> dict[str, Any]:

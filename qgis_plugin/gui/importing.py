@@ -15,7 +15,7 @@ from .. import preferences
 from ..engine.process import Watcher
 from ..project import crs_name
 from ..session import Session
-from ..words import number, say, systems
+from ..words import number, systems, tr
 from .dialog import RunDialog
 from .starting import choice, file_field, new_file
 from .widgets import GEOPACKAGE, listing
@@ -29,53 +29,44 @@ class ImportDialog(RunDialog):
     """Nothing is imported before its mapping has been shown."""
 
     def __init__(self, session: Session, parent: QWidget) -> None:
-        super().__init__(session, parent, say("Import", "Εισαγωγή"))
-        kinds = f"{say('Networks', 'Δίκτυα')} ({_KINDS});;{say('All files', 'Όλα τα αρχεία')} (*)"
+        super().__init__(session, parent, tr("Import"))
+        kinds = f"{tr('Networks')} ({_KINDS});;{tr('All files')} (*)"
         self.sources = file_field("sources", kinds, "GetMultipleFiles")
         self.file = file_field("file", GEOPACKAGE, "SaveFile")
-        self.system = choice("system", {"": say("Told from the data", "Από τα δεδομένα"), **systems()})
+        self.system = choice("system", {"": tr("Told from the data"), **systems()})
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self.crs.setNotSetText(say("As the sources state", "Όπως δηλώνουν οι πηγές"))
+        self.crs.setNotSetText(tr("As the sources state"))
         self.layers, self.encoding = QLineEdit(), QLineEdit()
-        self.layers.setPlaceholderText(
-            say("All; or such as  AGOGOI=pipes; VANES=valve", "Όλα· ή π.χ.  AGOGOI=pipes; VANES=valve")
-        )
-        self.encoding.setPlaceholderText(say("Told from the text; or such as cp1253", "Από το κείμενο· ή π.χ. cp1253"))
+        self.layers.setPlaceholderText(tr("All; or such as  AGOGOI=pipes; VANES=valve"))
+        self.encoding.setPlaceholderText(tr("Told from the text; or such as cp1253"))
         self.hour = QLineEdit()
-        self.hour.setPlaceholderText(
-            say(
-                "EPANET only. That of the greatest demand; or such as 18:30",
-                "Μόνο EPANET. Της μέγιστης ζήτησης· ή π.χ. 18:30",
-            )
-        )
-        self.proposal = listing(
-            "proposal", [say("In the source", "Στην πηγή"), say("Taken as", "Λαμβάνεται ως"), say("Unit", "Μονάδα")]
-        )
+        self.hour.setPlaceholderText(tr("EPANET only. That of the greatest demand; or such as 18:30"))
+        self.proposal = listing("proposal", [tr("In the source"), tr("Taken as"), tr("Unit")])
         self.proposal.setRootIsDecorated(True)
         self.mapping = QPlainTextEdit()
         self.mapping.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.notes = QPlainTextEdit()
         self.notes.setReadOnly(True)
         tabs = QTabWidget()
-        tabs.addTab(self.proposal, say("Mapping", "Αντιστοίχιση"))
-        tabs.addTab(self.mapping, say("Edit the mapping", "Επεξεργασία αντιστοίχισης"))
-        tabs.addTab(self.notes, say("Notes", "Σημειώσεις"))
+        tabs.addTab(self.proposal, tr("Mapping"))
+        tabs.addTab(self.mapping, tr("Edit the mapping"))
+        tabs.addTab(self.notes, tr("Notes"))
 
         form = QFormLayout(self.body)
-        form.addRow(say("Sources", "Πηγές"), self.sources)
-        form.addRow(say("New project", "Νέο έργο"), self.file)
-        form.addRow(say("System", "Είδος δικτύου"), self.system)
-        form.addRow(say("CRS", "Σύστημα αναφοράς"), self.crs)
-        form.addRow(say("Layers", "Επίπεδα"), self.layers)
-        form.addRow(say("Encoding", "Κωδικοποίηση"), self.encoding)
-        form.addRow(say("Design hour", "Ώρα σχεδιασμού"), self.hour)
+        form.addRow(tr("Sources"), self.sources)
+        form.addRow(tr("New project"), self.file)
+        form.addRow(tr("System"), self.system)
+        form.addRow(tr("CRS"), self.crs)
+        form.addRow(tr("Layers"), self.layers)
+        form.addRow(tr("Encoding"), self.encoding)
+        form.addRow(tr("Design hour"), self.hour)
         form.addRow(tabs)
 
         self._shown: Any = None
         self._proposed = ""
-        self.add_action("preview", say("Show the mapping", "Προβολή αντιστοίχισης"), self._preview, self._complete)
-        self.add_action("import", say("Import", "Εισαγωγή"), self._import, lambda: self._shown == self._request())
+        self.add_action("preview", tr("Show the mapping"), self._preview, self._complete)
+        self.add_action("import", tr("Import"), self._import, lambda: self._shown == self._request())
         signals = (
             self.file.fileChanged,
             self.sources.fileChanged,
@@ -126,17 +117,17 @@ class ImportDialog(RunDialog):
         self.proposal.clear()
         for layer in result["layers"]:
             name = f"{layer['name']} ({number(layer['features'])})"
-            item = QTreeWidgetItem(self.proposal, [name, layer["role"] or say("left out", "παραλείπεται")])
+            item = QTreeWidgetItem(self.proposal, [name, layer["role"] or tr("left out")])
             for field in layer["fields"]:
                 QTreeWidgetItem(item, [field["column"], field["field"], field["unit"] or ""])
             for column in layer.get("unread", ()) if layer["role"] else ():
                 is_hydraulic = column in layer["hydraulic"]
-                fate = say("not read, and looks hydraulic", "δεν διαβάζεται, και μοιάζει υδραυλικό μέγεθος")
-                row = QTreeWidgetItem(item, [column, fate if is_hydraulic else say("not read", "δεν διαβάζεται")])
+                fate = tr("not read, and looks hydraulic")
+                row = QTreeWidgetItem(item, [column, fate if is_hydraulic else tr("not read")])
                 if is_hydraulic:
                     row.setIcon(1, QgsApplication.getThemeIcon("/mIconWarning.svg"))
         for field, values in (result["mapping"].get("values") or {}).items():
-            item = QTreeWidgetItem(self.proposal, [say("Values of {}", "Τιμές του {}").format(field), ""])
+            item = QTreeWidgetItem(self.proposal, [tr("Values of {}").format(field), ""])
             for theirs, ours in values.items():
                 QTreeWidgetItem(item, [theirs, _meaning(ours)])
         self.proposal.expandAll()
@@ -148,14 +139,11 @@ class ImportDialog(RunDialog):
         self._shown = self._request()
         about = f"{systems().get(result['system'], result['system'])}, {result['crs']}. {_counts(result)}"
         warnings = result.get("warnings", [])
-        notes = [say("Warning: {}", "Προειδοποίηση: {}").format(warning) for warning in warnings]
+        notes = [tr("Warning: {}").format(warning) for warning in warnings]
         notes += [note for note in result["notes"] if note not in warnings]
         self.notes.setPlainText("\n\n".join(notes))
         if sum(map(len, notes)) > _LONGEST_NOTICE:
-            counts = say(
-                "Warnings: {}, other notes: {}. Read them under Notes.",
-                "Προειδοποιήσεις: {}, άλλες σημειώσεις: {}. Διαβάστε τις στην καρτέλα Σημειώσεις.",
-            )
+            counts = tr("Warnings: {}, other notes: {}. Read them under Notes.")
             notes = [counts.format(len(warnings), len(notes) - len(warnings))]
         self.notice.tell("\n".join([about, *notes]), "warning" if notes else "good")
         self.update_state()
@@ -167,7 +155,7 @@ class ImportDialog(RunDialog):
         self.accept()
         self.session.open(result["file"])
         self.session.told.emit(_counts(result))
-        remedy = say("Join it if it should meet.", "Ενώστε το, αν πρέπει να συνδέεται.")
+        remedy = tr("Join it if it should meet.")
         left = [*result["problems"], *({**gap, "remedy": remedy} for gap in result["gaps"])]
         if left:
             self.session.left_to_mend.emit(left)
@@ -179,7 +167,5 @@ def _meaning(ours: Any) -> str:
 
 
 def _counts(result: Mapping[str, Any]) -> str:
-    words = say(
-        "Pipes: {pipes}, nodes: {nodes}, areas: {areas}.", "Αγωγοί: {pipes}, κόμβοι: {nodes}, περιοχές: {areas}."
-    )
+    words = tr("Pipes: {pipes}, nodes: {nodes}, areas: {areas}.")
     return words.format(**{role: number(result["counts"].get(role, 0)) for role in ("pipes", "nodes", "areas")})

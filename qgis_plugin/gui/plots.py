@@ -9,7 +9,7 @@ from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from ..project import Project, Row
 from ..route import Leg
-from ..words import number, say
+from ..words import number, tr
 from .chart import Plot, Series
 
 _BLUE, _RED, _BROWN, _GREY, _ORANGE, _PURPLE = "#1f78c8", "#d7301f", "#8c6d46", "#555555", "#f08c00", "#8e44ad"
@@ -24,25 +24,25 @@ def long_section(project: Project, legs: Sequence[Leg], junctions: Mapping[str, 
     def line(rows: Sequence[Row], column: str) -> list[tuple[float, float | None]]:
         return [(row["x"], row.get(column)) for row in rows]
 
-    series = [Series(say("Ground", "Έδαφος"), line(profile, "ground_m"), _BROWN, fill="#f3ebdd")]
+    series = [Series(tr("Ground"), line(profile, "ground_m"), _BROWN, fill="#f3ebdd")]
     if sewer:
-        series.append(Series(say("Manholes", "Φρεάτια"), _shafts(legs, junctions), _GREY, width=2.5))
+        series.append(Series(tr("Manholes"), _shafts(legs, junctions), _GREY, width=2.5))
         crowns = [(row["x"], _crown(row)) for row in profile]
-        series.append(Series(say("Crown", "Άντυγα"), crowns, "#222222", width=1))
-        series.append(Series(say("Invert", "Πυθμένας"), line(profile, "invert_m"), "#222222", width=2))
+        series.append(Series(tr("Crown"), crowns, "#222222", width=1))
+        series.append(Series(tr("plots|Invert"), line(profile, "invert_m"), "#222222", width=2))
     else:
-        series.append(Series(say("Pipe", "Αγωγός"), line(profile, "axis_m"), "#222222", width=2))
+        series.append(Series(tr("Pipe"), line(profile, "axis_m"), "#222222", width=2))
     series += [
-        Series(say("Head line", "Πιεζομετρική γραμμή"), line(profile, "head_m"), _BLUE, width=1.2 if sewer else 2),
-        Series(say("With surge", "Με πλήγμα"), line(profile, "max_head_m"), _RED, shown=not sewer),
-        Series(say("Class limit", "Όριο κλάσης"), line(profile, "class_head_m"), _GREY, "dash", shown=not sewer),
-        Series(say("Simulated, highest", "Προσομοίωση, μέγιστο"), line(simulated, "max_head_m"), _ORANGE),
-        Series(say("Simulated, lowest", "Προσομοίωση, ελάχιστο"), line(simulated, "min_head_m"), _PURPLE),
+        Series(tr("Head line"), line(profile, "head_m"), _BLUE, width=1.2 if sewer else 2),
+        Series(tr("With surge"), line(profile, "max_head_m"), _RED, shown=not sewer),
+        Series(tr("Class limit"), line(profile, "class_head_m"), _GREY, "dash", shown=not sewer),
+        Series(tr("Simulated, highest"), line(simulated, "max_head_m"), _ORANGE),
+        Series(tr("Simulated, lowest"), line(simulated, "min_head_m"), _PURPLE),
     ]
     runs = [(name, list(run)) for name, run in groupby(legs, key=lambda leg: _pipe_name(leg.segment))]
     return Plot(
-        say("Chainage, m", "Χιλιομετρική θέση, m"),
-        say("Level, m", "Υψόμετρο, m"),
+        tr("Chainage, m"),
+        tr("Level, m"),
         series,
         [(x, node) for x, node in _passed(legs) if node in junctions],
         [(run[0].start_m, run[-1].end_m, name) for name, run in runs],
@@ -84,10 +84,10 @@ def _pipe_name(segment: Mapping[str, Any]) -> str:
 def others(project: Project) -> Iterator[tuple[str, str, Callable[[], Plot]]]:
     """Each further chart that the project has rows for: the command that made it, its title, and how to draw it."""
     kinds = (
-        ("design", "gh_cost_curve", "source", say("Cost against head", "Δαπάνη και πιεζομετρικό ύψος"), _cost_curve),
-        ("design", "gh_system_curves", "station", say("System curve", "Καμπύλη συστήματος"), _system_curve),
-        ("transient", "gh_transient_series", "event", say("Transient", "Μη μόνιμη ροή"), _course),
-        ("reliability", "gh_reliability_curves", "source", say("Reliability", "Αξιοπιστία"), _reliability),
+        ("design", "gh_cost_curve", "source", tr("plots|Cost against head"), _cost_curve),
+        ("design", "gh_system_curves", "station", tr("System curve"), _system_curve),
+        ("transient", "gh_transient_series", "event", tr("Transient"), _course),
+        ("reliability", "gh_reliability_curves", "source", tr("Reliability"), _reliability),
     )
     for command, table, key, title, draw in kinds:
         for name in dict.fromkeys(row[key] for row in project.rows(table, only=[key])):
@@ -107,25 +107,21 @@ def _cost_curve(project: Project, rows: list[Row]) -> Plot:
         return [(x, y and y / 1000) for x, y in _points(rows, "head_m", column)]
 
     series = [
-        Series(say("Network", "Δίκτυο"), thousands("network_eur"), _BLUE),
-        Series(say("Present cost", "Παρούσα αξία"), thousands("present_eur"), _RED),
+        Series(tr("Network"), thousands("network_eur"), _BLUE),
+        Series(tr("Present cost"), thousands("present_eur"), _RED),
     ]
-    chosen = [
-        (row["head_m"], f"{say('Design', 'Μελέτη')} {number(row['head_m'], 1)} m") for row in rows if row["chosen"]
-    ]
-    return Plot(
-        say("Head at the source, m", "Πιεζομετρικό ύψος κεφαλής, m"), say("Thousand €", "Χιλιάδες €"), series, chosen
-    )
+    chosen = [(row["head_m"], f"{tr('Design')} {number(row['head_m'], 1)} m") for row in rows if row["chosen"]]
+    return Plot(tr("Head at the source, m"), tr("Thousand €"), series, chosen)
 
 
 def _system_curve(project: Project, rows: list[Row]) -> Plot:
     series = [
-        Series(say("System", "Σύστημα"), _points(rows, "flow_lps", "system_head_m"), _BLUE),
-        Series(say("Pump", "Αντλία"), _points(rows, "flow_lps", "pump_head_m"), _RED),
+        Series(tr("plots|System"), _points(rows, "flow_lps", "system_head_m"), _BLUE),
+        Series(tr("Pump"), _points(rows, "flow_lps", "pump_head_m"), _RED),
     ]
     duty = _points(project.rows("gh_stations", "station", [rows[0]["station"]]), "flow_lps", "pump_head_m")
-    series.append(Series(say("Duty point", "Σημείο λειτουργίας"), duty, _GREY, width=2.5))
-    return Plot(say("Flow, L/s", "Παροχή, L/s"), say("Pump head, m", "Μανομετρικό, m"), series)
+    series.append(Series(tr("Duty point"), duty, _GREY, width=2.5))
+    return Plot(tr("Flow, L/s"), tr("Pump head, m"), series)
 
 
 def _grouped(rows: list[Row], key: str, name: Callable[..., str], x: str, y: str) -> list[Series]:
@@ -138,15 +134,15 @@ def _grouped(rows: list[Row], key: str, name: Callable[..., str], x: str, y: str
 
 def _course(project: Project, rows: list[Row]) -> Plot:
     series = _grouped(rows, "node", str, "time_s", "pressure_m")
-    return Plot(say("Time, s", "Χρόνος, s"), say("Pressure, m", "Πίεση, m"), series)
+    return Plot(tr("Time, s"), tr("Pressure, m"), series)
 
 
 def _reliability(project: Project, rows: list[Row]) -> Plot:
     source = rows[0]["source"]
-    served = say("{} % served", "Εξυπηρέτηση {} %")
+    served = tr("{} % served")
     series = _grouped(rows, "share", lambda share: served.format(f"{100 * share:g}"), "flow_lps", "head_m")
     figures = project.rows("gh_summary", "feature", [source])
     flows = [row["value"] for row in figures if row["key"] == "reliability_design_lps"]
     heads = [row["gh_head_m"] for row in project.rows("gh_junctions", "id", [source])]
-    series.append(Series(say("Design", "Μελέτη"), list(zip(flows, heads)), "#000000", width=2.5))
-    return Plot(say("Flow, L/s", "Παροχή, L/s"), say("Head at the source, m", "Πιεζομετρικό ύψος κεφαλής, m"), series)
+    series.append(Series(tr("Design"), list(zip(flows, heads)), "#000000", width=2.5))
+    return Plot(tr("Flow, L/s"), tr("Head at the source, m"), series)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QTreeWidget, QTreeWidge
 from .. import layers
 from ..project import Project
 from ..session import Session
-from ..words import and_more, number, say, update_counts
+from ..words import and_more, number, tr, update_counts
 from . import places
 from .dialog import RunDialog
 from .editors import shown
@@ -22,42 +22,40 @@ _MOST_ROWS = 5000
 
 class RegisterDialog(RunDialog):
     def __init__(self, session: Session, parent: QWidget, project: Project) -> None:
-        super().__init__(session, parent, say("Update a register", "Ενημέρωση μητρώου"))
+        super().__init__(session, parent, tr("Update a register"))
         self.project = project
         self.register, self.config = file_field("register", GEOPACKAGE), file_field("config", "TOML (*.toml)")
-        self.config.lineEdit().setPlaceholderText(say("Empty: the project's own", "Κενό: αυτή του έργου"))
+        self.config.lineEdit().setPlaceholderText(tr("Empty: the project's own"))
         ways = {
-            "update": say("Carry this design into it", "Καταχώριση αυτής της μελέτης"),
-            "undo": say("Undo its latest update", "Αναίρεση της τελευταίας ενημέρωσης"),
+            "update": tr("Carry this design into it"),
+            "undo": tr("Undo its latest update"),
         }
         self.way = choice("way", ways)
         self.changes = listing(
             "changes",
-            say("Action|Layer|Asset|Column|Old|New", "Ενέργεια|Επίπεδο|Πάγιο|Στήλη|Παλιά τιμή|Νέα τιμή").split("|"),
+            tr("Action|Layer|Asset|Column|Old|New").split("|"),
         )
-        self.held = listing("held", say("Feature|Why", "Στοιχείο|Αιτία").split("|"))
+        self.held = listing("held", tr("Feature|Why").split("|"))
         self.replaced = listing(
             "replaced",
-            say(
-                "Material|DN|Pipes|Length, m|New length, m|Cost, €", "Υλικό|DN|Αγωγοί|Μήκος, m|Νέο μήκος, m|Δαπάνη, €"
-            ).split("|"),
+            tr("Material|DN|Pipes|Length, m|New length, m|Cost, €").split("|"),
         )
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.changes, say("Changes", "Αλλαγές"))
-        self.tabs.addTab(self.held, say("Held back", "Σε εκκρεμότητα"))
-        self.tabs.addTab(self.replaced, say("Replaced", "Αντικαταστάσεις"))
+        self.tabs.addTab(self.changes, tr("Changes"))
+        self.tabs.addTab(self.held, tr("Held back"))
+        self.tabs.addTab(self.replaced, tr("Replaced"))
         form = QFormLayout(self.body)
-        form.addRow(say("Register", "Μητρώο"), self.register)
-        form.addRow(say("Action", "Ενέργεια"), self.way)
-        form.addRow(say("Mapping", "Αντιστοίχιση"), self.config)
+        form.addRow(tr("Register"), self.register)
+        form.addRow(tr("Action"), self.way)
+        form.addRow(tr("Mapping"), self.config)
         form.addRow(self.tabs)
 
         self._shown: list[Any] = []
         self._held: Sequence[Mapping[str, Any]] = ()
         self.held.itemClicked.connect(self._go_to)
-        preview = say("Show the difference", "Προβολή διαφορών")
+        preview = tr("Show the difference")
         self.add_action("preview", preview, lambda: self._run("--dry-run"), lambda: bool(self.register.filePath()))
-        self.add_action("apply", say("Write it", "Εγγραφή"), self._run, lambda: self._shown == self._arguments())
+        self.add_action("apply", tr("Write it"), self._run, lambda: self._shown == self._arguments())
         for signal in (self.register.fileChanged, self.config.fileChanged, self.way.currentIndexChanged):
             signal.connect(self.update_state)
         self.resize(760, 560)
@@ -75,9 +73,9 @@ class RegisterDialog(RunDialog):
 
     def _show(self, result: Mapping[str, Any]) -> None:
         actions = {
-            "add": say("add", "προσθήκη"),
-            "change": say("change", "αλλαγή"),
-            "retire": say("retire", "απόσυρση"),
+            "add": tr("add"),
+            "change": tr("change"),
+            "retire": tr("retire"),
         }
         named = ("layer", "asset", "column", "old", "new")
         changes = [

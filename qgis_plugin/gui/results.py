@@ -18,7 +18,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..engine.errors import advice, place
 from ..project import Project, Row, same_file
-from ..words import and_more, number, say, worded
+from ..words import and_more, number, tr, worded
 from . import places
 from .widgets import RIGHT, icon
 
@@ -54,7 +54,7 @@ class Results(QTabWidget):
         self.findings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for signal in (self.findings.itemClicked, self.findings.itemActivated):
             signal.connect(self._go_to)
-        self.addTab(self.summary, say("Summary", "Σύνοψη"))
+        self.addTab(self.summary, tr("Summary"))
         self.addTab(self.findings, "")
         self.show_project(None)
 
@@ -92,7 +92,7 @@ class Results(QTabWidget):
         for row in findings[:_MOST_ROWS]:
             text = ": ".join(filter(None, [row["feature"], worded(row, "message")]))
             entries.append((row["severity"], text, " · ".join(filter(None, [row["rule"], row["clause"]])), row))
-        self._list(say("Findings", "Ευρήματα"), entries, count)
+        self._list(tr("Findings"), entries, count)
 
     def show_problems(self, problems: Sequence[Row]) -> None:
         entries = []
@@ -102,7 +102,7 @@ class Results(QTabWidget):
             )
             text = ": ".join(filter(None, [place(problem), advice(problem)]))
             entries.append(("error", text, problem.get("file") or "", problem if here else {}))
-        self._list(say("Problems", "Προβλήματα"), entries, len(problems))
+        self._list(tr("Problems"), entries, len(problems))
         self.setCurrentWidget(self.findings)
 
     def _list(self, title: str, entries: Sequence[tuple[str, str, str, Mapping[str, Any]]], count: int) -> None:

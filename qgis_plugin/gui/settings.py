@@ -22,7 +22,7 @@ from .. import preferences
 from ..engine.assignments import assignments
 from ..engine.process import Watcher
 from ..session import Session
-from ..words import say, worded
+from ..words import tr, worded
 from .dialog import RunDialog
 from .editors import File, editor_for, flattened, shown
 
@@ -33,7 +33,7 @@ class SettingsDialog(RunDialog):
     """Only the settings that were changed are sent, and the engine stores all of them or none."""
 
     def __init__(self, session: Session, parent: QWidget, path: Path, settings: Sequence[Setting]) -> None:
-        super().__init__(session, parent, say("Settings of {}", "Ρυθμίσεις: {}").format(path.name))
+        super().__init__(session, parent, tr("Settings of {}").format(path.name))
         self.path, self.settings = path, settings
         self.editors = {setting["key"]: editor_for(setting, path.parent) for setting in settings}
         self.sections, self.search = QListWidget(), QLineEdit()
@@ -41,7 +41,7 @@ class SettingsDialog(RunDialog):
         self.sections.setWordWrap(True)
         self.sections.setSpacing(2)
         self.sections.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.search.setPlaceholderText(say("Search", "Αναζήτηση"))
+        self.search.setPlaceholderText(tr("Search"))
         self.search.setClearButtonEnabled(True)
 
         form = QWidget()
@@ -65,7 +65,7 @@ class SettingsDialog(RunDialog):
         self.sections.currentRowChanged.connect(self._filter)
         self.search.textChanged.connect(self._filter)
         self.sections.setCurrentRow(0)
-        self.add_action("save", say("Save", "Αποθήκευση"), self._save)
+        self.add_action("save", tr("Save"), self._save)
         self.resize(860, 600)
 
     def _add_row(self, grid: QGridLayout, at: int, setting: Setting) -> list[QWidget]:
@@ -73,13 +73,13 @@ class SettingsDialog(RunDialog):
         title, unit = QLabel(worded(setting, "title")), QLabel("" if ", " in setting["unit"] else setting["unit"])
         title.setWordWrap(True)
         title.setStyleSheet("QLabel {font-weight: bold}" if changed else "")
-        unconfirmed = say("The default is unconfirmed.", "Η προεπιλογή δεν έχει επιβεβαιωθεί.")
+        unconfirmed = tr("The default is unconfirmed.")
         note = QLabel(f"{worded(setting, 'help')} {unconfirmed * setting['unconfirmed']}".replace("`", "").strip())
         note.setTextFormat(Qt.TextFormat.PlainText)
         note.setWordWrap(True)
         note.setStyleSheet("QLabel {color: gray; margin-bottom: 4px}")
         for widget in (title, editor):
-            widget.setToolTip(f"{setting['key']}\n{say('Default', 'Προεπιλογή')}: {shown(setting['default']) or '–'}")
+            widget.setToolTip(f"{setting['key']}\n{tr('Default')}: {shown(setting['default']) or '–'}")
         for column, widget in enumerate((title, editor, unit)):
             grid.addWidget(widget, at, column)
         if note.text():
@@ -123,7 +123,7 @@ class SettingsDialog(RunDialog):
             watchers = [watcher, Watcher(), Watcher()]
             return [engine.run(["settings", path, *assignments(one)], its) for one, its in zip(rounds, watchers)][-1]
 
-        return self.session.start(say("Settings", "Ρυθμίσεις"), store, self._saved, self.fail)
+        return self.session.start(tr("Settings"), store, self._saved, self.fail)
 
     def _saved(self, result: Mapping[str, Any]) -> None:
         self.session.reread(result["design"] == "stale")

@@ -13,7 +13,7 @@ from .. import preferences
 from ..engine.client import forget_versions
 from ..project import crs_name
 from ..session import Session
-from ..words import say, systems
+from ..words import systems, tr
 from .dialog import RunDialog
 from .widgets import GEOPACKAGE
 
@@ -46,16 +46,16 @@ def choice(name: str, options: Mapping[str, str]) -> QComboBox:
 
 class NewDialog(RunDialog):
     def __init__(self, session: Session, parent: QWidget) -> None:
-        super().__init__(session, parent, say("New project", "Νέο έργο"))
+        super().__init__(session, parent, tr("New project"))
         self.file, self.system = file_field("file", GEOPACKAGE, "SaveFile"), choice("system", systems())
         self.crs, on_map = QgsProjectionSelectionWidget(), QgsProject.instance().crs()
         usable = on_map.isValid() and not on_map.isGeographic() and on_map.authid() != "EPSG:3857"
         self.crs.setCrs(on_map if usable else QgsCoordinateReferenceSystem(_GREEK_GRID))
         form = QFormLayout(self.body)
-        form.addRow(say("File", "Αρχείο"), self.file)
-        form.addRow(say("System", "Είδος δικτύου"), self.system)
-        form.addRow(say("CRS", "Σύστημα αναφοράς"), self.crs)
-        self.add_action("create", say("Create", "Δημιουργία"), self._create, lambda: bool(self.file.filePath().strip()))
+        form.addRow(tr("File"), self.file)
+        form.addRow(tr("System"), self.system)
+        form.addRow(tr("CRS"), self.crs)
+        self.add_action("create", tr("Create"), self._create, lambda: bool(self.file.filePath().strip()))
         self.file.fileChanged.connect(self.update_state)
         self.resize(520, 0)
 
@@ -70,31 +70,30 @@ class NewDialog(RunDialog):
 
 class PreferencesDialog(RunDialog):
     def __init__(self, session: Session, parent: QWidget) -> None:
-        super().__init__(session, parent, say("Preferences of geohydro", "Προτιμήσεις του geohydro"))
-        languages = {"": say("That of QGIS", "Όπως το QGIS"), "en": "English", "el": "Ελληνικά"}
+        super().__init__(session, parent, tr("Preferences of geohydro"))
+        languages = {"": tr("That of QGIS"), "en": "English", "el": "Ελληνικά"}
         self.language = choice("language", languages)
         self.language.setCurrentIndex(max(0, self.language.findData(preferences.read("language"))))
         self.files = {key: file_field(key) for key in ("engine", "python")}
         for key, field in self.files.items():
             field.setFilePath(preferences.read(key))
-        existing = say(
-            "The program geohydro, or the Python that it is installed in. Empty: the plugin installs its own.",
-            "Το πρόγραμμα geohydro ή η Python όπου είναι εγκατεστημένο. Κενό: η μηχανή του προσθέτου.",
+        existing = tr(
+            "The program geohydro, or the Python that it is installed in. Empty: the plugin installs its own."
         )
-        python = say("For installing the engine. Empty: it is looked for.", "Για την εγκατάσταση. Κενό: αναζητείται.")
-        restart = say("From the next start of QGIS.", "Ισχύει από την επόμενη εκκίνηση του QGIS.")
+        python = tr("For installing the engine. Empty: it is looked for.")
+        restart = tr("From the next start of QGIS.")
         form = QFormLayout(self.body)
         for title, field, hint in (
-            (say("Existing engine", "Υπάρχουσα μηχανή"), self.files["engine"], existing),
+            (tr("Existing engine"), self.files["engine"], existing),
             ("Python", self.files["python"], python),
-            (say("Language", "Γλώσσα"), self.language, restart),
+            (tr("Language"), self.language, restart),
         ):
             note = QLabel(hint)
             note.setWordWrap(True)
             note.setStyleSheet("QLabel {color: gray}")
             form.addRow(title, field)
             form.addRow("", note)
-        self.add_action("save", say("Save", "Αποθήκευση"), self._save)
+        self.add_action("save", tr("Save"), self._save)
         self.resize(600, 260)
 
     def _save(self) -> None:

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..engine.errors import advice, place
 from ..project import Project
-from ..words import and_more, counted, language, number, remarks_of, say, systems, update_counts, worded
+from ..words import and_more, counted, language, number, remarks_of, systems, tr, update_counts, worded
 from . import command as make
 from .command import Command, Option, Result, Values
 
@@ -23,15 +23,15 @@ _MOST_LINES = 200
 
 
 def _project() -> Option:
-    return make.file("PROJECT", say("Project", "Έργο"))
+    return make.file("PROJECT", tr("Project"))
 
 
 def _system(flag: str) -> Option:
-    return make.choice("SYSTEM", say("System", "Είδος δικτύου"), flag, systems())
+    return make.choice("SYSTEM", tr("System"), flag, systems())
 
 
 def _project_output() -> QgsProcessingOutputFile:
-    return QgsProcessingOutputFile("PROJECT", say("Project", "Έργο"))
+    return QgsProcessingOutputFile("PROJECT", tr("Project"))
 
 
 def _log(feedback: Any, lines: list[str]) -> None:
@@ -57,8 +57,8 @@ class Example(_GivesProject):
     command = "example"
 
     def title(self) -> tuple[str, str]:
-        about = say("Writes an example project, ready to design.", "Γράφει ένα έργο-παράδειγμα, έτοιμο για επίλυση.")
-        return say("Example project", "Έργο-παράδειγμα"), about
+        about = tr("Writes an example project, ready to design.")
+        return tr("Example project"), about
 
     def options(self) -> list[Option]:
         def folder(algorithm: Command, parameters: Values, context: Any) -> list:
@@ -66,7 +66,7 @@ class Example(_GivesProject):
 
         return [
             _system(""),
-            Option(QgsProcessingParameterFolderDestination("FOLDER", say("Folder", "Φάκελος")), "", folder),
+            Option(QgsProcessingParameterFolderDestination("FOLDER", tr("Folder")), "", folder),
         ]
 
     def answer(self, result: Result, feedback: Any) -> Values:
@@ -77,15 +77,13 @@ class New(_GivesProject):
     command = "new"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Makes an empty project with its forms and styles.", "Δημιουργεί κενό έργο με φόρμες και συμβολισμούς."
-        )
-        return say("New project", "Νέο έργο"), about
+        about = tr("Makes an empty project with its forms and styles.")
+        return tr("New project"), about
 
     def options(self) -> list[Option]:
         crs, target = (
-            make.crs(say("CRS", "Σύστημα αναφοράς"), "EPSG:2100"),
-            make.target(say("Project", "Έργο"), _GEOPACKAGE, ""),
+            make.crs(tr("CRS"), "EPSG:2100"),
+            make.target(tr("Project"), _GEOPACKAGE, ""),
         )
         return [_system("--system"), crs, make.dem(), *make.settings(), target]
 
@@ -94,35 +92,29 @@ class Import(_GivesProject):
     command = "import"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Makes a project from GIS layers, a DXF, CSV or XLSX tables, or an EPANET file. The log shows the mapping.",
-            "Δημιουργεί έργο από επίπεδα GIS, DXF, πίνακες CSV ή XLSX, ή αρχείο EPANET. Η αντιστοίχιση καταγράφεται.",
+        about = tr(
+            "Makes a project from GIS layers, a DXF, CSV or XLSX tables, or an EPANET file. The log shows the mapping."
         )
-        return say("Import a network", "Εισαγωγή δικτύου"), about
+        return tr("Import a network"), about
 
     def options(self) -> list[Option]:
-        more = make.lines(
-            "MORE_SOURCES", say("More sources, a file on each line", "Άλλες πηγές, ένα αρχείο ανά γραμμή"), ""
-        )
-        told = {"": say("Told from the data", "Από τα δεδομένα"), **systems()}
+        more = make.lines("MORE_SOURCES", tr("More sources, a file on each line"), "")
+        told = {"": tr("Told from the data"), **systems()}
         return [
-            make.file("SOURCE", say("Source", "Πηγή"), kinds=say("All files (*.*)", "Όλα τα αρχεία (*.*)")),
+            make.file("SOURCE", tr("algorithms|Source"), kinds=tr("All files (*.*)")),
             more._replace(values=lambda *given: [make.absolute(name) for name in more.values(*given)]),
-            make.choice("SYSTEM", say("System", "Είδος δικτύου"), "--system", told),
-            make.crs(say("CRS of the sources, if they state none", "Σύστημα αναφοράς, αν δεν δηλώνεται"), None),
-            make.lines("LAYERS", say("Layers, NAME=ROLE on each line", "Επίπεδα, ΟΝΟΜΑ=ΡΟΛΟΣ ανά γραμμή"), "--layer"),
-            make.text("ENCODING", say("Encoding", "Κωδικοποίηση"), "--encoding"),
+            make.choice("SYSTEM", tr("System"), "--system", told),
+            make.crs(tr("CRS of the sources, if they state none"), None),
+            make.lines("LAYERS", tr("Layers, NAME=ROLE on each line"), "--layer"),
+            make.text("ENCODING", tr("Encoding"), "--encoding"),
             make.text(
                 "HOUR",
-                say(
-                    "Design hour of an EPANET file, such as 18:30 (empty: the peak)",
-                    "Ώρα σχεδιασμού αρχείου EPANET, π.χ. 18:30 (κενό: η αιχμή)",
-                ),
+                tr("Design hour of an EPANET file, such as 18:30 (empty: the peak)"),
                 "--hour",
             ),
             make.dem(),
             *make.settings(),
-            make.target(say("Project", "Έργο"), _GEOPACKAGE),
+            make.target(tr("Project"), _GEOPACKAGE),
         ]
 
     def answer(self, result: Result, feedback: Any) -> Values:
@@ -136,10 +128,8 @@ class Settings(_GivesProject):
     command, writes = "settings", "file"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Stores settings in a project, and logs them all.", "Αποθηκεύει ρυθμίσεις στο έργο και τις καταγράφει."
-        )
-        return say("Store settings", "Αποθήκευση ρυθμίσεων"), about
+        about = tr("Stores settings in a project, and logs them all.")
+        return tr("Store settings"), about
 
     def options(self) -> list[Option]:
         return [_project(), make.dem(), *make.settings()]
@@ -153,11 +143,8 @@ class Check(_GivesProject):
     command = "check"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Fails with every problem of the input. Changes nothing.",
-            "Αναφέρει κάθε πρόβλημα των δεδομένων, χωρίς αλλαγές.",
-        )
-        return say("Check", "Έλεγχος"), about
+        about = tr("Fails with every problem of the input. Changes nothing.")
+        return tr("Check"), about
 
     def options(self) -> list[Option]:
         return [_project(), make.dem(), *make.settings()]
@@ -174,23 +161,23 @@ class _Computes(_GivesProject):
 
     @staticmethod
     def strict() -> Option:
-        return make.switch("STRICT", say("Fail if a finding is an error", "Αποτυχία αν υπάρχει σφάλμα"), "--strict")
+        return make.switch("STRICT", tr("Fail if a finding is an error"), "--strict")
 
     @staticmethod
     def _layers() -> dict[str, tuple[str, str]]:
         return {
-            "PIPES": ("pipes", say("Pipes", "Αγωγοί")),
-            "NODES": ("nodes", say("Nodes", "Κόμβοι")),
-            "SEGMENTS": ("gh_segments", say("Designed pipes", "Αγωγοί μελέτης")),
-            "FINDINGS": ("gh_findings", say("Findings", "Ευρήματα")),
+            "PIPES": ("pipes", tr("Pipes")),
+            "NODES": ("nodes", tr("Nodes")),
+            "SEGMENTS": ("gh_segments", tr("Designed pipes")),
+            "FINDINGS": ("gh_findings", tr("Findings")),
         }
 
     def outputs(self) -> list[Any]:
         return [
             *super().outputs(),
             *(QgsProcessingOutputVectorLayer(name, title) for name, (_, title) in self._layers().items()),
-            QgsProcessingOutputNumber("ERRORS", say("Errors", "Σφάλματα")),
-            QgsProcessingOutputNumber("WARNINGS", say("Warnings", "Προειδοποιήσεις")),
+            QgsProcessingOutputNumber("ERRORS", tr("Errors")),
+            QgsProcessingOutputNumber("WARNINGS", tr("Warnings")),
         ]
 
     def answer(self, result: Result, feedback: Any) -> Values:
@@ -219,9 +206,7 @@ class _Computes(_GivesProject):
         )
         _log(feedback, [counted(counts), *_findings(findings)])
         if counts["error"] and "--strict" in self._words:
-            raise QgsProcessingException(
-                f"{say('The results were written.', 'Τα αποτελέσματα γράφτηκαν.')} {counted(counts)}"
-            )
+            raise QgsProcessingException(f"{tr('The results were written.')} {counted(counts)}")
         layers = {name: project.uri(table) for name, (table, _) in self._layers().items()}
         return {**super().answer(result, feedback), **layers, "ERRORS": counts["error"], "WARNINGS": counts["warning"]}
 
@@ -230,19 +215,17 @@ class Design(_Computes):
     command = "design"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Sizes the pipes with no DN, verifies the others, and writes the results into the project or a copy.",
-            "Διαστασιολογεί τους αγωγούς χωρίς διάμετρο, ελέγχει τους άλλους και γράφει τα αποτελέσματα στο έργο "
-            "ή σε αντίγραφο.",
+        about = tr(
+            "Sizes the pipes with no DN, verifies the others, and writes the results into the project or a copy."
         )
-        return say("Design", "Επίλυση"), about
+        return tr("dock|Design"), about
 
     def options(self) -> list[Option]:
-        copy = make.target(say("Copy to write into", "Αντίγραφο για τα αποτελέσματα"), _GEOPACKAGE, optional=True)
+        copy = make.target(tr("Copy to write into"), _GEOPACKAGE, optional=True)
         return [_project(), make.dem(), *make.settings(), self.strict(), copy]
 
     def outputs(self) -> list[Any]:
-        return [*super().outputs(), QgsProcessingOutputNumber("COST", say("Cost of the bill, €", "Προϋπολογισμός, €"))]
+        return [*super().outputs(), QgsProcessingOutputNumber("COST", tr("Cost of the bill, €"))]
 
     def answer(self, result: Result, feedback: Any) -> Values:
         cost = next((figure["value"] for figure in result["summary"] if figure["key"] == "total_eur"), None)
@@ -253,14 +236,11 @@ class Transient(_Computes):
     command = "transient"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Simulates the worst closures and the pump trips of a design, or the events at the named nodes.",
-            "Προσομοιώνει τα δυσμενέστερα κλεισίματα και τις διακοπές άντλησης, ή τα συμβάντα στους δοσμένους κόμβους.",
-        )
-        return say("Transients", "Μη μόνιμη ροή"), about
+        about = tr("Simulates the worst closures and the pump trips of a design, or the events at the named nodes.")
+        return tr("Transients"), about
 
     def options(self) -> list[Option]:
-        events = make.lines("EVENTS", say("Nodes, an id on each line", "Κόμβοι, ένας κωδικός ανά γραμμή"), "--event")
+        events = make.lines("EVENTS", tr("Nodes, an id on each line"), "--event")
         return [_project(), events, *make.settings(), self.strict()]
 
 
@@ -268,11 +248,8 @@ class Reliability(_Computes):
     command = "reliability"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Opens random sets of outlets in a designed irrigation network, and finds how often each is served.",
-            "Ανοίγει τυχαίους συνδυασμούς στομίων σε επιλυμένο αρδευτικό δίκτυο και βρίσκει πόσο συχνά εξυπηρετούνται.",
-        )
-        return say("On-demand reliability", "Αξιοπιστία ελεύθερης ζήτησης"), about
+        about = tr("Opens random sets of outlets in a designed irrigation network, and finds how often each is served.")
+        return tr("On-demand reliability"), about
 
     def options(self) -> list[Option]:
         return [_project(), *make.settings(), self.strict()]
@@ -288,18 +265,13 @@ class Report(_WritesFile):
     command = "report"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Writes the calculation book (.pdf), its tables (.xlsx) or the drawings (.dxf).",
-            "Γράφει το τεύχος υπολογισμών (.pdf), τους πίνακές του (.xlsx) ή τα σχέδια (.dxf).",
-        )
-        return say("Report", "Τεύχος και σχέδια"), about
+        about = tr("Writes the calculation book (.pdf), its tables (.xlsx) or the drawings (.dxf).")
+        return tr("algorithms|Report"), about
 
     def options(self) -> list[Option]:
         languages = {"en": "English", "el": "Ελληνικά"}
-        tongue = make.choice(
-            "LANGUAGE", say("Language", "Γλώσσα"), "--lang", languages, list(languages).index(language())
-        )
-        target = make.target(say("Report", "Αρχείο"), "PDF (*.pdf);;XLSX (*.xlsx);;DXF (*.dxf)")
+        tongue = make.choice("LANGUAGE", tr("Language"), "--lang", languages, list(languages).index(language()))
+        target = make.target(tr("Report"), "PDF (*.pdf);;XLSX (*.xlsx);;DXF (*.dxf)")
         return [_project(), tongue, *make.settings(), target]
 
 
@@ -307,21 +279,15 @@ class Export(_WritesFile):
     command = "export"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Writes a design for EPANET, or sewers for SWMM.",
-            "Γράφει τη μελέτη για το EPANET, ή την αποχέτευση για το SWMM.",
-        )
-        return say("Export to EPANET or SWMM", "Εξαγωγή σε EPANET ή SWMM"), about
+        about = tr("Writes a design for EPANET, or sewers for SWMM.")
+        return tr("Export to EPANET or SWMM"), about
 
     def options(self) -> list[Option]:
-        page = say(
-            "Code page for the desktop programs, such as cp1253 (empty: UTF-8)",
-            "Κωδικοσελίδα για τα προγράμματα των Windows, π.χ. cp1253 (κενό: UTF-8)",
-        )
+        page = tr("Code page for the desktop programs, such as cp1253 (empty: UTF-8)")
         return [
             _project(),
             make.text("ENCODING", page, "--encoding"),
-            make.target(say("Model", "Μοντέλο"), "INP (*.inp)"),
+            make.target(tr("Model"), "INP (*.inp)"),
         ]
 
 
@@ -329,33 +295,28 @@ class Update(Command):
     command, writes = "update", "register"
 
     def title(self) -> tuple[str, str]:
-        about = say(
-            "Carries a design into an asset register, or undoes its latest update. A dry run writes nothing.",
-            "Καταχωρίζει μια μελέτη στο μητρώο παγίων ή αναιρεί την τελευταία ενημέρωση. Γράφει μόνο εκτός δοκιμής.",
-        )
-        return say("Update a register", "Ενημέρωση μητρώου"), about
+        about = tr("Carries a design into an asset register, or undoes its latest update. A dry run writes nothing.")
+        return tr("Update a register"), about
 
     def options(self) -> list[Option]:
         return [
-            make.file("REGISTER", say("Register", "Μητρώο")),
-            make.file("PROJECT", say("Designed project", "Επιλυμένο έργο"), "--from", optional=True),
-            make.switch("UNDO", say("Undo the latest update", "Αναίρεση της τελευταίας ενημέρωσης"), "--undo"),
-            make.switch(
-                "DRY_RUN", say("Dry run: only log the difference", "Δοκιμή: μόνο προβολή διαφορών"), "--dry-run", True
-            ),
+            make.file("REGISTER", tr("Register")),
+            make.file("PROJECT", tr("Designed project"), "--from", optional=True),
+            make.switch("UNDO", tr("Undo the latest update"), "--undo"),
+            make.switch("DRY_RUN", tr("Dry run: only log the difference"), "--dry-run", True),
             *make.settings(),
         ]
 
     def outputs(self) -> list[Any]:
         counts = {
-            "ADDED": say("Added", "Προσθήκες"),
-            "CHANGED": say("Changed", "Αλλαγές"),
-            "RETIRED": say("Retired", "Αποσύρσεις"),
-            "CONFLICTS": say("Conflicts", "Συγκρούσεις"),
-            "UNCLEAR": say("Unclear matches", "Ασαφείς ταυτίσεις"),
+            "ADDED": tr("Added"),
+            "CHANGED": tr("Changed"),
+            "RETIRED": tr("Retired"),
+            "CONFLICTS": tr("Conflicts"),
+            "UNCLEAR": tr("Unclear matches"),
         }
         numbers = [QgsProcessingOutputNumber(name, title) for name, title in counts.items()]
-        return [QgsProcessingOutputFile("REGISTER", say("Register", "Μητρώο")), *numbers]
+        return [QgsProcessingOutputFile("REGISTER", tr("Register")), *numbers]
 
     def answer(self, result: Result, feedback: Any) -> Values:
         _log(feedback, ["{action} {layer} {asset} {column}: {old} → {new}".format(**row) for row in result["changes"]])

@@ -22,7 +22,7 @@ from .. import preferences
 from ..engine.errors import Failure, Unavailable
 from ..engine.process import Watcher
 from ..project import crs_name, layers_of
-from ..words import say, step_name
+from ..words import step_name, tr
 
 Values = Dict[str, Any]
 Result = Mapping[str, Any]
@@ -96,8 +96,8 @@ def dem() -> Option:
 
 def settings() -> list[Option]:
     return [
-        file("CONFIG", say("Settings file", "Αρχείο ρυθμίσεων"), "--config", "TOML (*.toml)", optional=True),
-        lines("SETTINGS", say("Settings, KEY=VALUE on each line", "Ρυθμίσεις, ΚΛΕΙΔΙ=ΤΙΜΗ ανά γραμμή"), "--set"),
+        file("CONFIG", tr("Settings file"), "--config", "TOML (*.toml)", optional=True),
+        lines("SETTINGS", tr("Settings, KEY=VALUE on each line"), "--set"),
     ]
 
 
@@ -160,7 +160,7 @@ class Command(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
         if self._editing:
-            message = say("Save and stop editing first: {}.", "Αποθηκεύστε και τερματίστε πρώτα την επεξεργασία: {}.")
+            message = tr("Save and stop editing first: {}.")
             raise QgsProcessingException(message.format(", ".join(self._editing)))
         steps = [""]
 
@@ -173,9 +173,7 @@ class Command(QgsProcessingAlgorithm):
         try:
             result = self._engine.run([self.command, *self._words], Watcher(progress, feedback.isCanceled))
         except Unavailable as failure:
-            remedy = say(
-                "Install it from the geohydro panel of QGIS.", "Εγκαταστήστε την από το πλαίσιο geohydro του QGIS."
-            )
+            remedy = tr("Install it from the geohydro panel of QGIS.")
             raise QgsProcessingException(f"{failure} {remedy}\n{failure.details}".strip()) from None
         except Failure as failure:
             raise QgsProcessingException(f"{failure}\n{failure.details}".strip()) from None

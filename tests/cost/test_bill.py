@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from geohydro.cost.bill import Item, bill
+from geohydro.locale import Text
 from geohydro.results import Results
-from geohydro.words import Text
 from tests.support import DATA, cli, read
 from tests.works.mains import designed, found, main, sized
 
@@ -94,7 +94,7 @@ def test_a_pump_whose_power_is_unknown_is_unpriced(tmp_path):
 
 
 def test_a_system_adds_its_own_items(tmp_path):
-    words = Text("Thing", "Πράγμα")
+    words = Text("Thing")
     extra = [
         Item("structures", "valve", words, "pc", 2, dn_mm=150),
         Item("structures", "own", words, "pc", 3, rate_eur=10),

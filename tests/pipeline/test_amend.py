@@ -10,13 +10,13 @@ import pytest
 
 from geohydro import InputError, resources
 from geohydro.findings import Rule
+from geohydro.locale import Text
 from geohydro.pipeline.later_results import Amendment, amend, read_for, written_by
 from geohydro.project.file import read_design
 from geohydro.results import Figure
-from geohydro.words import Text
 from tests.support import ORIGIN, cli, dump, node, pipe, read, write_project
 
-WORDS = Text("Words", "Λόγια")
+WORDS = Text("Words")
 
 
 @pytest.fixture(scope="module")

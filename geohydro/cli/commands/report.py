@@ -1,6 +1,5 @@
 """`geohydro report`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -10,17 +9,12 @@ from geohydro.cli import options
 from geohydro.cli.output import command_output
 
 
-class _Language(StrEnum):
-    en = "en"
-    el = "el"
-
-
 def command(
     file: options.File,
     target: Annotated[
         Path, typer.Option("-o", "--output", metavar="OUT", help="A `.pdf`, `.xlsx` or `.dxf`.", show_default=False)
     ],
-    language: Annotated[_Language, typer.Option("--lang", help="English or Greek.")] = _Language.en,
+    language: Annotated[str, typer.Option("--lang", metavar="LANG", help="Such as en or el.")] = "en",
     config: options.Config = None,
     assignments: options.Set = None,
     as_json: options.Json = False,
@@ -30,7 +24,7 @@ def command(
 
     with command_output(as_json) as output:
         given = options.given(None, config, assignments)
-        written = write_report(file, target, "el" if language == "el" else "en", given, output.progress)
+        written = write_report(file, target, language, given, output.progress)
         output.result(
             f"Wrote {target}: {written.contents}.",
             *written.remarks,

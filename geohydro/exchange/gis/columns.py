@@ -30,7 +30,7 @@ _FASTEST = 5.0
 _MOST_CODES = 30
 _BESIDE_INVERT = {"TOPELEV", "SYSTOPELEV", "RIM", "RIMELEV", "RIMELEVATION", "MAXDEPTH"}
 """Beside one of these, a manhole's elevation is its invert, as in Giswater and SWMM."""
-_NUMBER = real("number", "", "")
+_NUMBER = real("number", "")
 _ENDS = ("from_node", "to_node")
 _USUAL_MM = {16, 20, 25, 32, 40, 50, 60, 63, 65, 75, 80, 90, 110, 125, 140, 160, 175, 180, 225, 280, 315, 355, 560}
 _USUAL_MM |= {630, 710, *range(100, 3001, 50)}

@@ -325,7 +325,7 @@ def _typed(cells: pd.Series, declared: str | None, decimal: str) -> tuple[Any, s
         stamps = [None if cell is None else cell.isoformat()[: None if has_times else 10] for cell in cells]
         return np.array(stamps, object), "DATETIME" if has_times else "DATE"
     is_code = any(isinstance(cell, str) and re.match(r"0\d|\+|\d{16}", cell) for cell in filled)
-    numbers = numbers_in(cells, real("number", "", ""), decimal)
+    numbers = numbers_in(cells, real("number", ""), decimal)
     if is_code or not filled or (np.isnan(numbers) != cells.isna()).any():
         return np.array([None if cell is None else as_text(cell) for cell in cells], object), "TEXT"
     return numbers.astype(object), "REAL" if np.nanmax(numbers % 1) > 0 else "INTEGER"

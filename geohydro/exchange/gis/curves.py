@@ -19,8 +19,8 @@ from geohydro.supply.model import lift_curve
 
 _NUMBER = r"\s*([0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?|[0-9]+\.)\s*"
 _POINT = re.compile(rf"[(\[]{_NUMBER},{_NUMBER}[)\]]")
-_FLOW, _HEAD = real("flow_lps", "", "", "L/s", required=True), real("head_m", "", "", "m", required=True)
-_TABLE = Table("curves", "sheet", (text("curve", "", "", required=True), _FLOW, _HEAD))
+_FLOW, _HEAD = real("flow_lps", "", "L/s", required=True), real("head_m", "", "m", required=True)
+_TABLE = Table("curves", "lookup", (text("curve", "", required=True), _FLOW, _HEAD))
 _HEADINGS = {
     "curve": "curve curve_id idcurve curve_name name id",
     "flow_lps": "flow_lps flow q x_value x",

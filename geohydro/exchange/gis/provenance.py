@@ -17,10 +17,10 @@ _ORIGIN = Table(
     "gh_origin",
     "result",
     (
-        text("role", "Layer", "Επίπεδο"),
-        integer("feature", "Fid", "Fid"),
-        text("file", "File", "Αρχείο"),
-        text("fields", "Values", "Τιμές"),
+        text("role", "Layer"),
+        integer("feature", "Fid"),
+        text("file", "File"),
+        text("fields", "Values"),
     ),
 )
 

@@ -1,7 +1,7 @@
 """Map styles and forms, stored in the project so that any QGIS shows them.
 
-A style is named `geohydro`, then its theme if it is one, then `el` if it is in Greek. Its description is the title of
-its theme, or else of its layer. The plugin finds them by these names.
+A style is named `geohydro`, then its theme if it is one, then its language if that is not English. Its description is
+the title of its theme, or else of its layer. The plugin finds them by these names.
 """
 
 import sqlite3
@@ -11,15 +11,14 @@ from functools import cache
 
 from geohydro import fields
 from geohydro.fields import Field, System, Table
+from geohydro.locale import Language, Text, languages, verbatim
 from geohydro.project.geopackage import find_layer
 from geohydro.project.layers import Source
 from geohydro.project.styles import forms, qml, symbols
 from geohydro.project.styles.store import DEFAULT, Style, put_styles
 from geohydro.project.styles.themes import THEMES, themed
 from geohydro.settings import Settings
-from geohydro.words import Language, Text
 
-_LANGUAGES: tuple[Language, ...] = ("en", "el")
 _GATHERED_FROM = {"pipes": "gh_segments", "nodes": "gh_junctions"}
 _NOT_SHOWN = ("epanet",)
 _MOST_SIZES = 60
@@ -28,7 +27,7 @@ _MOST_SIZES = 60
 def store_styles(db: sqlite3.Connection, sources: Mapping[str, Source], settings: Settings) -> None:
     """Store our styles within the caller's transaction. A user's own style is left as it is."""
     sizes, materials, styles = _sizes(db, settings.system), _materials(db), list[Style]()
-    for language in _LANGUAGES:
+    for language in languages():
         styles += _result_styles(settings.system, sizes, language)
         for role, source in sources.items():
             styles += (_input_style(role, _as_now(db, part), settings, materials, language) for part in source.parts)
@@ -55,7 +54,7 @@ def _sizes(db: sqlite3.Connection, system: System) -> tuple[tuple[float, bool], 
 def _materials(db: sqlite3.Connection) -> dict[str, Text]:
     tables = [table for table in ("gh_catalogue", "gh_materials") if find_layer(db, table)]
     names = [str(name) for table in tables for (name,) in db.execute(f"SELECT DISTINCT material FROM {table}")]
-    return {name: Text(name, name) for name in names}
+    return {name: verbatim(name) for name in names}
 
 
 @cache

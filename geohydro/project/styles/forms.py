@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 
 from geohydro.fields import Field
+from geohydro.locale import Language, Text
 from geohydro.project.styles.qml import column, option, tag
-from geohydro.words import Language, Text
 
 _EMPTY = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """How QGIS writes NULL in a value list."""
 
-_YES_NO = {"1": Text("Yes", "Ναι"), "0": Text("No", "Όχι")}
+_YES_NO = {"1": Text("Yes"), "0": Text("No")}
 """QGIS 3.22 would store the word `true` as 0."""
 
-_TABS = Text("Input", "Δεδομένα"), Text("Results", "Αποτελέσματα")
+_TABS = Text("Input"), Text("Results")
 
 
 def _heading(field: Field, language: Language) -> str:

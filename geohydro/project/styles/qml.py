@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any, Literal, NamedTuple
 
-from geohydro.words import Language, Text
+from geohydro.locale import Language, Text
 
 Shape = Literal["marker", "line", "fill"]
 CLEAR = "0,0,0,0"

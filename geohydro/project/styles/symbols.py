@@ -7,9 +7,9 @@ from geohydro.fields import System
 from geohydro.fields.inputs import NODE_KINDS
 from geohydro.fields.results import SEVERITIES
 from geohydro.fields.works import FITTING_KINDS
+from geohydro.locale import Language, Text, localised_digits, verbatim
 from geohydro.project.styles import qml
 from geohydro.project.styles.qml import CLEAR, Class, line, literal, marker
-from geohydro.words import Language, Text
 
 INK, GREY, RED, AMBER = "#222222", "#9aa0a6", "#d7191c", "#f59e0b"
 _NAVY, _BLUE = "#0b3d66", "#1976d2"
@@ -40,9 +40,10 @@ _MARKERS["pump_station"] = _MARKERS["pump"]
 
 
 def decimal(name: str, places: int, language: Language, factor: float = 1) -> str:
-    """An expression that shows a number, with a comma in Greek."""
+    """An expression that shows a number, with the decimal mark of the language."""
     shown = f"to_string(round({qml.column(name)} * {factor}, {places}))"
-    return f"replace({shown}, '.', ',')" if language == "el" else shown
+    mark = localised_digits(".", language)
+    return shown if mark == "." else f"replace({shown}, '.', '{mark}')"
 
 
 def width_of(size: float) -> float:
@@ -68,9 +69,9 @@ def sizes(found: Sequence[tuple[float, bool]], system: System, language: Languag
         name, where = f"Ø{size:g}", f'"gh_dn_mm" = {size!r}'
         if system == "sewer":
             where += f" AND {'' if pumped else 'NOT '}({main})"
-        label = Text(f"{name} rising main", f"{name} καταθλιπτικός") if pumped else Text(name, name)
+        label = Text("{name} rising main", name=name) if pumped else verbatim(name)
         classes.append(Class(label, where, pipe(colour, width_of(size), "dash" if pumped else "solid")))
-    classes.append(Class(Text("Other", "Άλλο"), "ELSE", pipe(GREY, 0.7)))
+    classes.append(Class(Text("Other"), "ELSE", pipe(GREY, 0.7)))
     more = f"' PN' || {decimal('gh_pn_bar', 1, language)}"
     if system == "sewer":
         more += f", ' ' || {decimal('gh_slope', 1, language, 1000)} || ' ‰'"
@@ -89,11 +90,11 @@ def along(text: str) -> str:
 
 def drawn_pipes(columns: Mapping[str, str], language: Language) -> str:
     """Thin, so that a design covers them, and a pipe that was drawn or moved since stands out."""
-    classes = [Class(Text("As drawn", "Όπως σχεδιάστηκαν"), "ELSE", [line(INK, 0.35)])]
+    classes = [Class(Text("As drawn"), "ELSE", [line(INK, 0.35)])]
     if "status" in columns:
         cross = qml.at_middle(marker("cross2", 3.4, RED, RED, 0.6), "true")
         where = f"lower({qml.column(columns['status'])}) = 'closed'"
-        classes.append(Class(Text("Closed", "Κλειστοί"), where, [line(INK, 0.35, "dash"), cross]))
+        classes.append(Class(Text("symbols|Closed"), where, [line(INK, 0.35, "dash"), cross]))
     return qml.renderer("line", classes, language)
 
 
@@ -114,16 +115,16 @@ def drawn_nodes(columns: Mapping[str, str], kinds: Mapping[str, Sequence[str]], 
 
 
 def areas(language: Language) -> str:
-    return qml.renderer("fill", [Class(Text("Area", "Περιοχή"), "ELSE", [qml.fill("#6aa84f", 35)])], language)
+    return qml.renderer("fill", [Class(Text("symbols|Area"), "ELSE", [qml.fill("#6aa84f", 35)])], language)
 
 
 def junctions(system: System, language: Language) -> str:
     if system != "sewer":
-        joint = Class(Text("Junction", "Κόμβος"), '"node_fid" IS NULL', [marker("circle", 1.3, INK)], 6 * _DETAIL)
+        joint = Class(Text("Junction"), '"node_fid" IS NULL', [marker("circle", 1.3, INK)], 6 * _DETAIL)
         return qml.renderer("marker", [joint], language)
     classes = [
         Class(NODE_KINDS["manhole"], "\"gh_manhole\" != 'drop'", [marker("circle", 1.6, "#ffffff", INK)], 5 * _DETAIL),
-        Class(Text("Drop manhole", "Φρεάτιο πτώσης"), "\"gh_manhole\" = 'drop'", [marker("circle", 2.2, AMBER, INK)]),
+        Class(Text("Drop manhole"), "\"gh_manhole\" = 'drop'", [marker("circle", 2.2, AMBER, INK)]),
     ]
     invert = f"if(@map_scale < 2000, {decimal('gh_invert_m', 2, language)}, NULL)"
     return qml.renderer("marker", classes, language) + qml.labels("marker", invert, priority=3, away=0.6)
@@ -139,7 +140,7 @@ def fittings(language: Language) -> str:
 
     block = marker("square", 3.4, "#cfcac2", "#6f6a62", 0.2)
     classes = [
-        Class(Text("Thrust block", "Σώμα αγκύρωσης"), '"block" IS NOT NULL', [block], _DETAIL),
+        Class(Text("Thrust block"), '"block" IS NOT NULL', [block], _DETAIL),
         Class(FITTING_KINDS["reducer"], "\"kind\" = 'reducer'", [marker("diamond", 2, "#ffffff", INK)], _DETAIL),
         Class(FITTING_KINDS["valve"], "\"kind\" = 'valve'", _VALVE, _DETAIL),
         beside("air_valve", "equilateral_triangle", 3.0, "#00a5c9", 0, 6 * _DETAIL),

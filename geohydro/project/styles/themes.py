@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from geohydro.fields import PRESSURISED, SYSTEMS, System
+from geohydro.locale import Language, Text, joined, number
 from geohydro.project.styles import qml
 from geohydro.project.styles.qml import Class
 from geohydro.project.styles.symbols import GREY, INK, RED, along, decimal, pipe
-from geohydro.words import Language, Text
 
 # From bad to good by way of blue, not green, so that the colour-blind can read them too.
 _BAD_TO_GOOD = (RED, "#fd9a44", "#f2d548", "#74add1", "#2c5aa0")
@@ -33,12 +33,12 @@ class Theme(NamedTuple):
 
 _PIPES, _NODES = "gh_segments", "gh_junctions"
 _MARGINS = ("m", (0, 2, 5, 10), _BAD_TO_GOOD)
-_OF_CLASS = (Text("% of the class", "% της κλάσης"), (60, 80, 90, 100), _GOOD_TO_BAD)
+_OF_CLASS = (Text("% of the class"), (60, 80, 90, 100), _GOOD_TO_BAD)
 
 THEMES = {
-    "margin": Theme(Text("Pressure margin", "Περιθώριο πίεσης"), _NODES, "gh_margin_m", 1, *_MARGINS, PRESSURISED),
+    "margin": Theme(Text("Pressure margin"), _NODES, "gh_margin_m", 1, *_MARGINS, PRESSURISED),
     "worst": Theme(
-        Text("Margin, worst scenario", "Περιθώριο, δυσμενέστερο σενάριο"),
+        Text("Margin, worst scenario"),
         _NODES,
         "gh_worst_margin_m",
         1,
@@ -46,7 +46,7 @@ THEMES = {
         ("supply",),
     ),
     "fire": Theme(
-        Text("Available fire flow", "Διαθέσιμη παροχή πυρόσβεσης"),
+        Text("Available fire flow"),
         _NODES,
         "gh_fire_flow_lps",
         1,
@@ -55,11 +55,11 @@ THEMES = {
         _BAD_TO_GOOD,
         ("supply",),
     ),
-    "velocity": Theme(Text("Velocity", "Ταχύτητα"), _PIPES, "gh_velocity_ms", 2, "m/s", (0.5, 1, 1.5, 2), _LOW_TO_HIGH),
-    "fill": Theme(Text("Fill", "Πλήρωση"), _PIPES, "gh_fill", 0, "%", (15, 30, 50, 70), _GOOD_TO_BAD, ("sewer",), 100),
-    "depth": Theme(Text("Depth", "Βάθος"), _PIPES, "gh_max_depth_m", 1, "m", (2, 3, 4, 5), _LOW_TO_HIGH, ("sewer",)),
+    "velocity": Theme(Text("Velocity"), _PIPES, "gh_velocity_ms", 2, "m/s", (0.5, 1, 1.5, 2), _LOW_TO_HIGH),
+    "fill": Theme(Text("Fill"), _PIPES, "gh_fill", 0, "%", (15, 30, 50, 70), _GOOD_TO_BAD, ("sewer",), 100),
+    "depth": Theme(Text("Depth"), _PIPES, "gh_max_depth_m", 1, "m", (2, 3, 4, 5), _LOW_TO_HIGH, ("sewer",)),
     "surge": Theme(
-        Text("Surge", "Υδραυλικό πλήγμα"),
+        Text("themes|Surge"),
         _PIPES,
         "gh_max_pressure_m",
         0,
@@ -67,7 +67,7 @@ THEMES = {
         classed='"gh_max_pressure_m" * 10 / "gh_pn_bar"',
     ),
     "transient": Theme(
-        Text("Surge, simulated", "Πλήγμα, προσομοίωση"),
+        Text("Surge, simulated"),
         _PIPES,
         "gh_transient_max_m",
         0,
@@ -75,7 +75,7 @@ THEMES = {
         classed='"gh_transient_max_m" * 10 / "gh_pn_bar"',
     ),
     "reliability": Theme(
-        Text("Reliability", "Αξιοπιστία"),
+        Text("Reliability"),
         _NODES,
         "gh_reliability",
         1,
@@ -85,7 +85,7 @@ THEMES = {
         ("irrigation",),
         100,
     ),
-    "cost": Theme(Text("Cost", "Δαπάνη"), _PIPES, "gh_unit_eur_m", 0, "€/m", (15, 30, 60, 120), _LOW_TO_HIGH),
+    "cost": Theme(Text("Cost"), _PIPES, "gh_unit_eur_m", 0, "€/m", (15, 30, 60, 120), _LOW_TO_HIGH),
 }
 
 
@@ -95,12 +95,12 @@ def themed(theme: Theme, language: Language) -> dict[str, str]:
     text = f"{decimal(theme.column, theme.decimals, language, theme.factor)} || {qml.literal(suffix)}"
     if theme.table == _PIPES:
         classes = [Class(label, where, pipe(colour, 1.3)) for label, where, colour in _ranges(theme)]
-        classes.append(Class(Text("No value", "Χωρίς τιμή"), "ELSE", pipe(GREY, 0.6)))
+        classes.append(Class(Text("No value"), "ELSE", pipe(GREY, 0.6)))
         return {_PIPES: qml.renderer("line", classes, language) + along(text)}
     classes = [
         Class(label, where, [qml.marker("circle", 5, colour, INK, 0.15)]) for label, where, colour in _ranges(theme)
     ]
-    plain = Class(Text("Pipe", "Αγωγός"), "ELSE", pipe(GREY, 0.8))
+    plain = Class(Text("Pipe"), "ELSE", pipe(GREY, 0.8))
     return {
         _NODES: qml.renderer("marker", classes, language) + qml.labels("marker", text, priority=8, away=0.4),
         _PIPES: qml.renderer("line", [plain], language),
@@ -113,16 +113,15 @@ def _ranges(theme: Theme) -> list[tuple[Text, str, str]]:
     below, above = ("<", ">=") if theme.colours[0] == RED else ("<=", ">")
     signs = {"<": "<", ">": ">", "<=": "≤", ">=": "≥"}
     first, last = theme.breaks[0], theme.breaks[-1]
-    ranges = [
-        (f"{signs[below]} {first:g}", f"{value} {below} {first}"),
+    ranges: list[tuple[list[Any], str]] = [
+        ([signs[below], number(first, "g")], f"{value} {below} {first}"),
         *(
-            (f"{low:g} – {high:g}", f"{value} {above} {low} AND {value} {below} {high}")
+            ([number(low, "g"), "–", number(high, "g")], f"{value} {above} {low} AND {value} {below} {high}")
             for low, high in pairwise(theme.breaks)
         ),
-        (f"{signs[above]} {last:g}", f"{value} {above} {last}"),
+        ([signs[above], number(last, "g")], f"{value} {above} {last}"),
     ]
-    unit = theme.unit if isinstance(theme.unit, Text) else Text(theme.unit, theme.unit)
     return [
-        (Text(f"{words} {unit.en}", f"{words.replace('.', ',')} {unit.el}"), where, colour)
+        (joined([*words, theme.unit]), where, colour)
         for (words, where), colour in zip(ranges, theme.colours, strict=True)
     ]

@@ -9,11 +9,11 @@ import pandas as pd
 
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Field, Table
+from geohydro.locale import Text
 from geohydro.project.tabular import units
 from geohydro.project.tabular.spreadsheets import Grid, read_grids
 from geohydro.project.tabular.values import ValueConventions, is_numeric, parse_fields
 from geohydro.spelling import folded
-from geohydro.words import Text
 
 _MISSPELT = 0.8
 """A heading that is this like the name of a field was meant for it."""
@@ -24,7 +24,7 @@ def spellings(fields: tuple[Field, ...]) -> dict[str, Field]:
     """The field for each folded heading: its name with or without its unit, or one of its labels."""
     loose: dict[str, list[Field]] = {}
     for field in fields:
-        for name in {folded(name) for name in (*field.label, units.split_heading(field.name)[0])}:
+        for name in {folded(name) for name in (*field.label.translations(), units.split_heading(field.name)[0])}:
             loose.setdefault(name, []).append(field)
     unique = {name: found[0] for name, found in loose.items() if len(found) == 1}
     return unique | {folded(field.name): field for field in fields}
@@ -62,14 +62,21 @@ def read_lookup_table(path: Path, table: Table, tell: Callable[[Text], None] | N
             remedy = f"If it is {lacking[nearest[0]]}, name it so; if not, give it a name less like that."
             blame(heading, "The column is not known, and seems to be misspelt.", remedy)
         elif tell:
-            en, el = f"The column {heading!r} of {path.name}", f"Η στήλη {heading!r} του {path.name}"
-            tell(Text(f"{en} is not known, and was not read.", f"{el} είναι άγνωστη και δεν διαβάστηκε."))
+            tell(
+                Text(
+                    "The column {heading!r} of {file} is not known, and was not read.", heading=heading, file=path.name
+                )
+            )
     cells = pd.DataFrame(columns, index=grid.cells.index)
     is_guessed = grid.encoding and not grid.encoding.startswith("utf")
     if tell and is_guessed and any(isinstance(cell, str) and not cell.isascii() for cell in cells.to_numpy().ravel()):
-        en = f"{path.name} was read as {grid.encoding}, which is a guess. If its names are garbled, save it as UTF-8."
-        el = f"Το {path.name} διαβάστηκε ως {grid.encoding}, κατ' εκτίμηση."
-        tell(Text(en, f"{el} Αν τα ονόματα είναι αλλοιωμένα, αποθηκεύστε το ως UTF-8."))
+        tell(
+            Text(
+                "{file} was read as {encoding}, which is a guess. If its names are garbled, save it as UTF-8.",
+                file=path.name,
+                encoding=grid.encoding,
+            )
+        )
     for field in table.fields:
         if field.required and field.name not in columns and not (field.name == "material" and "dn_mm" in columns):
             blame(field.name, "There is no such column.", f"Add it; the header has: {', '.join(grid.cells.columns)}.")
@@ -84,7 +91,7 @@ def _choose(grids: list[Grid], table: Table, path: Path) -> Grid:
     if not most:
         raise refusal("The file has no header.", f"Put one above the rows, such as: {','.join(table.names)}", path)
     fitting = [grid for grid in grids if grid.known > most / 2]
-    names = {folded(name) for name in (table.name, *(table.label or ()))}
+    names = {folded(name) for name in (table.name, *(table.label.translations() if table.label else ()))}
     fitting = [grid for grid in fitting if folded(grid.name) in names] or fitting
     if len(fitting) > 1:
         message = f"The sheets {', '.join(grid.name for grid in fitting)} could each be the {table.name}."

@@ -142,7 +142,11 @@ def choice_of(text: str, field: Field) -> str | None:
     """The choice that a text names, by its value or by one of its labels."""
     if text in field.choices:
         return text
-    named = (choice for choice, label in field.choices.items() if folded(text) in map(folded, (choice, *label)))
+    named = (
+        choice
+        for choice, label in field.choices.items()
+        if folded(text) in map(folded, (choice, *label.translations()))
+    )
     return next(named, None)
 
 

@@ -8,17 +8,17 @@ import pandas as pd
 from pydantic_core import to_jsonable_python
 
 from geohydro.fields.declare import real, text
+from geohydro.locale import Text
 from geohydro.project.stored_settings import file_keys, flat_settings, lookup_table_declarations
 from geohydro.report.chapters import pressure_tests
 from geohydro.report.chapters.bill import leaves_rock_unfilled
 from geohydro.report.context import NO, YES, ReportContext
 from geohydro.report.document import Block, DataTable
-from geohydro.report.typography import Sentences, unit_in
+from geohydro.report.typography import unit_in
 from geohydro.settings.resolve import declared
-from geohydro.words import Text
 from geohydro.works.pressure_tests import PressureTest
 
-MODULUS = real("modulus", "Elastic modulus", "Μέτρο ελαστικότητας", "GPa")
+MODULUS = real("modulus", "Elastic modulus", "GPa")
 _NO_ASSUMPTIONS = (
     "system",
     "report",
@@ -33,36 +33,36 @@ _NO_ASSUMPTIONS = (
     "epanet",
 )
 _CHOICES = {
-    "rotation": Text("Rotation", "Εκ περιτροπής"),
-    "clement": Text("On demand (Clément)", "Ελεύθερη ζήτηση (Clément)"),
-    "colebrook": Text("Colebrook-White", "Colebrook-White"),
-    "swamee-jain": Text("Swamee-Jain", "Swamee-Jain"),
-    "chen": Text("Chen", "Chen"),
-    "hazen-williams": Text("Hazen-Williams", "Hazen-Williams"),
-    "manning": Text("Manning", "Manning"),
-    "circular": Text("As in the circular", "Κατά την εγκύκλιο"),
-    "michaud": Text("Michaud", "Michaud"),
-    "area": Text("Area of influence", "Επιφάνεια επιρροής"),
-    "length": Text("Length", "Μήκος"),
-    "max_day": Text("Peak day", "Μέγιστη ημερήσια"),
-    "mean": Text("Mean day", "Μέση ημερήσια"),
-    "economic": Text("Least present cost", "Ελάχιστη παρούσα αξία"),
-    "velocity": Text("By velocity", "Βάσει ταχύτητας"),
-    "share": Text("A share", "Ποσοστό"),
-    "fittings": Text("Fitting by fitting", "Ανά εξάρτημα"),
-    "both": Text("Both", "Και οι δύο"),
-    "design": Text("Design flows", "Παροχές σχεδιασμού"),
-    "alone": Text("No other draw", "Χωρίς άλλη κατανάλωση"),
-    "flow": Text("The flow falls", "Μείωση παροχής"),
-    "opening": Text("The opening falls", "Μείωση ανοίγματος"),
+    "rotation": Text("Rotation"),
+    "clement": Text("On demand (Clément)"),
+    "colebrook": Text("Colebrook-White"),
+    "swamee-jain": Text("Swamee-Jain"),
+    "chen": Text("Chen"),
+    "hazen-williams": Text("Hazen-Williams"),
+    "manning": Text("Manning"),
+    "circular": Text("As in the circular"),
+    "michaud": Text("Michaud"),
+    "area": Text("Area of influence"),
+    "length": Text("Length"),
+    "max_day": Text("Peak day"),
+    "mean": Text("Mean day"),
+    "economic": Text("Least present cost"),
+    "velocity": Text("By velocity"),
+    "share": Text("A share"),
+    "fittings": Text("Fitting by fitting"),
+    "both": Text("Both"),
+    "design": Text("Design flows"),
+    "alone": Text("No other draw"),
+    "flow": Text("The flow falls"),
+    "opening": Text("The opening falls"),
 }
 _FIELDS = (
-    text("section", "Section", "Ενότητα"),
-    text("label", "Assumption", "Παραδοχή"),
-    text("value", "Value", "Τιμή"),
-    text("unit", "Unit", "Μονάδα"),
-    text("remark", "Remark", "Παρατήρηση"),
-    text("key", "Setting", "Ρύθμιση"),
+    text("section", "supply|Section"),
+    text("label", "Assumption"),
+    text("value", "Value"),
+    text("unit", "Unit"),
+    text("remark", "Remark"),
+    text("key", "Setting"),
 )
 
 
@@ -102,7 +102,7 @@ def _words(report: ReportContext, value: Any, depth: int = 0) -> str:
         )
     if isinstance(value, bool):
         return (YES if value else NO).say(report.language)
-    return "" if value is None else Sentences(report.language).format_field(value, "")
+    return "" if value is None else report.say("{value}", value=value)
 
 
 def settings_grid(report: ReportContext, title: str, only: str | None = None) -> list[DataTable]:
@@ -120,15 +120,15 @@ def settings_grid(report: ReportContext, title: str, only: str | None = None) ->
             continue
         value, extra = values[key], info.json_schema_extra
         is_default = given[key] == to_jsonable_python(info.default)
-        remark = "" if is_default else report.say("Set for this project", "Ορίστηκε για το έργο")
+        remark = "" if is_default else report.say("Set for this project")
         if extra["unconfirmed"] and is_default:
-            remark = report.say("Unconfirmed default", "Μη επιβεβαιωμένη προεπιλογή")
+            remark = report.say("Unconfirmed default")
         if key in file_keys():
-            built_in = report.say("Built in", "Ενσωματωμένος πίνακας") if key not in ("dem", "curves") else "–"
+            built_in = report.say("Built in") if key not in ("dem", "curves") else "–"
             value, remark = PurePosixPath(value).name or built_in, ""
         elif isinstance(value, str) and value in _CHOICES:
             value = _CHOICES[value].say(report.language)
-        label = Text(info.title, extra["title_el"]).say(report.language)
+        label = report.say(extra["label"])
         shown = value if type(value) in (int, float) else _words(report, value) or "–"
         rows.append(
             (section.label.say(report.language), label, shown, unit_in(extra["unit"], report.language), remark, key)
@@ -142,9 +142,7 @@ def settings_grid(report: ReportContext, title: str, only: str | None = None) ->
         group="section",
         note=report.say(
             "A dash: not given, so it is worked out or does not apply. An unconfirmed default has not been checked "
-            "against its source: the designer must confirm it.",
-            "Παύλα: δεν δόθηκε, άρα υπολογίζεται ή δεν εφαρμόζεται. Μια μη επιβεβαιωμένη προεπιλογή δεν έχει ελεγχθεί "
-            "ως προς την πηγή της: οφείλει να την επιβεβαιώσει ο μελετητής.",
+            "against its source: the designer must confirm it."
         ),
     )
 
@@ -173,14 +171,12 @@ def _pipes_used(report: ReportContext) -> list[DataTable]:
         "gh_segments",
         "size gh_existing gh_inner_mm=D gh_wall_mm=e gh_roughness_mm=k modulus=E gh_wave_speed_ms=a gh_length_m=L",
         rows,
-        title=report.say("Pipes used", "Σωλήνες του έργου"),
+        title=report.say("Pipes used"),
         derived=[MODULUS],
         sums="gh_length_m",
         note=report.say(
             "a = √(K/ρ) / √(1 + c K D / (E e)), with K = {k} GPa, ρ = 1000 kg/m³, c = {c}. A class of 1 bar is taken "
             "as 10 m of water.",
-            "a = √(K/ρ) / √(1 + c K D / (E e)), με K = {k} GPa, ρ = 1000 kg/m³, c = {c}. Κλάση 1 bar λογίζεται ως 10 "
-            "m νερού.",
             k=surge.bulk_modulus_gpa,
             c=surge.restraint,
         )
@@ -190,7 +186,7 @@ def _pipes_used(report: ReportContext) -> list[DataTable]:
 
 def assumptions(report: ReportContext) -> list[Block]:
     return [
-        report.chapter("Assumptions", "Παραδοχές"),
+        report.chapter("Assumptions"),
         *_pipes_used(report),
-        *settings_grid(report, report.say("Assumptions in force", "Παραδοχές υπολογισμού")),
+        *settings_grid(report, report.say("Assumptions in force")),
     ]

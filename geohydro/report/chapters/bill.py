@@ -19,28 +19,25 @@ _TRENCH_COLUMNS = (
     "stone_m3=V_c paving_m2=A"
 )
 _TRENCH = (
-    real("depth", "Trench depth", "Βάθος ορύγματος", "m", decimals=3),
-    real("width", "Trench width", "Πλάτος ορύγματος", "m", decimals=3),
-    real("bedding", "Bedding zone", "Ύψος εγκιβωτισμού", "m", decimals=3),
-    real("earth_m3", "Earth", "Εκσκαφή γαιώδης", "m³", decimals=1),
-    real("rock_m3", "Rock", "Εκσκαφή βραχώδης", "m³", decimals=1),
-    real("backfill_m3", "Backfill", "Επίχωση", "m³", decimals=1),
-    real("pipe_m3", "Pipe", "Σωλήνας", "m³", decimals=1),
-    real("spoil_m3", "Spoil", "Πλεόνασμα", "m³", decimals=1),
-    real("stone_m3", "Crushed stone", "Θραυστό υλικό", "m³", decimals=1),
-    real("sand_m3", "Sand", "Άμμος", "m³", decimals=1),
-    real("paving_m2", "Paving", "Οδόστρωμα", "m²", decimals=1),
+    real("depth", "Trench depth", "m", decimals=3),
+    real("width", "Trench width", "m", decimals=3),
+    real("bedding", "Bedding zone", "m", decimals=3),
+    real("earth_m3", "Earth", "m³", decimals=1),
+    real("rock_m3", "Rock", "m³", decimals=1),
+    real("backfill_m3", "Backfill", "m³", decimals=1),
+    real("pipe_m3", "bill|Pipe", "m³", decimals=1),
+    real("spoil_m3", "Spoil", "m³", decimals=1),
+    real("stone_m3", "Crushed stone", "m³", decimals=1),
+    real("sand_m3", "Sand", "m³", decimals=1),
+    real("paving_m2", "bill|Paving", "m²", decimals=1),
 )
 
 
 def price_basis(report: ReportContext) -> str:
     return report.say(
-        "The built-in prices are those of February 2012, or the program's own estimates where the bill marks them "
-        "so; they are not today's. Prices given for this project stand as given. No overheads, contingencies or VAT "
-        "are added.",
-        "Οι ενσωματωμένες τιμές είναι Φεβρουαρίου 2012 ή, όπου το σημειώνει ο προϋπολογισμός, εκτιμήσεις του "
-        "προγράμματος· δεν είναι τρέχουσες. Όσες τιμές δόθηκαν για το έργο ισχύουν ως έχουν. Δεν προστίθενται ΓΕ και "
-        "ΟΕ, απρόβλεπτα ή ΦΠΑ.",
+        "The built-in prices are those of February 2012, or the program's own estimates where the bill marks them so; "
+        "they are not today's. Prices given for this project stand as given. No overheads, contingencies or VAT are "
+        "added."
     )
 
 
@@ -55,8 +52,6 @@ def _unfilled(report: ReportContext) -> str:
     return bool(rock and leaves_rock_unfilled(report)) * report.say(
         "This design was made by an earlier version, whose backfill leaves out the share of the trench that is dug in "
         "rock. The bill is short of {rock:,.1f} m³ of backfill. Design the project again to correct it.",
-        "Η μελέτη έγινε με παλαιότερη έκδοση, στην οποία η επίχωση δεν περιλαμβάνει το βραχώδες μέρος του ορύγματος. "
-        "Από την προμέτρηση λείπουν {rock:,.1f} m³ επίχωσης. Για τη διόρθωση, επαναλάβετε τον υπολογισμό.",
         rock=rock,
     )
 
@@ -65,24 +60,18 @@ def methods(report: ReportContext) -> list[Block]:
     if report["gh_quantities"].empty:
         return []
     return [
-        report.heading("Cost", "Δαπάνη", "Δ22200 §14.2"),
+        report.heading("Cost", "Δ22200 §14.2"),
         report.paragraph(
             "Sizes are chosen on the installed cost of a pipe in its standard trench, without fittings, devices or "
-            "blocks, which only the bill counts. The bill measures each trench "
-            "at its mean depth as laid, so it may differ a little. Existing pipes are not billed, and an item with "
-            "no price is left out of the total. {prices}",
-            "Οι διάμετροι επιλέγονται με το κόστος του τοποθετημένου αγωγού σε τυπικό όρυγμα, χωρίς ειδικά τεμάχια, "
-            "συσκευές ή σώματα αγκύρωσης, που μετρώνται μόνο στον προϋπολογισμό. Η προμέτρηση γίνεται "
-            "με το μέσο βάθος κάθε ορύγματος κατά τη μηκοτομή, άρα μπορεί να διαφέρει λίγο. Οι υφιστάμενοι αγωγοί "
-            "δεν προμετρώνται, και άρθρο χωρίς τιμή δεν περιλαμβάνεται στο σύνολο. {prices}",
+            "blocks, which only the bill counts. The bill measures each trench at its mean depth as laid, so it may "
+            "differ a little. Existing pipes are not billed, and an item with no price is left out of the total. "
+            "{prices}",
             prices=price_basis(report),
         )
         if report.system != "sewer"
         else report.paragraph(
             "The bill measures each trench as laid. Existing pipes are not billed, and an item with no price is left "
             "out of the total. {prices}",
-            "Τα ορύγματα προμετρώνται κατά τη μηκοτομή. Οι υφιστάμενοι αγωγοί δεν προμετρώνται, και άρθρο χωρίς τιμή "
-            "δεν περιλαμβάνεται στο σύνολο. {prices}",
             prices=price_basis(report),
         ),
     ]
@@ -90,12 +79,10 @@ def methods(report: ReportContext) -> list[Block]:
 
 def results(report: ReportContext) -> list[Block]:
     return report.section(
-        report.chapter("Bill of quantities", "Προμέτρηση και προϋπολογισμός"),
+        report.chapter("Bill of quantities"),
         [
-            *report.section(
-                report.heading("Priced bill", "Προϋπολογισμός"), report.with_remark(_unfilled(report), _bill(report))
-            ),
-            *report.section(report.heading("Trenches", "Ορύγματα"), [*_trenches(report), *_unit_costs(report)]),
+            *report.section(report.heading("Priced bill"), report.with_remark(_unfilled(report), _bill(report))),
+            *report.section(report.heading("Trenches"), [*_trenches(report), *_unit_costs(report)]),
         ],
     )
 
@@ -120,7 +107,7 @@ def _bill(report: ReportContext) -> list[DataTable]:
         "gh_quantities",
         "number group description unit quantity rate_eur amount_eur price",
         rows,
-        derived=[integer("number", "No.", "Α/Α")],
+        derived=[integer("number", "No.")],
         sums="amount_eur",
         special={
             "quantity": {"decimals": "of_quantity"},
@@ -128,14 +115,8 @@ def _bill(report: ReportContext) -> list[DataTable]:
             "amount_eur": {"product": ("quantity", "rate_eur"), "missing": "–"},
         },
         group="group",
-        total=report.say("Total of the priced items", "Σύνολο άρθρων με τιμή")
-        if unpriced
-        else report.say("Total", "Σύνολο"),
-        note=report.say(
-            "Amount = quantity × rate, before rounding.  ",
-            "Δαπάνη = ποσότητα × τιμή μονάδας, πριν από τη στρογγύλευση.  ",
-        )
-        + price_basis(report),
+        total=report.say("Total of the priced items") if unpriced else report.say("Total"),
+        note=report.say("Amount = quantity × rate, before rounding.  ") + price_basis(report),
     )
 
 
@@ -181,20 +162,17 @@ def _trenches(report: ReportContext) -> list[DataTable]:
         note += report.say(
             "  In a gravity sewer h is the mean depth, plus the wall, plus a bed of {bed} m; its shoring is B L times "
             "the part of h within each band of 2 m.  The bill lists gravity sewers and rising mains apart.",
-            "  Σε αγωγό βαρύτητας h είναι το μέσο βάθος συν το τοίχωμα συν υπόστρωμα {bed} m· η αντιστήριξη είναι B L "
-            "επί το μέρος του h σε κάθε ζώνη 2 m.  Οι καταθλιπτικοί αγωγοί προμετρώνται χωριστά.",
             bed=report.settings.works.bed_m,
         )
     if (depth.notna() & rows["earth_m3"].isna()).any():
         note += report.say(
-            "  Pipes of a material that the materials sheet lacks are in the bill, but not in this table.",
-            "  Αγωγοί από υλικό εκτός του πίνακα υλικών περιλαμβάνονται στην προμέτρηση, όχι όμως στον πίνακα αυτό.",
+            "  Pipes of a material that the materials sheet lacks are in the bill, but not in this table."
         )
     return report.grid(
         "gh_segments",
         f"id gh_dn_mm=D gh_length_m=L {_TRENCH_COLUMNS}",
         rows.dropna(subset="earth_m3"),
-        title=report.say("Earthworks by pipe", "Χωματουργικά ανά αγωγό"),
+        title=report.say("Earthworks by pipe"),
         derived=_TRENCH,
         sums="gh_length_m pipe_m3 " + " ".join(trench.rates(report.settings.cost).index),
         note=note,
@@ -221,7 +199,7 @@ def _unit_costs(report: ReportContext) -> list[DataTable]:
         "catalogue",
         f"size pipe_eur_m=c_0 {_TRENCH_COLUMNS} protection_eur_m=c_p installed_eur_m=c",
         rows,
-        title=report.say("Cost of a metre of pipe", "Κόστος ανά μέτρο αγωγού"),
+        title=report.say("Cost of a metre of pipe"),
         derived=[*(replace(field, decimals=3) for field in _TRENCH), report.field("materials", "protection_eur_m")],
         note=f"{_trench_note(report, '')}  c = c_0 + {terms}{' + c_p' * bool(np.any(protection > 0))}.",
     )

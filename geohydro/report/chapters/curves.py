@@ -14,15 +14,15 @@ _SLACK_M = 5e-3
 
 
 def results(report: ReportContext) -> list[Block]:
-    return [report.chapter("Economics", "Οικονομική διερεύνηση"), *_cost_curves(report), *_series(report)]
+    return [report.chapter("Economics"), *_cost_curves(report), *_series(report)]
 
 
 def _cost_curves(report: ReportContext) -> list[Block]:
-    blocks: list[Block] = [report.heading("Cost against head", "Χαρακτηριστική καμπύλη δικτύου", "Δ22200 §14.1")]
+    blocks: list[Block] = [report.heading("Cost against head", "Δ22200 §14.1")]
     for source, rows in report["gh_cost_curve"].groupby("source", sort=False):
         chosen, title = (
             rows[rows["chosen"].eq(True)],
-            report.say("Cost against head at {id}", "Κόστος ανά ύψος κεφαλής {id}", id=source),
+            report.say("Cost against head at {id}", id=source),
         )
         cost = "present_eur" if rows["present_eur"].notna().any() else "network_eur"
         names = {
@@ -30,10 +30,10 @@ def _cost_curves(report: ReportContext) -> list[Block]:
             for name in ("network_eur", "present_eur")
         }
         series = [Series(words, rows["head_m"], rows[name], "marked") for name, words in names.items()]
-        series.append(Series(report.say("Design", "Επιλογή"), chosen["head_m"], chosen[cost], "chosen"))
+        series.append(Series(report.say("curves|Design"), chosen["head_m"], chosen[cost], "chosen"))
         axes = (
-            report.say("Head at the source (m)", "Πιεζομετρικό ύψος κεφαλής (m)"),
-            report.say("Cost (€)", "Δαπάνη (€)"),
+            report.say("Head at the source (m)"),
+            report.say("Cost (€)"),
         )
         blocks += chart(title, axes, series, report.language)
         limit = _highest_head(report, str(source), rows)
@@ -42,19 +42,13 @@ def _cost_curves(report: ReportContext) -> list[Block]:
             "gh_cost_curve",
             "head_m=H_0 network_eur=C_n pump_head_m=H_p power_kw=N energy_kwh=E plant_eur=C_p energy_eur=C_e "
             "present_eur=C inadmissible",
-            rows.assign(
-                inadmissible=np.where(too_high, report.say("Class too low", "Ανεπαρκής κλάση"), np.array(None))
-            ),
+            rows.assign(inadmissible=np.where(too_high, report.say("Class too low"), np.array(None))),
             title=title,
-            derived=[text("inadmissible", "Inadmissible", "Μη αποδεκτό")],
+            derived=[text("inadmissible", "curves|Inadmissible")],
             failed=too_high,
             strong=rows["chosen"].eq(True),
             note=_cost_note(report, report.nodes.loc[source])
-            + report.say(
-                "  Above {limit:.2f} m, a pipe of the design would pass its class at rest.",
-                "  Πάνω από τα {limit:.2f} m, αγωγός της μελέτης θα ξεπερνούσε την κλάση του σε ηρεμία.",
-                limit=limit,
-            )
+            + report.say("  Above {limit:.2f} m, a pipe of the design would pass its class at rest.", limit=limit)
             * bool(too_high.any()),
         )
         blocks += report.with_remark(_choice(report, str(source), rows[~too_high]), grids)
@@ -86,50 +80,37 @@ def _choice(report: ReportContext, source: str, rows: pd.DataFrame) -> str:
         words = report.say(
             "The head at {id} is {head:.2f} m. A head that the designer gives is kept, even if another costs less; "
             "one left open is that of least present cost.",
-            "Το ύψος στο {id} είναι {head:.2f} m. Ύψος που δίνει ο μελετητής διατηρείται, ακόμη και αν άλλο κοστίζει "
-            "λιγότερο· αν δεν δοθεί, επιλέγεται εκείνο με την ελάχιστη παρούσα αξία.",
             **values,
         )
     elif chosen["head_given"]:
         words = report.say(
-            "The head of {head:.2f} m at {id} was given by the designer, so the program did not choose it.",
-            "Το ύψος των {head:.2f} m στο {id} δόθηκε από τον μελετητή και δεν επιλέχθηκε από το πρόγραμμα.",
-            **values,
+            "The head of {head:.2f} m at {id} was given by the designer, so the program did not choose it.", **values
         )
     else:
         words = report.say(
-            "The head of {head:.2f} m at {id} is the one of least present cost along the curve.",
-            "Το ύψος των {head:.2f} m στο {id} δίνει την ελάχιστη παρούσα αξία κατά μήκος της καμπύλης.",
-            **values,
+            "The head of {head:.2f} m at {id} is the one of least present cost along the curve.", **values
         )
         words += bool(more >= 1) * report.say(
             " Its row holds the pipes as finally designed, which cost more than the curve where protection against "
-            "water hammer changed them or a split pipe took its larger size.",
-            " Η γραμμή του αφορά τους αγωγούς όπως τελικά μελετήθηκαν, που κοστίζουν περισσότερο από την καμπύλη όπου "
-            "τους άλλαξε η αντιπληγματική προστασία ή όπου αγωγός δύο διαμέτρων έλαβε τη μεγαλύτερη.",
+            "water hammer changed them or a split pipe took its larger size."
         )
     if more >= 1:
         share, flat = more / least["present_eur"], report.settings.economics.flat_range
         words += report.say(
-            " It costs {more:,.0f} € ({share:.2f} %) more than the cheapest row, {cheapest:.2f} m. That is {place} the "
-            "{flat} % in which heads count as equally economic. Water hammer was checked at the design's head alone.",
-            " Κοστίζει {more:,.0f} € ({share:.2f} %) περισσότερο από τη φθηνότερη γραμμή, των {cheapest:.2f} m. Η "
-            "διαφορά είναι {place} του {flat} % στο οποίο τα ύψη θεωρούνται οικονομικά ισοδύναμα. Το πλήγμα ελέγχθηκε "
-            "μόνο για το ύψος της μελέτης.",
+            " It costs {more:,.0f} € ({share:.2f} %) more than the cheapest row, {cheapest:.2f} m. That is {place} "
+            "the {flat} % in which heads count as equally economic. Water hammer was checked at the design's head "
+            "alone.",
             more=more,
             share=100 * share,
             cheapest=least["head_m"],
-            place=report.say("within", "εντός") if share <= flat else report.say("beyond", "εκτός"),
+            place=report.say("within") if share <= flat else report.say("beyond"),
             flat=100 * flat,
         )
     return words
 
 
 def _cost_note(report: ReportContext, node: pd.Series) -> str:
-    note = report.say(
-        "C_n: the least cost of the pipes at that head, by Labye. The design is in bold.",
-        "C_n: η ελάχιστη δαπάνη αγωγών για το ύψος αυτό, κατά Labye. Με έντονα η επιλογή.",
-    )
+    note = report.say("C_n: the least cost of the pipes at that head, by Labye. The design is in bold.")
     if np.isnan(node["gh_pump_head_m"]):
         return note
     economics = report.settings.economics
@@ -153,32 +134,25 @@ def _series(report: ReportContext) -> list[Block]:
     if rows.empty or not report.pipes["gh_sized"].eq(True).any():
         return []
     used = rows[rows["pn_bar"].isin(report.pipes["gh_pn_bar"])].sort_values(["pn_bar", "material", "dn_mm"])
-    blocks: list[Block] = [
-        report.heading("Choice of material and series", "Επιλογή υλικού και σειράς διαμέτρων", "Δ22200 §8")
-    ]
+    blocks: list[Block] = [report.heading("Choice of material and series", "Δ22200 §8")]
     for pn, alike in used.groupby("pn_bar"):
         series = [
             Series(str(name), each["z"], each["installed_eur_m"], "marked") for name, each in alike.groupby("material")
         ]
         hull = alike[alike["economic"].eq(True)]
-        series.append(
-            Series(report.say("Economic", "Οικονομική διάμετρος"), hull["z"], hull["installed_eur_m"], "chosen")
-        )
-        title = report.say("Material curves, PN {pn}", "Καμπύλες υλικών, PN {pn}", pn=pn)
-        axes = "Z = J/Q² (s²/m⁶)", report.say("Installed cost (€/m)", "Κόστος τοποθετημένου αγωγού (€/m)")
+        series.append(Series(report.say("curves|Economic"), hull["z"], hull["installed_eur_m"], "chosen"))
+        title = report.say("Material curves, PN {pn}", pn=pn)
+        axes = "Z = J/Q² (s²/m⁶)", report.say("Installed cost (€/m)")
         blocks += chart(title, axes, series, report.language, logarithmic=True)
     return blocks + report.grid(
         "gh_series",
         "material dn_mm pn_bar inner_mm=D flow_lps=Q slope=J z=Z installed_eur_m=c economic",
         used.assign(slope=1000 * used["z"] * (used["flow_lps"] / 1000) ** 2),
-        derived=[real("slope", "Head loss", "Απώλειες", "m/km", decimals=3)],
+        derived=[real("slope", "Head loss", "m/km", decimals=3)],
         special={"z": {"decimals": 6}},
         note=report.say(
             "Q at the highest velocity of the size, and J with its local losses.  Z = J / Q², in m/m and m³/s.  A "
             "size is economic if it lies on the lower convex hull of c against Z, among the pipes that hold its "
-            "class.  Here c includes the standard trench, which §8 leaves out.",
-            "Q στη μέγιστη ταχύτητα της διαμέτρου, J με τις τοπικές απώλειες.  Z = J / Q², σε m/m και m³/s.  "
-            "Οικονομική είναι η διάμετρος που ανήκει στην κάτω κυρτή περιβάλλουσα του c ως προς Z, μεταξύ των "
-            "σωλήνων που καλύπτουν την κλάση της.  Εδώ το c περιλαμβάνει το τυπικό όρυγμα, που η §8 εξαιρεί.",
+            "class.  Here c includes the standard trench, which §8 leaves out."
         ),
     )

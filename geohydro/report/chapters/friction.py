@@ -13,8 +13,8 @@ from geohydro.report.document import Block
 from geohydro.supply.friction import epanet_gradient, is_native, velocity_head
 
 FIELDS = (
-    real("reynolds", "Reynolds number", "Αριθμός Reynolds", decimals=0),
-    real("factor", "Friction factor", "Συντελεστής τριβής", decimals=4),
+    real("reynolds", "Reynolds number", decimals=0),
+    real("factor", "Friction factor", decimals=4),
 )
 
 
@@ -52,15 +52,13 @@ def method(report: ReportContext, local_share: float | None = None) -> list[Bloc
     law = report.settings.hydraulics
     share = law.local_loss_fraction if local_share is None else local_share
     grown = "<n> dot " * bool(share)
-    heading = report.heading("Friction in full pipes", "Απώλειες σε αγωγούς υπό πίεση", "Δ22200 §2")
-    local = report.say(" Local losses add {share} %.", " Οι τοπικές απώλειες προσθέτουν {share} %.", share=100 * share)
+    heading = report.heading("Friction in full pipes", "Δ22200 §2")
+    local = report.say(" Local losses add {share} %.", share=100 * share)
     if law.friction == "hazen-williams":
         return [
             heading,
             report.paragraph(
-                "Losses follow Hazen-Williams, with Q in m³/s and D in m.{local}",
-                "Οι απώλειες υπολογίζονται κατά Hazen-Williams, με Q σε m³/s και D σε m.{local}",
-                local=local * bool(share),
+                "Losses follow Hazen-Williams, with Q in m³/s and D in m.{local}", local=local * bool(share)
             ),
             report.formula(
                 "V = (4 Q)/(pi D^2)", f"Delta h = {grown}10.667 (L Q^(1.852))/(C^(1.852) D^(4.871))", n=1 + share
@@ -69,19 +67,14 @@ def method(report: ReportContext, local_share: float | None = None) -> list[Bloc
     return [
         heading,
         report.paragraph(
-            "Losses follow Darcy-Weisbach, with the friction factor f by {name}, the roughness k after use, "
-            "ν = {nu} · 10⁻⁶ m²/s and g = {g} m/s².{local} Up to Re 2000, f = 64/Re; from there to Re 4000 it is "
-            "interpolated {how}.",
-            "Οι απώλειες υπολογίζονται κατά Darcy-Weisbach, με τον συντελεστή τριβής f κατά {name}, τραχύτητα k μετά "
-            "από χρήση, ν = {nu} · 10⁻⁶ m²/s και g = {g} m/s².{local} Έως Re 2000 ισχύει f = 64/Re. Από εκεί έως "
-            "Re 4000 γίνεται παρεμβολή {how}.",
+            "Losses follow Darcy-Weisbach, with the friction factor f by {name}, the roughness k after use, ν = {nu} "
+            "· 10⁻⁶ m²/s and g = {g} m/s².{local} Up to Re 2000, f = 64/Re; from there to Re 4000 it is interpolated "
+            "{how}.",
             name=_LAWS[law.friction].name,
             nu=law.viscosity_m2s * 1e6,
             g=GRAVITY,
             local=local * bool(share),
-            how=report.say("by EPANET's cubic", "με το κυβικό πολυώνυμο του EPANET")
-            if _by_epanet(report)
-            else report.say("along a straight line", "γραμμική"),
+            how=report.say("by EPANET's cubic") if _by_epanet(report) else report.say("along a straight line"),
         ),
         report.formula("V = (4 Q)/(pi D^2)", '"Re" = (V D)/nu', f"Delta h = {grown}f L/D V^2/(2 g)", n=1 + share),
         report.formula(_LAWS[law.friction].equation),

@@ -12,10 +12,10 @@ from geohydro.report.document import Block, DataTable
 
 _SLACK_M = 1e-3
 _SUMS = (
-    real("whole", "All outlets open", "Όλα τα στόμια ανοικτά", "L/s"),
-    real("mean", "Mean flow", "Μέση παροχή", "L/s"),
-    real("spread", "Standard deviation", "Τυπική απόκλιση", "L/s"),
-    real("clement", "By Clément", "Κατά Clément", "L/s"),
+    real("whole", "All outlets open", "L/s"),
+    real("mean", "Mean flow", "L/s"),
+    real("spread", "Standard deviation", "L/s"),
+    real("clement", "By Clément", "L/s"),
 )
 
 
@@ -23,32 +23,23 @@ def methods(report: ReportContext) -> list[Block]:
     return [
         *_flow_method(report),
         *friction.method(report),
-        report.heading("Least-cost sizes (Labye)", "Βελτιστοποίηση διαμέτρων (Labye)", "Δ22200 §3.4, §4, §5.1, §14.1"),
+        report.heading("Least-cost sizes (Labye)", "Δ22200 §3.4, §4, §5.1, §14.1"),
         report.paragraph(
             "A hydrant needs {p} m above the highest ground of its unit, and any other node the level of the ground, "
             "unless a node states its own requirement. A pipe may take the sizes that lie within the limits of "
             "velocity and whose class holds the static pressure. Labye's discontinuous method joins their curves of "
             "cost against head loss, from the ends of the network to its source, and gives the exact optimum of:",
-            "Μια υδροληψία απαιτεί {p} m πάνω από το ψηλότερο σημείο της μονάδας της και κάθε άλλος κόμβος τη στάθμη "
-            "του εδάφους, εκτός αν ο κόμβος έχει δική του απαίτηση. Κάθε αγωγός μπορεί να λάβει τις διαμέτρους που "
-            "τηρούν τα όρια ταχύτητας και των οποίων η κλάση αντέχει τη στατική πίεση. Η ασυνεχής μέθοδος Labye "
-            "συνθέτει τις καμπύλες κόστους-απωλειών τους, από τα άκρα προς την κεφαλή, και δίνει το ακριβές βέλτιστο "
-            "του προβλήματος:",
             p=report.settings.irrigation.min_pressure_m,
         ),
         report.formula("min sum c_j L_j", 'H_0 - sum Delta h_j >= H_"req"'),
         report.paragraph(
             "where a length L_j of one size costs c_j a metre, and the second sum runs from the source to each node. "
-            "A pipe may so be split in two sizes, the larger upstream.",
-            "όπου μήκος L_j μίας διαμέτρου κοστίζει c_j ανά μέτρο και το δεύτερο άθροισμα εκτείνεται από την κεφαλή "
-            "έως κάθε κόμβο. Ένας αγωγός μπορεί έτσι να λάβει δύο διαμέτρους, με τη μεγαλύτερη ανάντη.",
+            "A pipe may so be split in two sizes, the larger upstream."
         )
         if report.settings.irrigation.split_pipes
         else report.paragraph(
             "where a length L_j of one size costs c_j a metre, and the second sum runs from the source to each node. "
-            "A pipe that this splits in two sizes is then given the larger throughout.",
-            "όπου μήκος L_j μίας διαμέτρου κοστίζει c_j ανά μέτρο και το δεύτερο άθροισμα εκτείνεται από την κεφαλή "
-            "έως κάθε κόμβο. Αγωγός που προκύπτει με δύο διαμέτρους λαμβάνει τελικά τη μεγαλύτερη σε όλο το μήκος.",
+            "A pipe that this splits in two sizes is then given the larger throughout."
         ),
         *pumps.methods(report),
         *surge.methods(report),
@@ -61,15 +52,13 @@ def _quality_u(report: ReportContext) -> float:
 
 def _flow_method(report: ReportContext) -> list[Block]:
     settings = report.settings.irrigation
-    heading = report.heading("Design flows", "Παροχές σχεδιασμού", "Δ22200 §3")
+    heading = report.heading("Design flows", "Δ22200 §3")
     if settings.demand == "rotation":
         return [
             heading,
             report.paragraph(
                 "Water is given by rotation: a pipe carries the flow d of every outlet downstream, and the fixed "
-                "draws Q_f.",
-                "Η διανομή γίνεται εκ περιτροπής: κάθε αγωγός μεταφέρει την παροχή d όλων των κατάντη στομίων και τις "
-                "σταθερές παροχές Q_f.",
+                "draws Q_f."
             ),
             report.formula("Q = sum d + Q_f"),
         ]
@@ -78,13 +67,8 @@ def _flow_method(report: ReportContext) -> list[Block]:
         report.paragraph(
             "Water is taken on demand. Each outlet of flow d is open with the probability p, and Clément's formula "
             "gives the flow that is not passed for {quality} % of the time (u = {u:.3f}). It is rounded up to whole "
-            "outlets where they are alike, and is never less than that of {least} outlets or of a pipe downstream, nor "
-            "more than that of all. The fixed draws Q_f add as they are.",
-            "Το δίκτυο λειτουργεί με ελεύθερη ζήτηση. Κάθε στόμιο παροχής d είναι ανοικτό με πιθανότητα p, και ο "
-            "τύπος του Clément δίνει την παροχή για ποιότητα λειτουργίας {quality} % (u = {u:.3f}). Όπου τα στόμια "
-            "είναι όμοια στρογγυλεύεται προς τα άνω σε ακέραια στόμια· δεν είναι ποτέ μικρότερη από την παροχή "
-            "{least} στομίων ή ενός κατάντη αγωγού, ούτε μεγαλύτερη από την παροχή όλων. Οι σταθερές παροχές Q_f "
-            "προστίθενται ως έχουν.",
+            "outlets where they are alike, and is never less than that of {least} outlets or of a pipe downstream, "
+            "nor more than that of all. The fixed draws Q_f add as they are.",
             quality=100 * settings.quality,
             u=_quality_u(report),
             least=settings.simple_outlets,
@@ -95,13 +79,13 @@ def _flow_method(report: ReportContext) -> list[Block]:
 
 def results(report: ReportContext) -> list[Block]:
     return [
-        report.chapter("Flows, sizes and heads", "Παροχές, διάμετροι και πιεζομετρία"),
-        report.heading("Flows", "Παροχές", "Δ22200 §3"),
+        report.chapter("Flows, sizes and heads"),
+        report.heading("Flows", "Δ22200 §3"),
         *_hydrants(report),
         *_flows(report),
-        report.heading("Sizes and head losses", "Διάμετροι και απώλειες", "Δ22200 §2, §4"),
+        report.heading("Sizes and head losses", "Δ22200 §2, §4"),
         *_sizes(report),
-        report.heading("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων", "Δ22200 §3.4"),
+        report.heading("Heads at the nodes", "Δ22200 §3.4"),
         *_heads(report),
         *pumps.duties(report),
         *pumps.yearly_volumes(report),
@@ -115,20 +99,15 @@ def _hydrants(report: ReportContext) -> list[DataTable]:
     note = report.say(
         "Q = n d + Q_f.  Through {hours} working hours a day, a hectare takes {need} · 24 / ({hours} · {kept}) = "
         "{flow:.5f} L/s, so an outlet must give q = {flow:.5f} A / n.  ",
-        "Q = n d + Q_f.  Σε {hours} ώρες λειτουργίας την ημέρα, ένα εκτάριο χρειάζεται {need} · 24 / ({hours} · "
-        "{kept}) = {flow:.5f} L/s, άρα κάθε στόμιο πρέπει να δίνει q = {flow:.5f} A / n.  ",
         need=settings.need_lps_ha,
         hours=settings.working_hours,
         kept=1 - settings.field_loss_fraction,
         flow=working_need(settings),
     )
-    given = report.say("p is given in irrigation.probability.", "Η p δίνεται στο irrigation.probability.")
+    given = report.say("p is given in {setting.irrigation.probability}.")
     note += given if settings.probability else "p = min(1; q / d)."
     if settings.demand == "rotation":
-        note += report.say(
-            "  Flows by rotation do not depend on p.",
-            "  Στην εκ περιτροπής διανομή οι παροχές δεν εξαρτώνται από την p.",
-        )
+        note += report.say("  Flows by rotation do not depend on p.")
     rows = nodes[nodes["gh_demand_lps"] > 0]
     fixed = (rows["gh_demand_lps"] - (rows["gh_outlets"] * rows["gh_outlet_flow_lps"]).fillna(0)).round(9)
     need = working_need(settings) * rows["gh_area_ha"] / rows["gh_outlets"].where(rows["gh_outlets"] > 0)
@@ -136,10 +115,10 @@ def _hydrants(report: ReportContext) -> list[DataTable]:
         "gh_junctions",
         "id kind gh_outlets=n gh_outlet_flow_lps=d gh_area_ha=A need=q gh_probability=p fixed=Q_f gh_demand_lps=Q",
         rows.assign(fixed=fixed, need=need),
-        title=report.say("Hydrants and draws", "Υδροληψίες και καταναλώσεις"),
+        title=report.say("Hydrants and draws"),
         derived=[
-            real("fixed", "Fixed draw", "Σταθερή παροχή", "L/s"),
-            real("need", "Need of an outlet", "Ανάγκη ανά στόμιο", "L/s", decimals=3),
+            real("fixed", "Fixed draw", "L/s"),
+            real("need", "Need of an outlet", "L/s", decimals=3),
         ],
         sums="gh_outlets gh_area_ha gh_demand_lps",
         failed=need > rows["gh_outlet_flow_lps"] + 1e-9,
@@ -164,8 +143,6 @@ def _flows(report: ReportContext) -> list[DataTable]:
         note = report.say(
             "s = √(Σ p (1 − p) d²).  Q_c = Σpd + {u:.3f} s.  With the mean outlet d = Σd / N: N_o = Q_c / d, rounded "
             "up where the outlets are alike, at least {least} and at most N.  Q = N_o d + Q_f.",
-            "s = √(Σ p (1 − p) d²).  Q_c = Σpd + {u:.3f} s.  Με μέσο στόμιο d = Σd / N: N_o = Q_c / d, στρογγυλεμένο "
-            "προς τα άνω όπου τα στόμια είναι όμοια, τουλάχιστον {least} και το πολύ N.  Q = N_o d + Q_f.",
             u=_quality_u(report),
             least=report.settings.irrigation.simple_outlets,
         )
@@ -173,9 +150,9 @@ def _flows(report: ReportContext) -> list[DataTable]:
         "gh_segments",
         f"id from_node to_node gh_hydrants gh_outlets=N whole=Σd {columns} gh_fixed_lps=Q_f gh_flow_lps=Q",
         rows,
-        title=report.say("Design flows", "Παροχές σχεδιασμού"),
+        title=report.say("Design flows"),
         derived=_SUMS,
-        note=note + report.say("  All count what lies downstream.", "  Όλα αφορούν το κατάντη δίκτυο."),
+        note=note + report.say("  All count what lies downstream."),
     )
 
 
@@ -186,13 +163,12 @@ def _sizes(report: ReportContext) -> list[DataTable]:
         f"id to_node size gh_length_m=L gh_flow_lps=Q gh_inner_mm=D {columns} gh_headloss_m=Δh gh_head_up_m=H_1 "
         "gh_head_down_m=H_2 gh_unit_eur_m=c gh_cost_eur",
         rows,
-        title=report.say("Sizes and heads", "Διάμετροι και πιεζομετρικά ύψη"),
+        title=report.say("Sizes and heads"),
         derived=friction.FIELDS,
         sums="gh_length_m gh_cost_eur",
         note=note
         + report.say(
-            "  H_2 = H_1 − Δh.  Cost = c L, in a standard trench.  A pipe in several lengths is numbered /1, /2.",
-            "  H_2 = H_1 − Δh.  Δαπάνη = c L, με τυπικό όρυγμα.  Αγωγός σε περισσότερα τμήματα αριθμείται /1, /2.",
+            "  H_2 = H_1 − Δh.  Cost = c L, in a standard trench.  A pipe in several lengths is numbered /1, /2."
         ),
     )
 
@@ -205,17 +181,14 @@ def _heads(report: ReportContext) -> list[DataTable]:
         "gh_junctions",
         "id kind gh_ground_m=z_g gh_axis_m=z gh_unit_top_m own gh_required_head_m=H_req gh_head_m=H gh_margin_m "
         "gh_pressure_m=p gh_static_head_m=H_s gh_max_pressure_m=p_max",
-        nodes.assign(own=np.where(own, report.say("given", "δοσμένη"), np.array(None))),
-        title=report.say("Heads at the nodes", "Πιεζομετρικά ύψη κόμβων"),
-        derived=[text("own", "Requirement", "Απαίτηση")],
+        nodes.assign(own=np.where(own, report.say("given"), np.array(None))),
+        title=report.say("Heads at the nodes"),
+        derived=[text("own", "Requirement")],
         failed=nodes["gh_margin_m"] < -_SLACK_M,
         note=report.say(
-            "Unless it is given, H_req is z_g, or at a hydrant {p} m above the highest ground of its unit.  "
-            "Margin = H − H_req.  p = H − z.  p_max includes the surge of closures, and at a pump that of its trip.  "
-            "A shaded node has less than its required head.",
-            "Αν δεν δίνεται, H_req είναι το z_g ή, σε υδροληψία, {p} m πάνω από το ψηλότερο σημείο της μονάδας.  "
-            "Περιθώριο = H − H_req.  p = H − z.  Η p_max περιλαμβάνει το πλήγμα από κλείσιμο και, σε αντλιοστάσιο, "
-            "από διακοπή.  Οι σκιασμένοι κόμβοι δεν έχουν το απαιτούμενο ύψος.",
+            "Unless it is given, H_req is z_g, or at a hydrant {p} m above the highest ground of its unit.  Margin = "
+            "H − H_req.  p = H − z.  p_max includes the surge of closures, and at a pump that of its trip.  A shaded "
+            "node has less than its required head.",
             p=pressure,
         ),
     )

@@ -16,21 +16,17 @@ def method(report: ReportContext) -> list[Block]:
         return []
     station = report.settings.station
     return [
-        report.heading("Choice of the rising main", "Επιλογή καταθλιπτικού αγωγού"),
+        report.heading("main sizes|Choice of the rising main"),
         report.paragraph(
-            "A pipe is admissible if its class holds the pressure, the pump keeps up with the inflow, and the velocity "
-            "is {low} to {high} m/s in the largest case and at least {low} m/s in the smallest. Among those, the main "
-            "is the one {rule}. If none is admissible, those limits are weighed in that order, and the nearest pipe "
-            "is taken.",
-            "Ένας σωλήνας είναι αποδεκτός αν η κλάση του αντέχει την πίεση, η αντλία καλύπτει την εισροή, και η "
-            "ταχύτητα είναι {low} έως {high} m/s στη μεγαλύτερη περίπτωση και τουλάχιστον {low} m/s στη μικρότερη. "
-            "Μεταξύ αυτών επιλέγεται εκείνος με {rule}. Αν κανένας δεν είναι αποδεκτός, τα όρια σταθμίζονται με τη "
-            "σειρά αυτή και επιλέγεται ο πλησιέστερος.",
+            "A pipe is admissible if its class holds the pressure, the pump keeps up with the inflow, and the "
+            "velocity is {low} to {high} m/s in the largest case and at least {low} m/s in the smallest. Among those, "
+            "the main is the one {rule}. If none is admissible, those limits are weighed in that order, and the "
+            "nearest pipe is taken.",
             low=station.min_velocity_ms,
             high=station.high_velocity_ms,
-            rule=report.say("of least present cost", "την ελάχιστη παρούσα αξία")
+            rule=report.say("of least present cost")
             if station.sizing == "economic"
-            else report.say("nearest to {v} m/s", "την ταχύτητα πλησιέστερα στο {v} m/s", v=station.first_velocity_ms),
+            else report.say("nearest to {v} m/s", v=station.first_velocity_ms),
         ),
         *pumps.present_cost(report),
     ]
@@ -77,13 +73,8 @@ def candidates(report: ReportContext, rows: pd.DataFrame, name: str | None) -> l
     )
     remark = report.say(
         "  W_m and n_p are on the station's sheet.  E is taken at the head of the largest case, so it may exceed the "
-        "mean of the cases.  c is the installed cost of a metre, and L the length to be sized.  "
-        "p_max includes the surge of a trip, before the long section is laid.  The choice is in bold, and inadmissible "
-        "pipes are shaded.",
-        "  Τα W_m και n_p δίνονται στο φύλλο του αντλιοστασίου.  Η E λαμβάνεται στο μανομετρικό της μεγαλύτερης "
-        "περίπτωσης, άρα μπορεί να υπερβαίνει τον μέσο όρο των περιπτώσεων.  c είναι το κόστος ανά μέτρο και L το "
-        "μήκος προς διαστασιολόγηση.  Η p_max περιλαμβάνει το πλήγμα διακοπής, πριν από τη χάραξη της μηκοτομής.  Με "
-        "έντονα η επιλογή, σκιασμένοι οι μη αποδεκτοί σωλήνες.",
+        "mean of the cases.  c is the installed cost of a metre, and L the length to be sized.  p_max includes the "
+        "surge of a trip, before the long section is laid.  The choice is in bold, and inadmissible pipes are shaded."
     )
     return report.grid(
         "gh_main_sizes",
@@ -91,7 +82,7 @@ def candidates(report: ReportContext, rows: pd.DataFrame, name: str | None) -> l
         "pump_head_m=H max_pressure_m=p_max installed_eur_m=c energy_kwh=E main_eur=C_n plant_eur=C_p energy_eur=C_e "
         f"present_eur=C inadmissible {'' if name else 'chosen'}",
         rows.assign(losses=losses),
-        derived=[real("losses", "Losses", "Απώλειες", "m")],
+        derived=[real("losses", "Losses", "m")],
         strong=chosen,
         failed=rows["inadmissible"].notna() & ~chosen,
         note=note + pumps.present_cost_note(report) + remark,

@@ -22,7 +22,7 @@ def _test(report: ReportContext) -> PressureTest:
 
 def _heading(report: ReportContext) -> Heading:
     clause = "Δ22200 §10.2" if is_earlier(report) else "Δ22200 §10.2, §10.3, §10.4; EN 805"
-    return report.heading("Pressure tests", "Δοκιμές πίεσης", clause)
+    return report.heading("Pressure tests", clause)
 
 
 def methods(report: ReportContext) -> list[Block]:
@@ -41,11 +41,6 @@ def methods(report: ReportContext) -> list[Block]:
             "highest pressure with surge. Its lowest point is tested at the lesser of {factor} MDP and MDP + {margin} "
             "bar. It is halved, but not below {least} m, while its highest point sees less than {top} MDP. This rule "
             "of EN 805 is taken from a secondary source: the designer must confirm it.",
-            "Οι νέοι αγωγοί δοκιμάζονται σε τμήματα έως {length} m. Μέγιστη πίεση σχεδιασμού MDP ενός τμήματος είναι η "
-            "μέγιστη πίεσή του με το πλήγμα. Το χαμηλότερο σημείο δοκιμάζεται στη μικρότερη από τις {factor} MDP και "
-            "MDP + {margin} bar. Το τμήμα διχοτομείται, όχι κάτω από {least} m, όσο το ψηλότερο σημείο του δέχεται "
-            "λιγότερο από {top} MDP. Ο κανόνας αυτός του EN 805 προέρχεται από δευτερογενή πηγή: οφείλει να τον "
-            "επιβεβαιώσει ο μελετητής.",
             margin=test.margin_m / METRES_PER_BAR,
             **values,
         )
@@ -54,9 +49,6 @@ def methods(report: ReportContext) -> list[Block]:
             "New pipes are tested in lengths of up to {length} m. The lowest point of a length is tested at {factor} "
             "times its highest pressure without surge, p. It is halved, but not below {least} m, while its highest "
             "point sees less than {top} p.",
-            "Οι νέοι αγωγοί δοκιμάζονται σε τμήματα έως {length} m. Το χαμηλότερο σημείο κάθε τμήματος δοκιμάζεται σε "
-            "{factor} φορές τη μέγιστη πίεσή του χωρίς πλήγμα, p. Το τμήμα διχοτομείται, όχι κάτω από {least} m, όσο "
-            "το ψηλότερο σημείο του δέχεται λιγότερο από {top} p.",
             **values,
         )
     if is_earlier(report):
@@ -64,8 +56,6 @@ def methods(report: ReportContext) -> list[Block]:
     borne = report.paragraph(
         "A pipe is taken to bear {factor} times its class in a test. A length that would pass this is cut where the "
         "class changes, and a pipe that still passes it is among the findings.",
-        "Ένας αγωγός θεωρείται ότι αντέχει σε δοκιμή {factor} φορές την κλάση του. Τμήμα που θα ξεπερνούσε το όριο "
-        "αυτό χωρίζεται εκεί όπου αλλάζει η κλάση, και αγωγός που εξακολουθεί να το ξεπερνά αναφέρεται στα ευρήματα.",
         factor=CLASS_FACTOR,
     )
     return [_heading(report), sections, borne, *_later_stages(report)]
@@ -75,16 +65,11 @@ def _outdated(report: ReportContext) -> str:
     if report.system == "irrigation":
         return report.say(
             "This design was made by an earlier version, which did not work out the tests of large parts (§10.3). "
-            "Design the project again to have them. The finished network is also tested at work (§10.4).",
-            "Η μελέτη έγινε με παλαιότερη έκδοση, που δεν υπολόγιζε τις δοκιμές μεγάλων τμημάτων (§10.3). Για να "
-            "περιληφθούν, επαναλάβετε τον υπολογισμό. Το έτοιμο δίκτυο δοκιμάζεται και σε λειτουργία (§10.4).",
+            "Design the project again to have them. The finished network is also tested at work (§10.4)."
         )
     return report.say(
         "This design was made by an earlier version, which tested these pipes by the rule for irrigation. That leaves "
-        "out the surge, so these test pressures may be far too low. Design the project again to test by EN 805.",
-        "Η μελέτη έγινε με παλαιότερη έκδοση, που εφάρμοζε εδώ τον κανόνα δοκιμής των αρδευτικών δικτύων. Ο κανόνας "
-        "αγνοεί το πλήγμα, άρα οι πιέσεις δοκιμής μπορεί να είναι πολύ μικρές. Για δοκιμή κατά EN 805, επαναλάβετε "
-        "τον υπολογισμό.",
+        "out the surge, so these test pressures may be far too low. Design the project again to test by EN 805."
     )
 
 
@@ -93,17 +78,11 @@ def _later_stages(report: ReportContext) -> list[Block]:
         return []
     return [
         report.paragraph(
-            "Once they are backfilled, the pipes are tested again in parts of {short} to {long} km (§10.3). The lowest "
-            "point of a part is tested at {above} bar above the class that its pressures call for, even if a higher "
-            "class was laid. That margin is read from a poor copy of the circular: the designer must confirm it. Pipes "
-            "that call for different classes are tested apart, so a part may be shorter. Last, the whole network is "
-            "tested with its pumps and devices under working conditions (§10.4).",
-            "Μετά την επίχωση οι αγωγοί δοκιμάζονται ξανά σε τμήματα {short} έως {long} km (§10.3). Το χαμηλότερο "
-            "σημείο κάθε τμήματος δοκιμάζεται σε πίεση κατά {above} bar μεγαλύτερη από την κλάση που απαιτούν οι "
-            "πιέσεις του, ακόμη και αν τοποθετήθηκε ανώτερη κλάση. Η προσαύξηση αυτή διαβάστηκε από δυσανάγνωστο "
-            "αντίγραφο της εγκυκλίου: οφείλει να την επιβεβαιώσει ο μελετητής. Αγωγοί που απαιτούν διαφορετική κλάση "
-            "δοκιμάζονται χωριστά, άρα ένα τμήμα μπορεί να είναι μικρότερο. Τέλος, όλο το δίκτυο δοκιμάζεται με τις "
-            "αντλίες και τις συσκευές του σε συνθήκες κανονικής λειτουργίας (§10.4).",
+            "Once they are backfilled, the pipes are tested again in parts of {short} to {long} km (§10.3). The "
+            "lowest point of a part is tested at {above} bar above the class that its pressures call for, even if a "
+            "higher class was laid. That margin is read from a poor copy of the circular: the designer must confirm "
+            "it. Pipes that call for different classes are tested apart, so a part may be shorter. Last, the whole "
+            "network is tested with its pumps and devices under working conditions (§10.4).",
             short=PART_M[0] / 1000,
             long=PART_M[1] / 1000,
             above=ABOVE_CLASS_BAR,
@@ -132,10 +111,7 @@ def _sections(report: ReportContext) -> list[DataTable]:
         rows,
         failed=rows["top_pressure_m"] < rows["top_required_m"] - _SLACK_M,
         note=note
-        + report.say(
-            "  The highest pressures are read from the long section.  A shaded length has p_top < p_req.",
-            "  Οι μέγιστες πιέσεις προκύπτουν από τη μηκοτομή.  Στα σκιασμένα τμήματα p_top < p_req.",
-        )
+        + report.say("  The highest pressures are read from the long section.  A shaded length has p_top < p_req.")
         + f"  {_outdated(report)}" * is_earlier(report),
     )
 
@@ -153,8 +129,6 @@ def _large_parts(report: ReportContext) -> list[DataTable]:
             note=report.say(
                 "p_t = {metres} (PN + {above}).  PN: the lowest class of the catalogue, from {least} bar, that holds "
                 "the pressures, and no higher than the class laid.  Empty: the pipes have no class.",
-                "p_t = {metres} (PN + {above}).  PN: η μικρότερη κλάση του καταλόγου, από {least} bar, που αντέχει τις "
-                "πιέσεις, όχι ανώτερη από την τοποθετημένη.  Κενό: οι αγωγοί δεν έχουν κλάση.",
                 metres=METRES_PER_BAR,
                 above=ABOVE_CLASS_BAR,
                 least=report.settings.sizing.min_pn_bar,
@@ -164,7 +138,7 @@ def _large_parts(report: ReportContext) -> list[DataTable]:
             "gh_segments",
             "gh_network_test id from_node to_node size gh_length_m gh_max_pressure_m=p_max",
             report.pipes.dropna(subset="gh_network_test"),
-            title=report.say("Pipes of each large part", "Αγωγοί ανά μεγάλο τμήμα"),
+            title=report.say("Pipes of each large part"),
             only="xlsx",
         ),
     ]

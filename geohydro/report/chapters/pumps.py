@@ -14,13 +14,10 @@ def methods(report: ReportContext) -> list[Block]:
         return []
     economics = report.settings.economics
     return [
-        report.heading("Pumping and the economic head", "Άντληση και οικονομικό μανομετρικό", "Δ22200 §14"),
+        report.heading("Pumping and the economic head", "Δ22200 §14"),
         report.paragraph(
-            "The pump head H_p is the head delivered, less the suction level, plus {loss} m lost in the station. "
-            "With Q in L/s and the yearly volume W in m³, the installed power in hp and the yearly energy in kWh are:",
-            "Το μανομετρικό H_p είναι το πιεζομετρικό ύψος κεφαλής, μείον τη στάθμη αναρρόφησης, συν {loss} m "
-            "απωλειών αντλιοστασίου. Με Q σε L/s και ετήσιο όγκο W σε m³, η εγκατεστημένη ισχύς σε hp και η ετήσια "
-            "ενέργεια σε kWh είναι:",
+            "The pump head H_p is the head delivered, less the suction level, plus {loss} m lost in the station. With "
+            "Q in L/s and the yearly volume W in m³, the installed power in hp and the yearly energy in kWh are:",
             loss=economics.station_loss_m,
         ),
         report.formula(
@@ -40,7 +37,7 @@ def duties(report: ReportContext) -> list[DataTable]:
         "gh_junctions",
         "id kind gh_head_m gh_pump_flow_lps=Q gh_pump_head_m=H_p gh_power_kw=N_s gh_plant_eur=C_p",
         report.nodes[report.nodes["gh_pump_head_m"].notna()],
-        title=report.say("Pumps and boosters", "Αντλιοστάσια"),
+        title=report.say("Pumps and boosters"),
         note=report.equation(
             "N_s = Q H_p / (102 · {eta}).  C_p = {price} €/hp · {margin} Q H_p / (75 · {eta}).",
             eta=economics.efficiency,
@@ -58,23 +55,21 @@ def yearly_volumes(report: ReportContext) -> list[DataTable]:
     area, fixed = (tree.from_leaves(each.fillna(0).round(9)) for each in (nodes["gh_area_ha"], fixed))
     by_area = settings.yearly_m3_ha * (area + fixed / working_need(settings))
     given = ~np.isclose(by_area, nodes["gh_yearly_m3"])
-    origin = np.where(given, report.say("given", "δοσμένος"), report.say("from the area", "από την έκταση"))
+    origin = np.where(given, report.say("pumps|given"), report.say("from the area"))
     return report.grid(
         "gh_junctions",
         "id area=ΣA fixed=ΣQ_f by_area=W_A origin gh_yearly_m3=W",
         nodes.assign(area=area, fixed=fixed, by_area=by_area, origin=origin)[nodes["kind"].eq("pump").to_numpy()],
-        title=report.say("Yearly volume pumped", "Ετήσιος όγκος άντλησης"),
+        title=report.say("Yearly volume pumped"),
         derived=[
-            real("area", "Area served", "Αρδευόμενη έκταση", "ha"),
-            real("fixed", "Fixed draws", "Σταθερές παροχές", "L/s"),
-            real("by_area", "Volume by area", "Όγκος βάσει έκτασης", "m³", decimals=0),
-            text("origin", "Volume taken", "Όγκος υπολογισμού"),
+            real("area", "Area served", "ha"),
+            real("fixed", "Fixed draws", "L/s"),
+            real("by_area", "Volume by area", "m³", decimals=0),
+            text("origin", "Volume taken"),
         ],
         note=report.say(
-            "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): a fixed draw counts as the land that it would water.  "
-            "W = W_A, unless the designer gave the pump's own volume.",
-            "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): η σταθερή παροχή λογίζεται ως η έκταση που θα άρδευε.  "
-            "W = W_A, εκτός αν ο μελετητής έδωσε τον όγκο του αντλιοστασίου.",
+            "W_A = {yearly} m³/ha · (ΣA + ΣQ_f / {flow:.5f}): a fixed draw counts as the land that it would water.  W "
+            "= W_A, unless the designer gave the pump's own volume.",
             yearly=settings.yearly_m3_ha,
             flow=working_need(settings),
         ),
@@ -89,9 +84,6 @@ def present_cost(report: ReportContext) -> list[Block]:
             "The present cost C of pipes C_n, plant C_p and yearly energy C_e is taken over n = {n} years at r = {r} "
             "%, with the plant renewed every m = {m} years. The use u_y starts at {first} % and grows by {growth} "
             "points a year to 100 %.",
-            "Η παρούσα αξία C των αγωγών C_n, του Η/Μ εξοπλισμού C_p και της ετήσιας ενέργειας C_e υπολογίζεται για "
-            "n = {n} έτη με r = {r} % και ανανέωση του εξοπλισμού ανά m = {m} έτη. Η χρήση u_y αρχίζει από {first} % "
-            "και αυξάνει κατά {growth} μονάδες τον χρόνο έως το 100 %.",
             n=economics.life_years,
             r=100 * economics.interest,
             m=economics.plant_life_years,

@@ -7,12 +7,13 @@ import pandas as pd
 
 from geohydro.fields.declare import real, text
 from geohydro.hydraulics.sections import Section
+from geohydro.locale import Text
 from geohydro.report.chapters import sewer_structures, stations
 from geohydro.report.context import ReportContext, ordered
 from geohydro.report.document import Block, DataTable
 from geohydro.report.sizes import is_shaped
 
-_CLAUSE = "P.D. 696/1974"
+_CLAUSE = Text("P.D. 696/1974")
 
 
 def _gravity(report: ReportContext) -> pd.DataFrame:
@@ -32,17 +33,12 @@ def _flow_method(report: ReportContext) -> list[Block]:
         ("<km> L", sewer.infiltration_lps_km),
     )
     return [
-        report.heading("Flows", "Παροχές ακαθάρτων"),
+        report.heading("sewer|Flows"),
         report.paragraph(
             "In each case, the population P is that of all that drains to a place by gravity: the residents and the "
-            "visitors present, grown by {growth} % a year. Each uses {use} L a day. The peak factor λ is taken on "
-            "the accumulated flow in L/s. Infiltration Q_i, fixed inflows Q_f and pumped inflows Q_a add as they "
-            "are. The largest case sizes the works, and the smallest checks them.",
-            "Σε κάθε περίπτωση, ο πληθυσμός P είναι όλος όσος αποχετεύεται με βαρύτητα έως τη θέση: οι μόνιμοι και "
-            "οι παρόντες εποχικοί κάτοικοι, με αύξηση {growth} % τον χρόνο. Καθένας καταναλώνει {use} L την ημέρα. Ο "
-            "συντελεστής αιχμής λ υπολογίζεται στην αθροιστική παροχή σε L/s. Οι παρασιτικές εισροές Q_i, οι "
-            "σταθερές Q_f και οι αντλούμενες Q_a προστίθενται ως έχουν. Η μεγαλύτερη περίπτωση διαστασιολογεί τα "
-            "έργα και η μικρότερη τα ελέγχει.",
+            "visitors present, grown by {growth} % a year. Each uses {use} L a day. The peak factor λ is taken on the "
+            "accumulated flow in L/s. Infiltration Q_i, fixed inflows Q_f and pumped inflows Q_a add as they are. The "
+            "largest case sizes the works, and the smallest checks them.",
             growth=100 * sewer.growth_rate,
             use=sewer.resident_lpd,
         ),
@@ -78,31 +74,22 @@ def _gravity_method(report: ReportContext) -> list[Block]:
         full = ["V_0 = -2 sqrt(2 g D S) log_10 (k/(3.7 D) + (2.51 nu)/(D sqrt(2 g D S)))"]
         ratio = ["V/V_0 = (R/R_0)^(0.625)"]
     blocks: list[Block] = [
-        report.heading("Flow in a part-full pipe", "Ροή με μερική πλήρωση"),
+        report.heading("Flow in a part-full pipe"),
         report.paragraph(
-            "The flow is uniform, by {law}. The full pipe of bore D and slope S has the velocity V_0 and the "
-            "capacity Q_0. At a depth y the water subtends the angle θ, which is found from Q/Q_0.",
-            "Η ροή θεωρείται ομοιόμορφη, κατά {law}. Ο πλήρης αγωγός διαμέτρου D και κλίσης S έχει ταχύτητα V_0 και "
-            "παροχή Q_0. Σε βάθος ροής y αντιστοιχεί επίκεντρη γωνία θ, που προκύπτει από τον λόγο Q/Q_0.",
+            "The flow is uniform, by {law}. The full pipe of bore D and slope S has the velocity V_0 and the capacity "
+            "Q_0. At a depth y the water subtends the angle θ, which is found from Q/Q_0.",
             law="Manning" if sewer.friction == "manning" else "Prandtl-Colebrook",
         ),
         report.formula(*full, "Q_0 = V_0 (pi D^2)/4", "y/D = (1 - cos(theta slash 2))/2"),
         report.formula("R/R_0 = 1 - (sin theta)/theta", "Q/Q_0 = V/V_0 (theta - sin theta)/(2 pi)", *ratio),
         *_other_sections(report),
-        report.heading("Sizes and inverts", "Διάμετροι και υψόμετρα ροής", report.say(_CLAUSE, "Π.Δ. 696/1974")),
+        report.heading("Sizes and inverts", report.say(_CLAUSE)),
         report.paragraph(
             "Sizes and inverts that are not given are chosen at least cost by dynamic programming over the whole "
             "network. They keep the allowed fill, a velocity of {clean} m/s at a tenth of the full capacity, at most "
             "{fast} m/s, a slope of at least {slope} ‰, a cover of {cover} m along the pipe and a depth of at most "
-            "{depth} m; no pipe is smaller than one above it, and no crown rises at a manhole. Given ones are "
-            "checked against the same. The default limits of fill and velocity have not been confirmed against the "
-            "decree.",
-            "Οι διάμετροι και τα υψόμετρα ροής που δεν δίνονται επιλέγονται με ελάχιστη δαπάνη, με δυναμικό "
-            "προγραμματισμό σε όλο το δίκτυο. Τηρούνται η επιτρεπόμενη πλήρωση, ταχύτητα {clean} m/s στο 10 % της "
-            "παροχής πλήρωσης, ταχύτητα έως {fast} m/s, κλίση τουλάχιστον {slope} ‰, επικάλυψη {cover} m σε όλο το "
-            "μήκος και βάθος έως {depth} m· η διάμετρος δεν μειώνεται προς τα κατάντη και η άντυγα δεν ανέρχεται στα "
-            "φρεάτια. Τα δοσμένα ελέγχονται με τα ίδια κριτήρια. Τα προεπιλεγμένα όρια πλήρωσης και ταχύτητας δεν "
-            "έχουν επιβεβαιωθεί ως προς το διάταγμα.",
+            "{depth} m; no pipe is smaller than one above it, and no crown rises at a manhole. Given ones are checked "
+            "against the same. The default limits of fill and velocity have not been confirmed against the decree.",
             clean=sewer.cleansing_velocity_ms,
             fast=sewer.max_velocity_ms,
             slope=1000 * sewer.min_slope,
@@ -119,9 +106,7 @@ def _other_sections(report: ReportContext) -> list[Block]:
     return [
         report.paragraph(
             "In a section that is not circular, D is the inner height. The area A and the hydraulic radius R at each "
-            "depth are taken from its outline, and the formula for V_0 takes 4 R_0 in place of D.",
-            "Σε διατομή που δεν είναι κυκλική, D είναι το εσωτερικό ύψος. Το εμβαδόν A και η υδραυλική ακτίνα R σε "
-            "κάθε βάθος προκύπτουν από το περίγραμμά της, και ο τύπος της V_0 λαμβάνει 4 R_0 στη θέση του D.",
+            "depth are taken from its outline, and the formula for V_0 takes 4 R_0 in place of D."
         ),
         report.formula("Q_0 = V_0 A_0", "Q/Q_0 = V/V_0 dot A/A_0"),
     ]
@@ -134,12 +119,8 @@ def _existing(report: ReportContext) -> list[Block]:
     return [
         report.paragraph(
             "Existing sewers keep their sizes and inverts. Of their {old} reaches, {known} are verified; one that "
-            "lacks a size or an invert carries its flow but is not checked. Where many existing sewers break a "
-            "rule on how a new sewer is laid, the findings list the worst and count the rest.",
-            "Οι υφιστάμενοι αγωγοί διατηρούν τις διατομές και τα υψόμετρά τους. Από τα {old} τμήματά τους "
-            "ελέγχονται τα {known}· όποιο στερείται διατομής ή υψομέτρου απλώς μεταφέρει την παροχή του. Όπου πολλοί "
-            "υφιστάμενοι αγωγοί δεν πληρούν κανόνα τοποθέτησης νέων αγωγών, τα ευρήματα αναφέρουν τον δυσμενέστερο "
-            "και το πλήθος τους.",
+            "lacks a size or an invert carries its flow but is not checked. Where many existing sewers break a rule "
+            "on how a new sewer is laid, the findings list the worst and count the rest.",
             old=int(pipes["gh_existing"].eq(True).sum()),
             known=int((pipes["gh_existing"].eq(True) & pipes["gh_fill"].notna()).sum()),
         )
@@ -149,15 +130,10 @@ def _existing(report: ReportContext) -> list[Block]:
 def _rings(report: ReportContext) -> Block:
     pipes = _gravity(report)
     if pipes["gh_deflection_pct"].isna().all():
-        return report.paragraph(
-            "No gravity sewer was checked for ring deflection.",
-            "Κανένας αγωγός βαρύτητας δεν ελέγχθηκε σε παραμόρφωση δακτυλίου.",
-        )
+        return report.paragraph("No gravity sewer was checked for ring deflection.")
     return report.paragraph(
-        "Of the {all} reaches, the {checked} that are flexible and whose wall is known are checked for ring deflection "
-        "under soil and traffic, by Spangler's formula, at their least and at their greatest cover.",
-        "Από τα {all} τμήματα, τα {checked} που είναι εύκαμπτα και έχουν γνωστό πάχος ελέγχονται σε παραμόρφωση "
-        "δακτυλίου από γαίες και κυκλοφορία, κατά Spangler, στην ελάχιστη και στη μέγιστη επικάλυψη.",
+        "Of the {all} reaches, the {checked} that are flexible and whose wall is known are checked for ring "
+        "deflection under soil and traffic, by Spangler's formula, at their least and at their greatest cover.",
         all=len(pipes),
         checked=int(pipes["gh_deflection_pct"].notna().sum()),
     )
@@ -165,7 +141,7 @@ def _rings(report: ReportContext) -> Block:
 
 def results(report: ReportContext) -> list[Block]:
     return [
-        report.chapter("Flows", "Παροχές"),
+        report.chapter("Flows"),
         *report.grid(
             "gh_load_cases",
             "load_case years=n growth_factor=f residents=P_0 visitors=P_v visitor_share=s population=P outflow_lps",
@@ -173,12 +149,12 @@ def results(report: ReportContext) -> list[Block]:
         ),
         *_flows(report),
         *report.section(
-            report.chapter("Gravity sewers", "Αγωγοί βαρύτητας"),
+            report.chapter("Gravity sewers"),
             [
-                *report.section(report.heading("Levels", "Υψομετρικά στοιχεία"), _levels(report)),
-                *report.section(report.heading("Hydraulics", "Υδραυλικά στοιχεία"), _hydraulics(report)),
+                *report.section(report.heading("Levels"), _levels(report)),
+                *report.section(report.heading("Hydraulics"), _hydraulics(report)),
                 *sewer_structures.results(report),
-                *report.section(report.heading("Manholes", "Φρεάτια"), _manholes(report)),
+                *report.section(report.heading("Manholes"), _manholes(report)),
             ],
         ),
         *stations.results(report),
@@ -199,16 +175,13 @@ def _flows(report: ReportContext) -> list[DataTable]:
         use=sewer.resident_lpd,
         day=sewer.peak_day_factor,
         most=sewer.max_peak_hour_factor,
-        inputs="Q_m" if sewer.peak_basis == "mean" else "Q_d",
+        basis="Q_m" if sewer.peak_basis == "mean" else "Q_d",
         share=sewer.infiltration_share,
         ha=sewer.infiltration_lps_ha,
         km=sewer.infiltration_lps_km,
     )
     if rows["factor_population"].notna().any():
-        note += report.say(
-            "  Below a split, λ is taken for the flow of the population P_λ.",
-            "  Κατάντη διαμοιρασμού, το λ υπολογίζεται για την παροχή του πληθυσμού P_λ.",
-        )
+        note += report.say("  Below a split, λ is taken for the flow of the population P_λ.")
     steps = (
         f"{'area_ha=A' * bool(sewer.infiltration_lps_ha)} {'sewer_km=L' * bool(sewer.infiltration_lps_km)} "
         "population=P mean_lps=Q_m max_day_lps=Q_d factor_population=P_λ peak_factor=λ peak_lps=Q_p "
@@ -220,7 +193,7 @@ def _flows(report: ReportContext) -> list[DataTable]:
             "gh_flows",
             f"load_case place feature {steps}",
             rows[rows["place"] != "segment"],
-            title=report.say("Flows at stations and outfalls", "Παροχές αντλιοστασίων και εκβολών"),
+            title=report.say("Flows at stations and outfalls"),
             group="load_case",
             note=note,
         ),
@@ -228,8 +201,8 @@ def _flows(report: ReportContext) -> list[DataTable]:
             "gh_flows",
             f"load_case feature {steps} fill=y/D velocity_ms=V",
             in_sewers,
-            title=report.say("Flows in the sewers", "Παροχές αγωγών"),
-            derived=[text("feature", "Sewer", "Αγωγός")],
+            title=report.say("Flows in the sewers"),
+            derived=[text("feature", "Sewer")],
             group="load_case",
             note=note,
         ),
@@ -243,18 +216,16 @@ def _levels(report: ReportContext) -> list[DataTable]:
         "line id from_node to_node size gh_length_m=L ground_up=z_g1 ground_down=z_g2 gh_invert_up_m=z_1 "
         "gh_invert_down_m=z_2 gh_slope=S gh_min_cover_m gh_mean_depth_m gh_max_depth_m",
         pipes.assign(ground_up=pipes["from_node"].map(ground), ground_down=pipes["to_node"].map(ground)),
-        title=report.say("Branches: levels", "Κλάδοι: υψόμετρα"),
+        title=report.say("Branches: levels"),
         derived=[
-            real("ground_up", "Ground, up", "Έδαφος ανάντη", "m"),
-            real("ground_down", "Ground, down", "Έδαφος κατάντη", "m"),
+            real("ground_up", "Ground, up", "m"),
+            real("ground_down", "Ground, down", "m"),
         ],
         group="line",
         failed=pipes["gh_status"].eq("error"),
         note=report.say(
-            "S = (z_1 − z_2) / L.  Cover and depths are taken along the whole pipe.  A shaded pipe has an error "
-            "among the findings.",
-            "S = (z_1 − z_2) / L.  Η επικάλυψη και τα βάθη αφορούν όλο το μήκος.  Οι σκιασμένοι αγωγοί έχουν σφάλμα "
-            "στα ευρήματα.",
+            "S = (z_1 − z_2) / L.  Cover and depths are taken along the whole pipe.  A shaded pipe has an error among "
+            "the findings."
         ),
     )
 
@@ -282,19 +253,15 @@ def _hydraulics(report: ReportContext) -> list[DataTable]:
             diameter=diameter,
             ratio=pipes["gh_flow_lps"] / pipes["gh_full_flow_lps"].where(pipes["gh_full_flow_lps"] > 0),
         ),
-        title=report.say("Branches: hydraulics", "Κλάδοι: υδραυλικά στοιχεία"),
+        title=report.say("Branches: hydraulics"),
         derived=[
-            real("ratio", "Share of capacity", "Λόγος παροχών", decimals=3),
-            real("diameter", "Hydraulic diameter", "Υδραυλική διάμετρος", "mm", decimals=1),
+            real("ratio", "Share of capacity", decimals=3),
+            real("diameter", "Hydraulic diameter", "mm", decimals=1),
         ],
         group="line",
         failed=pipes["gh_status"].eq("error"),
         note=report.equation(note, nu=1e6 * sewer.viscosity_m2s)
-        + report.say(
-            "  y/D and V/V_0 follow from Q/Q_0 by the part-full relations; Q is that of the largest case.",
-            "  Τα y/D και V/V_0 προκύπτουν από το Q/Q_0 με τις σχέσεις μερικής πλήρωσης· Q είναι η παροχή της "
-            "μεγαλύτερης περίπτωσης.",
-        ),
+        + report.say("  y/D and V/V_0 follow from Q/Q_0 by the part-full relations; Q is that of the largest case."),
     )
 
 
@@ -311,6 +278,6 @@ def _manholes(report: ReportContext) -> list[DataTable]:
         "gh_junctions",
         "id gh_manhole gh_ground_m=z_g gh_invert_m=z gh_depth_m=h gh_drop_m",
         nodes,
-        title=report.say("Manholes", "Φρεάτια"),
+        title=report.say("Manholes"),
         note="h = z_g − z.",
     )

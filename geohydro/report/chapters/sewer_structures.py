@@ -24,27 +24,18 @@ def _split_method(report: ReportContext) -> list[Block]:
     outlets = [("weir", "Q = <weir> B h^(1.5)"), ("orifice", "Q = <orifice> A sqrt(2 g h)")]
     formulas = [formula for kind, formula in outlets if len(_of_kind(report, kind))]
     return [
-        report.heading("Division of the flow", "Διαμοιρασμός της ροής"),
+        report.heading("Division of the flow"),
         report.paragraph(
             "Where several links leave a node, a share that is given stands. The rest of the flow divides so that the "
             "water stands at one level for all the other outlets, and an outlet takes nothing below its sill. A pipe "
             "takes its uniform flow at that depth. If it is flat, full or backed up, it takes the flow whose friction "
             "equals the fall of the water along it. The sewers below an outlet are taken to carry that outlet's flow "
-            "alone. The overflow of a pump station takes what the pump leaves.",
-            "Όπου από έναν κόμβο αναχωρούν πολλοί αγωγοί, τα δοσμένα ποσοστά τηρούνται. Η υπόλοιπη παροχή "
-            "διαμοιράζεται ώστε η στάθμη του νερού να είναι κοινή για τις άλλες εξόδους, και καμία έξοδος δεν "
-            "λαμβάνει παροχή κάτω από το κατώφλι της. Ένας αγωγός λαμβάνει την ομοιόμορφη παροχή του σε αυτό το "
-            "βάθος. Αν είναι οριζόντιος, πλήρης ή με υπερύψωση, λαμβάνει την παροχή της οποίας οι τριβές ισούνται με "
-            "την πτώση της στάθμης κατά μήκος του. Οι κατάντη αγωγοί κάθε εξόδου θεωρείται ότι μεταφέρουν μόνο τη "
-            "δική της παροχή. Η υπερχείλιση αντλιοστασίου λαμβάνει ό,τι δεν αντλείται.",
+            "alone. The overflow of a pump station takes what the pump leaves."
         ),
         report.paragraph(
             "A sewer below a split serves a share w of each population p upstream. Its peak factor is that of the "
             "population P_λ. So the branches keep the factor of the sewer that feeds them, their flows add up to its "
-            "flow, and everyone is counted once where they join again.",
-            "Ένας αγωγός κατάντη διαμοιρασμού εξυπηρετεί ποσοστό w κάθε ανάντη πληθυσμού p. Ο συντελεστής αιχμής του "
-            "είναι εκείνος του πληθυσμού P_λ. Έτσι οι κλάδοι διατηρούν τον συντελεστή του αγωγού που τους τροφοδοτεί, "
-            "οι παροχές τους αθροίζονται στη δική του, και κάθε κάτοικος μετράται μία φορά όπου ξανασυναντιούνται.",
+            "flow, and everyone is counted once where they join again."
         ),
         report.formula(
             "P = sum w p",
@@ -60,14 +51,11 @@ def _siphon_method(report: ReportContext) -> list[Block]:
     if _of_kind(report, "siphon").empty:
         return []
     return [
-        report.heading("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
+        report.heading("Inverted siphons"),
         report.paragraph(
             "A siphon runs full. Its friction and its local losses (Σζ = {zeta}, unless it is given) must not exceed "
             "the fall from the invert of the sewer that feeds it to that of the sewer that leaves it. Its course "
             "between its ends is not known, so its cover is not checked.",
-            "Ο σίφωνας λειτουργεί πλήρης. Οι τριβές και οι τοπικές απώλειές του (Σζ = {zeta}, αν δεν δίνεται) δεν "
-            "πρέπει να ξεπερνούν την πτώση από τη ροή του αγωγού εισόδου έως τη ροή του αγωγού εξόδου. Η χάραξή του "
-            "μεταξύ των άκρων δεν είναι γνωστή, οπότε η επικάλυψη δεν ελέγχεται.",
             zeta=SIPHON_ZETA,
         ),
         report.formula("V = Q/A_0", "Delta h = S_f L + Sigma zeta V^2/(2 g)"),
@@ -76,8 +64,8 @@ def _siphon_method(report: ReportContext) -> list[Block]:
 
 def results(report: ReportContext) -> list[Block]:
     return [
-        *report.section(report.heading("Splits and overflows", "Διαμοιρασμοί και υπερχειλίσεις"), _splits(report)),
-        *report.section(report.heading("Structures", "Τεχνικά έργα"), _structures(report)),
+        *report.section(report.heading("Splits and overflows"), _splits(report)),
+        *report.section(report.heading("Structures"), _structures(report)),
     ]
 
 
@@ -87,13 +75,11 @@ def _splits(report: ReportContext) -> list[DataTable]:
         "gh_segments",
         "from_node id to_node size gh_split_sill_m gh_split_level_m percent gh_flow_lps=Q",
         rows.assign(percent=100 * rows["gh_split_share"]),
-        title=report.say("Division of the flow", "Διαμοιρασμός της ροής"),
-        derived=[text("from_node", "Node", "Κόμβος"), real("percent", "Share", "Ποσοστό", "%", decimals=1)],
+        title=report.say("Division of the flow"),
+        derived=[text("from_node", "Node"), real("percent", "Share", "%", decimals=1)],
         note=report.say(
-            "For the largest case.  Q includes what enters along the outlet itself.  No water level is given where the "
-            "shares are stated or assumed, nor at a pump station.",
-            "Για τη μεγαλύτερη περίπτωση.  Η Q περιλαμβάνει όσα εισρέουν κατά μήκος της εξόδου.  Στάθμη δεν δίνεται "
-            "όπου τα ποσοστά είναι δοσμένα ή κατά παραδοχή, ούτε σε αντλιοστάσιο.",
+            "For the largest case.  Q includes what enters along the outlet itself.  No water level is given where "
+            "the shares are stated or assumed, nor at a pump station."
         ),
     )
 
@@ -106,7 +92,7 @@ def _structures(report: ReportContext) -> list[DataTable]:
             "id from_node to_node size gh_length_m=L gh_full_area_m2=A_0 gh_manning_n=n gh_flow_lps=Q "
             "gh_velocity_ms=V gh_headloss_m=Δh gh_available_head_m",
             siphons,
-            title=report.say("Inverted siphons", "Ανεστραμμένοι σίφωνες"),
+            title=report.say("Inverted siphons"),
             special={"gh_headloss_m": {"decimals": 3}},
             failed=siphons["gh_status"].eq("error"),
         ),
@@ -114,10 +100,7 @@ def _structures(report: ReportContext) -> list[DataTable]:
             "gh_segments",
             "id from_node to_node size gh_invert_up_m gh_invert_down_m gh_crest_m gh_width_mm=B gh_flow_lps=Q",
             _of_kind(report, "weir", "orifice", "virtual"),
-            title=report.say("Weirs, orifices and links with no pipe", "Υπερχειλιστές, οπές και συνδέσεις χωρίς αγωγό"),
-            note=report.say(
-                "They pass the flow on. The depth of water in them is not checked.",
-                "Μεταφέρουν την παροχή. Το βάθος ροής σε αυτά δεν ελέγχεται.",
-            ),
+            title=report.say("Weirs, orifices and links with no pipe"),
+            note=report.say("They pass the flow on. The depth of water in them is not checked."),
         ),
     ]

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from geohydro.cost.vessels import FIGURE, ITEM, vessel_name
+from geohydro.fields import Field
 from geohydro.fields.declare import real
 from geohydro.hydraulics import METRES_PER_BAR
+from geohydro.locale import Text
 from geohydro.report.chapters.assumptions import settings_grid
 from geohydro.report.chapters.summary import events_named, figures
 from geohydro.report.context import ReportContext
@@ -21,30 +23,22 @@ def transients(report: ReportContext) -> list[Block]:
     if events.empty:
         return []
     return [
-        report.chapter("Transient analysis", "Ανάλυση μη μόνιμης ροής"),
-        report.heading("Method", "Μέθοδος", "Δ22200 §11, §12"),
+        report.chapter("Transient analysis"),
+        report.heading("Method", "Δ22200 §11, §12"),
         report.paragraph(
             "Each event is simulated by the method of characteristics, from the steady state of the design or, where "
             "it is marked “alone”, from the static head with no other draw. Along the characteristics that reach a "
-            "point P from upstream (A) and from downstream (B), with h_f the friction of a reach, the equations "
-            "below hold. Where the pressure falls to that of vapour, a cavity opens. The air of a vessel keeps p Wⁿ "
+            "point P from upstream (A) and from downstream (B), with h_f the friction of a reach, the equations below "
+            "hold. Where the pressure falls to that of vapour, a cavity opens. The air of a vessel keeps p Wⁿ "
             "constant. A wave crosses each pipe in a whole number of steps, which adjusts its speed as the table "
-            "states.",
-            "Κάθε συμβάν προσομοιώνεται με τη μέθοδο των χαρακτηριστικών, από τη μόνιμη ροή της μελέτης ή, όπου "
-            "σημειώνεται «μεμονωμένο», από τη στατική στάθμη χωρίς άλλη κατανάλωση. Κατά μήκος των χαρακτηριστικών "
-            "που φθάνουν στο σημείο P από τα ανάντη (A) και από τα κατάντη (B), με h_f τις τριβές ενός διαστήματος, "
-            "ισχύουν οι παρακάτω εξισώσεις. Όπου η πίεση πέφτει στην τάση ατμών σχηματίζεται κοιλότητα. Ο αέρας του "
-            "αεροφυλακίου διατηρεί σταθερό το p Wⁿ. Το κύμα διανύει κάθε αγωγό σε ακέραιο αριθμό βημάτων, οπότε η "
-            "ταχύτητά του προσαρμόζεται όσο δείχνει ο πίνακας.",
+            "states."
         ),
         report.formula(
             "H_P = H_A - a/(g F) (Q_P - Q_A) - h_f", "H_P = H_B + a/(g F) (Q_P - Q_B) + h_f", "F = (pi D^2)/4"
         ),
-        *figures(
-            report, report.figures("transient"), report.say("Transients: main figures", "Μη μόνιμη ροή: κύρια μεγέθη")
-        ),
-        *settings_grid(report, report.say("Transients: assumptions", "Μη μόνιμη ροή: παραδοχές"), "transient"),
-        report.heading("Events and pipes", "Συμβάντα και αγωγοί"),
+        *figures(report, report.figures("transient"), report.say("Transients: main figures")),
+        *settings_grid(report, report.say("Transients: assumptions"), "transient"),
+        report.heading("Events and pipes"),
         *report.grid(
             "gh_transient_events",
             "event flow_lps closure_s shortcut_m rise_m drop_m max_pressure_m max_pipe min_pressure_m min_pipe "
@@ -52,31 +46,26 @@ def transients(report: ReportContext) -> list[Block]:
             events.assign(event=events_named(report, events["event"])),
             strong=events["governing"].eq(True),
             note=report.say(
-                "Rise and drop are at the node, from its head at the start.  The governing events are in bold.",
-                "Η υπερπίεση και η υποπίεση αφορούν τον κόμβο, ως προς το αρχικό του ύψος.  Με έντονα τα κρίσιμα "
-                "συμβάντα.",
+                "Rise and drop are at the node, from its head at the start.  The governing events are in bold."
             ),
         ),
         *_pipes(report),
         *report.section(
-            report.heading("Air vessels", "Αεροφυλάκια"),
+            report.heading("Air vessels"),
             report.grid(
                 "gh_transient_vessels",
                 "node volume_l air_l max_air_l sized_l sized_air_l sized_max_pressure_m sized_min_pressure_m",
                 failed=report["gh_transient_vessels"]["max_air_l"] > report["gh_transient_vessels"]["volume_l"],
                 note=report.say(
-                    "The smallest vessel holds both limits of pressure without emptying; 0 means that none is "
-                    "needed. It is advice only: the events, the envelopes and the bill have the vessel as designed, or "
-                    "none where that is not shown.",
-                    "Το ελάχιστο αεροφυλάκιο τηρεί και τα δύο όρια πίεσης χωρίς να αδειάζει· 0 σημαίνει ότι δεν "
-                    "χρειάζεται. Είναι μόνο υπόδειξη: τα συμβάντα, οι περιβάλλουσες και ο προϋπολογισμός αφορούν το "
-                    "αεροφυλάκιο της μελέτης, ή δίκτυο χωρίς αεροφυλάκιο όπου αυτό δεν αναγράφεται.",
+                    "The smallest vessel holds both limits of pressure without emptying; 0 means that none is needed. "
+                    "It is advice only: the events, the envelopes and the bill have the vessel as designed, or none "
+                    "where that is not shown."
                 ),
             ),
         ),
         *_unbilled_vessels(report),
-        *report.section(report.heading("Envelopes", "Περιβάλλουσες"), _envelopes(report)),
-        *report.section(report.heading("Course in time", "Χρονική εξέλιξη"), _courses(report)),
+        *report.section(report.heading("Envelopes"), _envelopes(report)),
+        *report.section(report.heading("Course in time"), _courses(report)),
         *report.grid(
             "gh_transient_envelope", "segment distance_m axis_m steady_head_m max_head_m min_head_m", only="xlsx"
         ),
@@ -99,8 +88,6 @@ def _unbilled_vessels(report: ReportContext) -> list[Block]:
     return [
         report.paragraph(
             "The bill does not hold the vessels that were simulated at: {nodes}. A new transient run puts them in it.",
-            "Ο προϋπολογισμός δεν περιέχει τα αεροφυλάκια που προσομοιώθηκαν στους κόμβους: {nodes}. Νέα ανάλυση μη "
-            "μόνιμης ροής τα προσθέτει.",
             nodes=", ".join(others),
         )
     ]
@@ -120,16 +107,13 @@ def _pipes(report: ReportContext) -> list[DataTable]:
         "id size allowed gh_max_pressure_m gh_transient_max_m gh_transient_max_event gh_transient_min_m "
         "gh_transient_min_event",
         pipes.assign(**named),
-        title=report.say("Simulated pressures by pipe", "Πιέσεις προσομοίωσης ανά αγωγό"),
+        title=report.say("Simulated pressures by pipe"),
         derived=[
-            real("allowed", "Allowed", "Επιτρεπόμενη", "m", decimals=1),
-            real("gh_max_pressure_m", "Highest pressure, by the shortcut", "Μέγιστη πίεση απλοποιημένης μεθόδου", "m"),
+            real("allowed", "Allowed", "m", decimals=1),
+            real("gh_max_pressure_m", "Highest pressure, by the shortcut", "m"),
         ],
         failed=pipes["pipe"].isin(found["feature"]),
-        note=report.say(
-            "A shaded pipe has an error or a warning from this run.",
-            "Οι σκιασμένοι αγωγοί έχουν σφάλμα ή προειδοποίηση από την ανάλυση αυτή.",
-        ),
+        note=report.say("A shaded pipe has an error or a warning from this run."),
     )
 
 
@@ -151,11 +135,9 @@ def _envelopes(report: ReportContext) -> list[Picture]:
         ]
         limit = along["axis_m"] + along["allowed"]
         if (limit - along["max_head_m"]).min() < along["max_head_m"].max() - along["axis_m"].min():
-            series.append(Series(report.say("Class limit", "Όριο κλάσης"), along["chainage"], limit, "dashed"))
-        axes = report.say("Chainage (m)", "Απόσταση από αρχή (m)"), report.say("Level (m)", "Υψόμετρο (m)")
-        title = report.say(
-            "Envelope along {name}: {ends}", "Περιβάλλουσα στη γραμμή {name}: {ends}", name=route.name, ends=route.ends
-        )
+            series.append(Series(report.say("Class limit"), along["chainage"], limit, "dashed"))
+        axes = report.say("Chainage (m)"), report.say("Level (m)")
+        title = report.say("Envelope along {name}: {ends}", name=route.name, ends=route.ends)
         pictures += chart(title, axes, series, report.language)
     return pictures
 
@@ -163,17 +145,17 @@ def _envelopes(report: ReportContext) -> list[Picture]:
 def _courses(report: ReportContext) -> list[Picture]:
     rows, pictures = report["gh_transient_series"], []
     vessels = report["gh_transient_vessels"].dropna(subset="volume_l")["node"].tolist()
-    time = report.say("Time (s)", "Χρόνος (s)")
+    time = report.say("Time (s)")
     courses = list(rows.assign(event=events_named(report, rows["event"])).groupby("event", sort=False))
     for event, course in courses if report.system == "sewer" else courses[:_MOST_COURSES]:
         nodes = list(course.groupby("node", sort=False))[:_NODES_OF_A_COURSE]
-        names = {node: report.say("Node {id}", "Κόμβος {id}", id=node) for node, _ in nodes}
+        names = {node: report.say("Node {id}", id=node) for node, _ in nodes}
         pressures = [Series(names[node], each["time_s"], each["pressure_m"]) for node, each in nodes]
         air = [Series(names[node], each["time_s"], each["gas_l"]) for node, each in nodes if node in vessels]
-        title = report.say("Pressure: {event}", "Πίεση: {event}", event=event)
-        pictures += chart(title, (time, report.say("Pressure (m)", "Πίεση (m)")), pressures, report.language)
-        title = report.say("Air in the vessel: {event}", "Αέρας αεροφυλακίου: {event}", event=event)
-        pictures += chart(title, (time, report.say("Air (L)", "Όγκος αέρα (L)")), air, report.language)
+        title = report.say("Pressure: {event}", event=event)
+        pictures += chart(title, (time, report.say("Pressure (m)")), pressures, report.language)
+        title = report.say("Air in the vessel: {event}", event=event)
+        pictures += chart(title, (time, report.say("Air (L)")), air, report.language)
     return pictures
 
 
@@ -182,28 +164,21 @@ def reliability(report: ReportContext) -> list[Block]:
         return []
     nodes = report.nodes_in_order[report.nodes_in_order["gh_open_draws"].notna()]
     share, least = nodes["gh_reliability"].dropna(), report.settings.reliability.min_hydrant_share
-    title = report.say("Reliability of the hydrants", "Αξιοπιστία υδροληψιών")
+    title = report.say("Reliability of the hydrants")
     return [
-        report.chapter("On-demand reliability", "Αξιοπιστία ελεύθερης ζήτησης"),
-        report.heading("Method", "Μέθοδος", "Δ22200 §3.1"),
+        report.chapter("On-demand reliability"),
+        report.heading("Method", "Δ22200 §3.1"),
         report.paragraph(
             "In each of {draws:,} seeded draws, every outlet is open with its probability p, whatever the others do, "
             "and the heads are solved. A hydrant's reliability R is the share of the draws N_o in which it is open "
             "that give it its required head, less any accepted deficit. For the curves, sets of outlets are drawn at "
             "each total flow: a curve gives the head at the source that serves its share of those sets.",
-            "Σε καθεμία από {draws:,} επαναλήψιμες κληρώσεις, κάθε στόμιο είναι ανοικτό με την πιθανότητά του p, "
-            "ανεξάρτητα από τα άλλα, και υπολογίζονται τα πιεζομετρικά ύψη. Αξιοπιστία R μιας υδροληψίας είναι το "
-            "ποσοστό των N_o κληρώσεων στις οποίες λειτουργεί και έχει το απαιτούμενο ύψος, μείον τυχόν αποδεκτό "
-            "έλλειμμα. Για τις καμπύλες κληρώνονται σύνολα στομίων σε κάθε ολική παροχή: κάθε καμπύλη δίνει το ύψος "
-            "κεφαλής που εξυπηρετεί το αντίστοιχο ποσοστό των συνόλων.",
             draws=int(report.figures("reliability").set_index("key").at["reliability_draws", "value"]),
         ),
         report.formula('R = N(H >= H_"req")/N_o'),
-        *figures(
-            report, report.figures("reliability"), report.say("Reliability: main figures", "Αξιοπιστία: κύρια μεγέθη")
-        ),
-        *settings_grid(report, report.say("Reliability: assumptions", "Αξιοπιστία: παραδοχές"), "reliability"),
-        report.heading("Hydrants", "Υδροληψίες"),
+        *figures(report, report.figures("reliability"), report.say("Reliability: main figures")),
+        *settings_grid(report, report.say("Reliability: assumptions"), "reliability"),
+        report.heading("Hydrants"),
         value_map(report, title, 100 * share, share < least, "%", share[share < 1].nsmallest(3).index, 100 * share),
         *report.grid(
             "gh_junctions",
@@ -211,13 +186,9 @@ def reliability(report: ReportContext) -> list[Block]:
             nodes,
             title=title,
             failed=nodes["gh_reliability"] < least,
-            note=report.say(
-                "The margin is that of the design.  A shaded hydrant has R < {least}.",
-                "Το περιθώριο είναι της μελέτης.  Οι σκιασμένες υδροληψίες έχουν R < {least}.",
-                least=least,
-            ),
+            note=report.say("The margin is that of the design.  A shaded hydrant has R < {least}.", least=least),
         ),
-        *report.section(report.heading("Curves of the network", "Χαρακτηριστικές καμπύλες"), _curves(report)),
+        *report.section(report.heading("Curves of the network"), _curves(report)),
     ]
 
 
@@ -231,16 +202,16 @@ def _curves(report: ReportContext) -> list[Block]:
         series = [Series(name, each["flow_lps"], each["head_m"]) for name, each in shares.items()]
         series.append(
             Series(
-                report.say("Design", "Σημείο σχεδιασμού"),
+                report.say("simulations|Design"),
                 [design[source]],
                 [report.nodes.at[source, "gh_head_m"]],
                 "chosen",
             )
         )
-        title = report.say("Head against flow at {id}", "Ύψος κεφαλής ανά παροχή, {id}", id=source)
+        title = report.say("Head against flow at {id}", id=source)
         axes = (
-            report.say("Flow (L/s)", "Παροχή (L/s)"),
-            report.say("Head at the source (m)", "Πιεζομετρικό ύψος κεφαλής (m)"),
+            report.say("Flow (L/s)"),
+            report.say("Head at the source (m)"),
         )
         heads = {f"head{number}": each["head_m"].to_numpy() for number, each in enumerate(shares.values())}
         blocks += chart(title, axes, series, report.language)
@@ -250,12 +221,9 @@ def _curves(report: ReportContext) -> list[Block]:
             pd.DataFrame({"flow_lps": rows["flow_lps"].unique(), **heads}),
             title=title,
             derived=[
-                real(column, f"Head for {name}", f"Ύψος για {name}", "m")
+                Field(column, "real", Text("Head for {name}", name=name), "m")
                 for column, name in zip(heads, shares, strict=True)
             ],
-            note=report.say(
-                "The head at the source that serves that share of the sets of open outlets of this flow.",
-                "Το ύψος κεφαλής που εξυπηρετεί το αντίστοιχο ποσοστό των συνόλων ανοικτών στομίων αυτής της παροχής.",
-            ),
+            note=report.say("The head at the source that serves that share of the sets of open outlets of this flow."),
         )
     return blocks

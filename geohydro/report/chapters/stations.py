@@ -18,9 +18,9 @@ from geohydro.sewer.stations import M3_A_YEAR_PER_LPS
 
 _PER_STATION = ("gh_duty_points", "gh_main_sizes", "gh_main_losses")
 _BILLED = (
-    real("ground_m", "Ground level", "Υψόμετρο εδάφους", "m"),
-    real("well_m3", "Volume of the well in the bill", "Όγκος θαλάμου στην προμέτρηση", "m³"),
-    real("plant_eur", "Cost of the plant", "Δαπάνη Η/Μ εξοπλισμού", "€", decimals=0),
+    real("ground_m", "Ground level", "m"),
+    real("well_m3", "Volume of the well in the bill", "m³"),
+    real("plant_eur", "Cost of the plant", "€", decimals=0),
 )
 
 
@@ -31,22 +31,14 @@ def methods(report: ReportContext) -> list[Block]:
     has_main, by_fittings = (rows["length_m"] > 0).any(), station.local_losses == "fittings"
     blocks: list[Block] = [
         *(friction.method(report, 0.0 if by_fittings else None) if has_main else []),
-        report.heading("Pump stations", "Αντλιοστάσια"),
+        report.heading("Pump stations"),
         report.paragraph(
             "The pump head H is the lift H_g to the delivery level, or to a high point that governs, plus friction "
             "h_f, local losses h_l {local} and the losses h_s in the station. A pump delivers where its curve meets "
             "the system's; without a curve, the flow given, or else its inflow. With Q in L/s, the shaft power N in "
-            "kW, the active volume W of the well for n pumps in turn and i starts an hour, and the least depth d "
-            "over its floor are:",
-            "Το μανομετρικό H είναι το γεωμετρικό ύψος H_g έως τη στάθμη εκβολής, ή έως το κρίσιμο υψηλό σημείο, συν "
-            "οι γραμμικές απώλειες h_f, οι τοπικές h_l {local} και οι απώλειες h_s του αντλιοστασίου. Η αντλία "
-            "λειτουργεί στην τομή της καμπύλης της με την καμπύλη του συστήματος· χωρίς καμπύλη, με τη δοσμένη "
-            "παροχή ή αλλιώς με την εισροή. Με Q σε L/s, η ισχύς στον άξονα N σε kW, ο ενεργός όγκος W του θαλάμου "
-            "για n εναλλασσόμενες αντλίες και i εκκινήσεις την ώρα, και το ελάχιστο βάθος d πάνω από τον πυθμένα "
-            "είναι:",
-            local=report.say("(fitting by fitting)", "(ανά εξάρτημα)")
-            if by_fittings
-            else report.say("(as a share)", "(ως ποσοστό)"),
+            "kW, the active volume W of the well for n pumps in turn and i starts an hour, and the least depth d over "
+            "its floor are:",
+            local=report.say("(fitting by fitting)") if by_fittings else report.say("(as a share)"),
         ),
         report.formula(
             "H = H_g + h_f + h_l + h_s",
@@ -59,14 +51,11 @@ def methods(report: ReportContext) -> list[Block]:
     blocks += main_sizes.method(report)
     if has_main:
         blocks += [
-            report.heading("Pump trip", "Απότομη διακοπή άντλησης"),
+            report.heading("Pump trip"),
             report.paragraph(
-                "On a trip the head swings by ΔH each way. A negative minimum, or a maximum past the class, calls "
-                "for protection. An air vessel's volume is only a first guess, since its formula ignores the length "
-                "of the main: a transient run must confirm it.",
-                "Σε διακοπή της άντλησης το ύψος μεταβάλλεται κατά ± ΔH. Αρνητικό ελάχιστο ή μέγιστο πάνω από την "
-                "κλάση απαιτεί προστασία. Ο όγκος του αεροφυλακίου είναι προεκτίμηση, γιατί ο τύπος του αγνοεί το "
-                "μήκος του αγωγού: πρέπει να επιβεβαιωθεί με ανάλυση μη μόνιμης ροής.",
+                "On a trip the head swings by ΔH each way. A negative minimum, or a maximum past the class, calls for "
+                "protection. An air vessel's volume is only a first guess, since its formula ignores the length of "
+                "the main: a transient run must confirm it."
             ),
             report.formula(WAVE_SPEED, *_trip_equations(report), stop=station.stop_s),
         ]
@@ -109,7 +98,7 @@ def _workings(report: ReportContext, row: pd.Series) -> dict[str, str]:
     slow = station.stop_s and (station.stop_s > row["return_s"] or settings.surge.method == "michaud")
     by_share = station.local_losses == "share"
     bores = report.pipes.loc[report.pipes["gh_station"] == row["station"], "gh_inner_mm"]
-    by_size = report.say(", summed size by size", ", αθροιστικά ανά διάμετρο") * (bores.nunique() > 1)
+    by_size = report.say(", summed size by size") * (bores.nunique() > 1)
     fitting = (report["gh_main_losses"]["station"] == row["station"]).any()
     local = ["{share} h_f"] * by_share + ["Σ ζ V² / (2 g)"] * bool(fitting)
     workings = {
@@ -214,25 +203,21 @@ def _sheet(report: ReportContext, row: pd.Series) -> DataTable:
         if field.name != "station" and pd.notna(row[field.name])
     ]
     columns = (
-        Column("label", report.say("Figure", "Μέγεθος")),
-        Column("working", report.say("Working", "Υπολογισμός"), symbols=True),
-        Column("value", report.say("Value", "Τιμή"), decimals="decimals"),
-        Column("unit", report.say("Unit", "Μονάδα")),
+        Column("label", report.say("Figure")),
+        Column("working", report.say("Working"), symbols=True),
+        Column("value", report.say("Value"), decimals="decimals"),
+        Column("unit", report.say("Unit")),
     )
     rows = pd.DataFrame(lines, columns=["label", "working", "value", "decimals", "unit"])
-    return DataTable(
-        report.say("Sheet of station {id}", "Φύλλο αντλιοστασίου {id}", id=row["station"]), columns, rows, only="pdf"
-    )
+    return DataTable(report.say("Sheet of station {id}", id=row["station"]), columns, rows, only="pdf")
 
 
 def _mean_inflow_note(report: ReportContext) -> str:
     sewer = report.settings.sewer
-    seepage = report.say(" + the infiltration by area and length", " + οι παρασιτικές εισροές έκτασης και μήκους")
+    seepage = report.say(" + the infiltration by area and length")
     return report.say(
         "  Q_y = {grown} Q_m + Q_f{seepage}, from the flows at the station, plus the Q_y of any station that feeds "
         "it.  W_y and E are those of a whole year of that case.",
-        "  Q_y = {grown} Q_m + Q_f{seepage}, από τις παροχές στο αντλιοστάσιο, συν η Q_y όσων αντλιοστασίων το "
-        "τροφοδοτούν.  Τα W_y και E αφορούν ολόκληρο έτος με την περίπτωση αυτή.",
         grown=1 + sewer.infiltration_share,
         seepage=seepage * bool(sewer.infiltration_lps_ha or sewer.infiltration_lps_km),
     )
@@ -251,7 +236,7 @@ def _tables(report: ReportContext, name: str | None) -> list[DataTable]:
             "friction_m=h_f local_m=h_l station_loss_m=h_s pump_head_m=H shaft_kw=N mean=Q_y yearly_m3=W_y "
             "energy_kwh=E",
             duty.assign(mean=duty["yearly_m3"] / M3_A_YEAR_PER_LPS),
-            derived=[real("mean", "Mean inflow", "Μέση εισροή", "L/s", decimals=3)],
+            derived=[real("mean", "Mean inflow", "L/s", decimals=3)],
             note=report.equation(
                 "H = H_g + h_f + h_l + h_s.  N = Q H / (102 · {pump}).  W_y = {year:,} Q_y.  "
                 "E = W_y H / (367 · {pump} · {motor}).",
@@ -280,20 +265,16 @@ def _system_curve(report: ReportContext, name: str) -> list[Block]:
         Series(report.field("gh_system_curves", column).label.say(report.language), curve["flow_lps"], curve[column])
         for column in ("system_head_m", "pump_head_m")
     ]
-    series.append(
-        Series(report.say("Duty points", "Σημεία λειτουργίας"), duty["flow_lps"], duty["pump_head_m"], "chosen")
-    )
-    axes = report.say("Flow (L/s)", "Παροχή (L/s)"), report.say("Head (m)", "Μανομετρικό (m)")
-    return [
-        *chart(report.say("System curve of {id}", "Καμπύλη συστήματος {id}", id=name), axes, series, report.language)
-    ]
+    series.append(Series(report.say("Duty points"), duty["flow_lps"], duty["pump_head_m"], "chosen"))
+    axes = report.say("Flow (L/s)"), report.say("Head (m)")
+    return [*chart(report.say("System curve of {id}", id=name), axes, series, report.language)]
 
 
 def results(report: ReportContext) -> list[Block]:
     rows, blocks = _stations(report), list[Block]()
     for number, row in rows.reset_index(drop=True).iterrows():
         name = row["station"]
-        heading = replace(report.heading("Station {id}", "Αντλιοστάσιο {id}", id=name), new_page=bool(number))
+        heading = replace(report.heading("Station {id}", id=name), new_page=bool(number))
         blocks += [
             heading,
             _sheet(report, row),
@@ -304,7 +285,7 @@ def results(report: ReportContext) -> list[Block]:
     if not blocks:
         return []
     return [
-        report.chapter("Pump stations", "Αντλιοστάσια"),
+        report.chapter("Pump stations"),
         *blocks,
         *report.grid("gh_stations", " ".join(fields.table("gh_stations", "sewer").names), rows, only="xlsx"),
         *_tables(report, None),
@@ -321,13 +302,11 @@ def _main(report: ReportContext, name: str | None) -> list[DataTable]:
         f"{'' if name else 'gh_station'} id from_node to_node size gh_length_m=L gh_inner_mm=D gh_flow_lps=Q "
         "gh_velocity_ms=V gh_headloss_m=Δh gh_head_up_m=H_1 gh_head_down_m=H_2 gh_max_pressure_m=p_max",
         pipes,
-        title=report.say("Rising main", "Καταθλιπτικός αγωγός"),
+        title=report.say("Rising main"),
         failed=pipes["gh_status"].eq("error"),
         note=report.say(
             "Δh: friction and local losses.  H_2 = H_1 − Δh.  p_max: with the surge of a trip, at the worst point of "
-            "the long section.",
-            "Δh: γραμμικές και τοπικές απώλειες.  H_2 = H_1 − Δh.  p_max: με το πλήγμα διακοπής, στο δυσμενέστερο "
-            "σημείο της μηκοτομής.",
+            "the long section."
         ),
         only="pdf" if name else "xlsx",
     )

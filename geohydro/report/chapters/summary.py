@@ -10,6 +10,7 @@ import pandas as pd
 from geohydro.fields.declare import integer, text
 from geohydro.fields.results import SEVERITIES
 from geohydro.fields.transient import EVENT_KINDS
+from geohydro.locale import Text
 from geohydro.report.chapters.bill import price_basis
 from geohydro.report.chapters.verdicts import VERDICTS, rules_checked, sources, with_clauses
 from geohydro.report.context import ReportContext
@@ -41,7 +42,7 @@ def events_named(report: ReportContext, events: pd.Series) -> pd.Series:
     names = {}
     for row in report["gh_transient_events"].itertuples():
         words = [EVENT_KINDS[row.kind].say(report.language), row.node if isinstance(row.node, str) else ""]
-        names[row.event] = " ".join(words).strip() + report.say(", alone", ", μεμονωμένο") * (row.start == "alone")
+        names[row.event] = " ".join(words).strip() + report.say(", alone") * (row.start == "alone")
     return events.map(names if len(set(names.values())) == len(names) else lambda name: name)
 
 
@@ -60,14 +61,12 @@ def summary(report: ReportContext) -> list[Block]:
     cost = every["key"].str.match("bill_|total_eur|estimated_eur|unpriced_")
     of_nodes = every["feature"].notna()
     shown = pd.concat([every[~cost & ~of_nodes], every[of_nodes & (len(every) <= _MOST_FIGURES)], every[cost]])
-    title = report.say("Main figures and cost", "Κύρια μεγέθη και δαπάνη")
+    title = report.say("Main figures and cost")
     return [
-        report.chapter("Summary", "Σύνοψη"),
+        report.chapter("Summary"),
         report.paragraph(
-            "Rules checked: {rules}; {passed} have no findings ({idle} had nothing to check). "
-            "Open findings: errors {error}, warnings {warning}, notes {note}.",
-            "Έλεγχοι που έγιναν: {rules}, από τους οποίους {passed} δεν έχουν ευρήματα ({idle} χωρίς αντικείμενο). "
-            "Ανοικτά ευρήματα: σφάλματα {error}, προειδοποιήσεις {warning}, σημειώσεις {note}.",
+            "Rules checked: {rules}; {passed} have no findings ({idle} had nothing to check). Open findings: errors "
+            "{error}, warnings {warning}, notes {note}.",
             rules=len(rules),
             passed=len(rules) - len(broken),
             idle=int((rules["verdict"] == "idle").sum()),
@@ -77,8 +76,8 @@ def summary(report: ReportContext) -> list[Block]:
         *figures(report, every, title, note=price_basis(report), only="xlsx"),
         *_open_findings(report, broken, _LINES - len(shown)),
         *report.section(
-            replace(report.heading("Figures by node", "Μεγέθη ανά κόμβο"), new_page=True),
-            figures(report, every.drop(shown.index), report.say("Figures by node", "Μεγέθη ανά κόμβο"), only="pdf"),
+            replace(report.heading("Figures by node"), new_page=True),
+            figures(report, every.drop(shown.index), report.say("Figures by node"), only="pdf"),
         ),
     ]
 
@@ -90,15 +89,15 @@ def _open_findings(report: ReportContext, broken: pd.DataFrame, lines: int) -> l
     heights = [1 + 0.8 * (len(wrapped(words, _MESSAGE_MM, SIZE_MM)) - 1) for words in rows["message"]]
     rows = rows[np.cumsum(heights) <= lines]
     places = [shortened(each, 16, SIZE_MM) if isinstance(each, str) else None for each in rows["feature"]]
-    note = report.say("The last chapter lists every finding.", "Όλα τα ευρήματα παρατίθενται στο τελευταίο κεφάλαιο.")
+    note = report.say("The last chapter lists every finding.")
     if left := len(broken) - len(rows):
-        note = report.say("Further rules with findings: {n}. ", "Λοιποί έλεγχοι με ευρήματα: {n}. ", n=left) + note
+        note = report.say("Further rules with findings: {n}. ", n=left) + note
     return report.grid(
         "gh_findings",
         "severity findings feature message",
         rows.assign(feature=places),
-        title=report.say("Open findings", "Ανοικτά ευρήματα"),
-        derived=[integer("findings", "Count", "Πλήθος"), text("feature", "First at", "Πρώτο στο")],
+        title=report.say("Open findings"),
+        derived=[integer("findings", "Count"), text("feature", "First at")],
         failed=rows["severity"] == "error",
         note=note,
         only="pdf",
@@ -112,30 +111,30 @@ def checks(report: ReportContext) -> list[Block]:
     findings = findings.assign(rank=findings["rule"].map({rule: rank for rank, rule in enumerate(titles.index)}))
     findings = findings.sort_values("rank", kind="stable")
     severity = report.shown(report.field("gh_findings", "severity"), findings["severity"])
-    about = ("{word} under the rule “{title}” ({rule})", "{word} στον έλεγχο «{title}» ({rule})")
+    about = Text("{word} under the rule “{title}” ({rule})")
     rows = zip(severity, findings["rule"], strict=True)
     findings = findings.assign(
-        about=[report.say(*about, word=word, title=titles[rule], rule=rule) for word, rule in rows]
+        about=[report.say(about, word=word, title=titles[rule], rule=rule) for word, rule in rows]
     )
     errors = findings["severity"] == "error"
     return [
-        report.chapter("Checks", "Έλεγχοι"),
-        report.heading("Every rule", "Πίνακας ελέγχων"),
+        report.chapter("Checks"),
+        report.heading("Every rule"),
         *report.grid(
             "gh_rules",
             "title rule clause findings verdict",
             rules,
-            derived=[text("verdict", "Result", "Αποτέλεσμα", choices=VERDICTS)],
+            derived=[text("verdict", "Result", choices=VERDICTS)],
             special={"clause": {}},
             failed=rules["verdict"] == "error",
             note=sources(report),
         ),
-        *([report.heading("Findings", "Ευρήματα")] if len(findings) else []),
+        *([report.heading("Findings")] if len(findings) else []),
         *report.grid(
             "gh_findings",
             "about feature message",
             findings,
-            derived=[text("about", "Rule", "Κανόνας")],
+            derived=[text("about", "Rule")],
             group="about",
             failed=errors,
             only="pdf",

@@ -19,27 +19,16 @@ def methods(report: ReportContext) -> list[Block]:
     surge = report.settings.surge
     slow = "(2 L V)/(g T)"
     blocks: list[Block] = [
-        report.heading("Water hammer", "Υδραυλικό πλήγμα", "Δ22200 §11, §12"),
+        report.heading("Water hammer", "Δ22200 §11, §12"),
         report.paragraph(
             "One device closes at a time, in the time T. Its wave runs upstream to the nearest point of "
             "relief{larger}, over an equivalent length L in the bore D_1 of the pipe at the device, where the flow "
-            "that is stopped has the velocity V. {rule} The static pressure plus ΔH must stay within {share} % of "
-            "the class.",
-            "Κλείνει μία συσκευή κάθε φορά, σε χρόνο T. Το κύμα κινείται προς τα ανάντη έως το πλησιέστερο σημείο "
-            "εκτόνωσης{larger}, σε ισοδύναμο μήκος L για τη διάμετρο D_1 του αγωγού της συσκευής, όπου η "
-            "διακοπτόμενη παροχή έχει ταχύτητα V. {rule} Η στατική πίεση συν ΔH δεν πρέπει να υπερβαίνει το {share} "
-            "% της κλάσης.",
-            rule=report.say("Michaud's formula is always taken.", "Εφαρμόζεται πάντοτε ο τύπος του Michaud.")
+            "that is stopped has the velocity V. {rule} The static pressure plus ΔH must stay within {share} % of the "
+            "class.",
+            rule=report.say("Michaud's formula is always taken.")
             if surge.method == "michaud"
-            else report.say(
-                "A slow closure (T > 2L/a) follows Michaud, and a fast one Joukowsky.",
-                "Για βραδύ κλείσιμο (T > 2L/a) ισχύει ο τύπος του Michaud και για ταχύ του Joukowsky.",
-            ),
-            larger=report.say(
-                " (a junction with a bore {n} times as large counts as one)",
-                " (ως τέτοιο λογίζεται και κόμβος με αγωγό {n} φορές μεγαλύτερης διαμέτρου)",
-                n=surge.reflecting_ratio,
-            )
+            else report.say("A slow closure (T > 2L/a) follows Michaud, and a fast one Joukowsky."),
+            larger=report.say(" (a junction with a bore {n} times as large counts as one)", n=surge.reflecting_ratio)
             if surge.reflecting_ratio
             else "",
             share=100 * (1 + surge.tolerance),
@@ -51,22 +40,14 @@ def methods(report: ReportContext) -> list[Block]:
         ),
     ]
     if len(report["gh_pump_trips"]):
-        blocks.append(
-            report.paragraph(
-                "When a pump trips, its pressure swings by a V/g each way.",
-                "Σε απότομη διακοπή της άντλησης η πίεση μεταβάλλεται κατά ± a V/g.",
-            )
-        )
+        blocks.append(report.paragraph("When a pump trips, its pressure swings by a V/g each way."))
     if len(report["gh_relief"]):
         blocks += [
-            report.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12.7"),
+            report.heading("Relief valves", "Δ22200 §12.7"),
             report.paragraph(
                 "A valve of rated flow q, rated pressure P_m and overpressure p seals at P_s, can pass q′, and adds "
                 "Δp when it takes the flow Q. It suits if Q < q′ ≤ q and the class holds P_s + Δp + the depth of the "
-                "pipe.",
-                "Βαλβίδα ονομαστικής παροχής q, ονομαστικής πίεσης P_m και υπερπίεσης p στεγανοποιεί σε πίεση P_s, "
-                "παροχετεύει q′ και προσθέτει Δp όταν δέχεται παροχή Q. Είναι κατάλληλη αν Q < q′ ≤ q και η κλάση "
-                "αντέχει P_s + Δp + το βάθος του αγωγού.",
+                "pipe."
             ),
             report.formula(
                 "P_s = <f> (H_s - z_g)", "q' = q sqrt((P_s + p)/P_m)", "Delta p = p Q/q'", f=surge.sealing_factor
@@ -79,12 +60,12 @@ def results(report: ReportContext) -> list[Block]:
     if report["gh_surges"].empty and report["gh_pump_trips"].empty:
         return []
     return [
-        report.chapter("Water hammer", "Υδραυλικό πλήγμα"),
-        report.heading("Path by path", "Ανά διαδρομή", "Δ22200 §12.3, §12.5"),
+        report.chapter("Water hammer"),
+        report.heading("Path by path", "Δ22200 §12.3, §12.5"),
         *_paths(report),
         *_closures(report),
-        *report.section(report.heading("Relief valves", "Αντιπληγματικές βαλβίδες", "Δ22200 §12.7"), _relief(report)),
-        *report.section(report.heading("Pump trip", "Απότομη διακοπή άντλησης", "Δ22200 §11"), _trips(report)),
+        *report.section(report.heading("Relief valves", "Δ22200 §12.7"), _relief(report)),
+        *report.section(report.heading("Pump trip", "Δ22200 §11"), _trips(report)),
     ]
 
 
@@ -105,20 +86,17 @@ def _paths(report: ReportContext) -> list[DataTable]:
         "id to_node gh_relief_node gh_length_m=L_j gh_inner_mm=D_j own=L_j/D_j² since=S gh_static_head_m=H_s rise=ΔH "
         "gh_max_pressure_m=p_max allowed_m",
         rows,
-        title=report.say("Surge along each path", "Πλήγμα κατά μήκος των διαδρομών"),
+        title=report.say("Surge along each path"),
         derived=[
-            real("own", "Term of the sum", "Όρος αθροίσματος", "1/m", decimals=0),
-            real("since", "Sum from the relief", "Άθροισμα από την εκτόνωση", "1/m", decimals=0),
-            real("rise", "Surge at its end", "Υπερπίεση στο πέρας", "m", decimals=1),
+            real("own", "Term of the sum", "1/m", decimals=0),
+            real("since", "Sum from the relief", "1/m", decimals=0),
+            real("rise", "Surge at its end", "m", decimals=1),
             report.field("gh_surges", "allowed_m"),
         ],
         failed=pipes["gh_max_pressure_m"] > allowed + _SLACK_M,
         note=report.say(
             "S = Σ L_j/D_j² from the point of relief.  ΔH: the worst closure at or beyond the end, 8 Q S / (g π T), "
-            "or as the next tables limit it.  p_max: H_s + ΔH − axis, at the worst point of the long section.",
-            "S = Σ L_j/D_j² από το σημείο εκτόνωσης.  ΔH: το δυσμενέστερο κλείσιμο στο πέρας ή κατάντη, 8 Q S / (g π "
-            "T), ή όπως το περιορίζουν οι επόμενοι πίνακες.  p_max: H_s + ΔH − άξονας, στο δυσμενέστερο σημείο της "
-            "μηκοτομής.",
+            "or as the next tables limit it.  p_max: H_s + ΔH − axis, at the worst point of the long section."
         ),
     )
 
@@ -132,27 +110,25 @@ def _closures(report: ReportContext) -> list[DataTable]:
         slow=michaud(rows["equivalent_length_m"], speed, rows["closure_s"]),
         fast=joukowsky(rows["wave_speed_ms"], speed),
         what=report.shown(report.field("gh_surges", "device"), rows["device"]).mask(
-            rows["branch"].notna(), report.say("Valve, ", "Δικλίδα ") + rows["branch"].fillna("").astype(str)
+            rows["branch"].notna(), report.say("Valve, ") + rows["branch"].fillna("").astype(str)
         ),
         relieved=rows["formula"].map({"relief": "*"}),
     )
     note = "V = 4 Q / (π D_1²).  L = D_1² S.  ΔH_M = 2 L V / (g T).  "
     note += "ΔH_J = a V / g.  ΔH = min(ΔH_M; ΔH_J).  " if circular else "ΔH = ΔH_M.  "
-    relieved = report.say(
-        "  * ΔH is that of the relief valve on the node.", "  * ΔH της αντιπληγματικής βαλβίδας του κόμβου."
-    )
+    relieved = report.say("  * ΔH is that of the relief valve on the node.")
     return report.grid(
         "gh_surges",
         "node what relief_node cut_flow_lps=Q closure_s=T inner_mm=D_1 speed=V equivalent_length_m=L slow=ΔH_M "
         f"{'wave_speed_ms=a fast=ΔH_J' * circular} surge_m=ΔH relieved static_m=p_s max_pressure_m=p_max allowed_m",
         rows,
-        title=report.say("Closures", "Πλήγμα από κλείσιμο συσκευών"),
+        title=report.say("Closures"),
         derived=[
-            text("what", "Device", "Συσκευή"),
-            text("relieved", "Relief", "Βαλβίδα"),
-            real("speed", "Velocity", "Ταχύτητα", "m/s", decimals=3),
-            real("slow", "Michaud", "Michaud", "m", decimals=1),
-            real("fast", "Joukowsky", "Joukowsky", "m", decimals=1),
+            text("what", "Device"),
+            text("relieved", "Relief"),
+            real("speed", "Velocity", "m/s", decimals=3),
+            real("slow", "Michaud", "m", decimals=1),
+            real("fast", "Joukowsky", "m", decimals=1),
         ],
         failed=rows["max_pressure_m"] > rows["allowed_m"] + _SLACK_M,
         note=note + "p_max = p_s + ΔH." + relieved * bool(rows["relieved"].notna().any()),
@@ -166,7 +142,7 @@ def _relief(report: ReportContext) -> list[DataTable]:
         "node type static_head_m=H_s ground_m=z_g depth=t sealing_m=P_s rated_flow_lps=q rated_pressure_m=P_m "
         "rated_overpressure_m=p capacity_lps=q' cut_flow_lps=Q overpressure_m=Δp max_pressure_m=p_max allowed_m",
         rows.assign(depth=rows["node"].map(report.nodes["gh_ground_m"] - report.nodes["gh_axis_m"])),
-        derived=[real("depth", "Depth", "Βάθος άξονα", "m")],
+        derived=[real("depth", "surge|Depth", "m")],
         failed=rows["type"].isna(),
         note=report.equation(
             "P_s = {f} (H_s − z_g).  q' = q √((P_s + p) / P_m).  Δp = p Q / q'.  p_max = P_s + Δp + t.",
@@ -184,8 +160,6 @@ def _trips(report: ReportContext) -> list[DataTable]:
         failed=(rows["max_pressure_m"] > rows["allowed_m"]) | (rows["min_pressure_m"] < 0),
         note=report.say(
             "p_max = H + aV/g.  p_min = H − aV/g.  These are at the pump.  The findings apply the same swing to the "
-            "working pressure at the worst point of the pipes that it feeds.",
-            "p_max = H + aV/g.  p_min = H − aV/g.  Οι τιμές αφορούν το αντλιοστάσιο.  Τα ευρήματα εφαρμόζουν την ίδια "
-            "μεταβολή στην πίεση λειτουργίας του δυσμενέστερου σημείου των αγωγών που τροφοδοτεί.",
+            "working pressure at the worst point of the pipes that it feeds."
         ),
     )

@@ -23,23 +23,21 @@ def valve_settings(report: ReportContext) -> list[DataTable]:
     kinds = points["valve_kind"].astype(object)
     points["valve_kind"] = kinds.mask(kinds.isna() & points["set_pressure_m"].notna(), "prv")
     note = report.say(
-        "The set pressure is kept behind a reducing valve or before a sustaining one, and is lost in a breaker valve.",
-        "Η πίεση ρύθμισης διατηρείται κατάντη του μειωτή ή ανάντη της βαλβίδας διατήρησης, και χάνεται στη βαλβίδα "
-        "θραύσης πίεσης.",
+        "The set pressure is kept behind a reducing valve or before a sustaining one, and is lost in a breaker valve."
     )
     return [
         *report.grid(
             "nodes",
             f"id {_ON_NODES}",
             points.dropna(subset=_ON_NODES.split(), how="all"),
-            title=report.say("Valve settings at nodes", "Ρυθμίσεις βαλβίδων σε κόμβους"),
+            title=report.say("Valve settings at nodes"),
             note=note,
         ),
         *report.grid(
             "pipes",
             f"id {_ON_LINES}",
             _given(lines, "pipe_fid", drawing.pipes, _ON_LINES),
-            title=report.say("Valve settings on links", "Ρυθμίσεις βαλβίδων σε κλάδους"),
+            title=report.say("Valve settings on links"),
             note=note,
         ),
     ]

@@ -8,25 +8,25 @@ from geohydro.cost import bill
 from geohydro.findings import Rule
 from geohydro.irrigation import reliability_rules as reliability
 from geohydro.irrigation import rules as irrigation
+from geohydro.locale import Text
 from geohydro.report.chapters import pressure_tests
 from geohydro.report.context import ReportContext
 from geohydro.sewer import rules as sewer
 from geohydro.supply import rules as supply
 from geohydro.surge import rules as surge
 from geohydro.transient import rules as transient
-from geohydro.words import Text
 from geohydro.works import rules as works
 
 VERDICTS = {
-    "error": Text("FAIL", "ΑΣΤΟΧΙΑ"),
-    "warning": Text("Fail (warning)", "Απόκλιση (προειδοποίηση)"),
-    "note": Text("See note", "Βλ. σημείωση"),
-    "at_high_point": Text("See pump_trip_low", "Βλ. pump_trip_low"),
-    "pass": Text("Pass", "Ικανοποιείται"),
-    "closures": Text("Pass (closures only)", "Ικανοποιείται (μόνο κλεισίματα)"),
-    "pressure_pipes": Text("Pass (pressure pipes only)", "Ικανοποιείται (μόνο αγωγοί υπό πίεση)"),
-    "peak_flow": Text("Pass (at peak flow only)", "Ικανοποιείται (μόνο στην αιχμή)"),
-    "idle": Text("Pass (nothing to check)", "Χωρίς αντικείμενο"),
+    "error": Text("FAIL"),
+    "warning": Text("Fail (warning)"),
+    "note": Text("See note"),
+    "at_high_point": Text("See pump_trip_low"),
+    "pass": Text("Pass"),
+    "closures": Text("Pass (closures only)"),
+    "pressure_pipes": Text("Pass (pressure pipes only)"),
+    "peak_flow": Text("Pass (at peak flow only)"),
+    "idle": Text("Pass (nothing to check)"),
 }
 """In the order in which the book lists them."""
 _CLAUSES = {
@@ -93,12 +93,9 @@ def sources(report: ReportContext) -> str:
     """The note under the table of rules."""
     if report.system == "irrigation":
         return report.say(
-            "Δ22200 is the circular Δ22200/1977, as first issued.  A rule with no clause is the program's own.",
-            "Δ22200: η εγκύκλιος Δ22200/1977, όπως εκδόθηκε αρχικά.  Οι έλεγχοι χωρίς διάταξη είναι του προγράμματος.",
+            "Δ22200 is the circular Δ22200/1977, as first issued.  A rule with no clause is the program's own."
         )
     return report.say(
         "A rule with no clause rests on a limit among the assumptions.  For pressure pipes, most of those limits are "
-        "borrowed from the circular on irrigation networks, which does not bind this work.",
-        "Οι έλεγχοι χωρίς διάταξη στηρίζονται σε όρια των παραδοχών.  Για τους αγωγούς υπό πίεση, τα περισσότερα "
-        "λαμβάνονται κατ' αναλογία από την εγκύκλιο των αρδευτικών δικτύων, που δεν δεσμεύει το έργο αυτό.",
+        "borrowed from the circular on irrigation networks, which does not bind this work."
     )

@@ -24,17 +24,12 @@ def _laying_method(report: ReportContext) -> list[Block]:
         return []
     rising, falling = least_slopes(report.settings)
     return [
-        report.heading("Laying and air", "Τοποθέτηση και εξαερισμός", "Δ22200 §9.1, §13"),
+        report.heading("Laying and air", "Δ22200 §9.1, §13"),
         report.paragraph(
             "New pressure pipes are laid with the least excavation that keeps a cover of {cover} m and a slope of "
             "{rising} ‰ rising with the flow, or {falling} ‰ falling. Air valves stand at high points, at marked "
-            "breaks of grade and beside line valves. An air valve admits what the pipe would drain through a burst "
-            "at the next low point. Washouts stand at low points, by common practice.",
-            "Οι νέοι αγωγοί υπό πίεση τοποθετούνται με την ελάχιστη εκσκαφή που εξασφαλίζει επικάλυψη {cover} m και "
-            "κλίση {rising} ‰ ανερχόμενη ή {falling} ‰ κατερχόμενη κατά τη ροή. Αερεξαγωγοί προβλέπονται στα υψηλά "
-            "σημεία, στις έντονες θλάσεις και δίπλα στις δικλίδες. Ο αερεξαγωγός εισάγει όσο αέρα αντιστοιχεί στην "
-            "εκκένωση του αγωγού από θραύση στο επόμενο χαμηλό σημείο. Εκκενωτές προβλέπονται στα χαμηλά σημεία, κατά "
-            "τη συνήθη πρακτική.",
+            "breaks of grade and beside line valves. An air valve admits what the pipe would drain through a burst at "
+            "the next low point. Washouts stand at low points, by common practice.",
             cover=report.settings.works.cover_m,
             rising=1000 * rising,
             falling=1000 * falling,
@@ -46,14 +41,11 @@ def _ring_method(report: ReportContext) -> list[Block]:
     if report.segments["gh_deflection_pct"].isna().all():
         return []
     return [
-        report.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"),
+        report.heading("Ring deflection", "Δ22200 §5.2"),
         report.paragraph(
             "The ring deflection of a flexible pipe of outer diameter D_o and wall e, under the cover h and a wheel "
             "load P, is checked at its least and at its greatest cover. Spangler's formula and the limit are the "
-            "program's choice, not a regulation's.",
-            "Η παραμόρφωση δακτυλίου εύκαμπτου σωλήνα εξωτερικής διαμέτρου D_o και πάχους e, με επικάλυψη h και φορτίο "
-            "τροχού P, ελέγχεται στην ελάχιστη και στη μέγιστη επικάλυψη. Ο τύπος του Spangler και το όριο είναι "
-            "επιλογή του προγράμματος και όχι κανονισμού.",
+            "program's choice, not a regulation's."
         ),
         report.formula(
             "delta/D = (0.1 (1.5 gamma h + 3 P slash (2 pi h^2)))/(8 S + 0.061 E')", "S = E/12 (e/(D_o - e))^3"
@@ -65,25 +57,16 @@ def _thrust_method(report: ReportContext) -> list[Block]:
     if report["gh_fittings"]["thrust_t"].isna().all():
         return []
     otherwise = (
-        report.say(
-            "Where the class is not known, the factor multiplies the highest pressure without surge.",
-            "Όπου η κλάση δεν είναι γνωστή, ο συντελεστής εφαρμόζεται στη μέγιστη πίεση χωρίς πλήγμα.",
-        )
+        report.say("Where the class is not known, the factor multiplies the highest pressure without surge.")
         if pressure_tests.is_earlier(report)
-        else report.say(
-            "Where a test puts more on the pipe, or its class is not known, P is the pressure of the test.",
-            "Όπου η δοκιμή δίνει μεγαλύτερη πίεση, ή η κλάση δεν είναι γνωστή, P είναι η πίεση της δοκιμής.",
-        )
+        else report.say("Where a test puts more on the pipe, or its class is not known, P is the pressure of the test.")
     )
     return [
-        report.heading("Thrust blocks", "Σώματα αγκύρωσης", "Δ22200 §6"),
+        report.heading("Thrust blocks", "Δ22200 §6"),
         report.paragraph(
             "Thrust is taken at a pressure P of {factor} times the class. {otherwise} The formulas are those of a "
             "tee, an end or a valve; of a bend of angle φ; and of a reducer. Each fitting takes the smallest standard "
             "block that holds it against sliding, bearing and overturning. Welded pipes need none.",
-            "Η ώθηση υπολογίζεται για πίεση P ίση με {factor} φορές την κλάση. {otherwise} Οι τύποι αφορούν ταυ, πώμα "
-            "ή δικλίδα, καμπύλη γωνίας φ και συστολή. Κάθε τεμάχιο λαμβάνει το μικρότερο τυπικό σώμα που επαρκεί σε "
-            "ολίσθηση, τάση εδάφους και ανατροπή. Οι συγκολλητοί αγωγοί δεν χρειάζονται σώματα.",
             factor=report.settings.works.test_factor,
             otherwise=otherwise,
         ),
@@ -95,19 +78,17 @@ def results(report: ReportContext) -> list[Block]:
     fittings = ordered(report["gh_fittings"].sort_values("chainage_m", kind="stable"), "segment", report.pipes)
     blocks = [
         *report.section(
-            report.heading("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές", "Δ22200 §13"),
+            report.heading("Air valves and washouts", "Δ22200 §13"),
             _air(report, fittings),
         ),
         *report.section(
-            report.heading("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης", "Δ22200 §6"),
+            report.heading("Thrusts and blocks", "Δ22200 §6"),
             [*_thrusts(report, fittings), *_blocks(report)],
         ),
-        *report.section(report.heading("Ring deflection", "Παραμόρφωση δακτυλίου", "Δ22200 §5.2"), _rings(report)),
+        *report.section(report.heading("Ring deflection", "Δ22200 §5.2"), _rings(report)),
         *pressure_tests.results(report),
     ]
-    return report.section(
-        report.chapter("Fittings, blocks and tests", "Ειδικά τεμάχια, αγκυρώσεις και δοκιμές"), blocks
-    )
+    return report.section(report.chapter("Fittings, blocks and tests"), blocks)
 
 
 def _air(report: ReportContext, fittings: pd.DataFrame) -> list[DataTable]:
@@ -119,16 +100,12 @@ def _air(report: ReportContext, fittings: pd.DataFrame) -> list[DataTable]:
         "gh_fittings",
         "segment chainage_m node kind reason axis_m gh_inner_mm=D slope=J air_lps=Q_a dn_mm=DN orifice_mm=d",
         rows.assign(gh_inner_mm=bore, slope=np.where(np.isnan(air), np.nan, 1000 * slope)),
-        title=report.say("Air valves and washouts", "Αερεξαγωγοί και εκκενωτές"),
-        derived=[report.field("gh_segments", "gh_inner_mm"), real("slope", "Fall", "Κλίση", "‰", decimals=1)],
+        title=report.say("Air valves and washouts"),
+        derived=[report.field("gh_segments", "gh_inner_mm"), real("slope", "Fall", "‰", decimals=1)],
         note=report.say(
-            "Air valve: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a is the flow of the full pipe at the "
-            "friction slope J, by Darcy-Weisbach.  J is the mean fall to the next low point; at a node, it is the "
+            "Air valve: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a is the flow of the full pipe at "
+            "the friction slope J, by Darcy-Weisbach.  J is the mean fall to the next low point; at a node, it is the "
             "fall at which this pipe would carry the flow of the pipe that drains most.  Washout: DN ≥ D / {washout}.",
-            "Αερεξαγωγός: DN ≥ √(4 Q_a / (π · {speed} m/s)), d = D / {orifice}.  Q_a είναι η παροχή του πλήρους αγωγού "
-            "για κλίση τριβών J, κατά Darcy-Weisbach.  J είναι η μέση κλίση έως το επόμενο χαμηλό σημείο· σε κόμβο, η "
-            "κλίση με την οποία ο αγωγός αυτός θα έδινε την παροχή εκείνου που εκκενώνεται ταχύτερα.  Εκκενωτής: DN ≥ "
-            "D / {washout}.",
             speed=works.air_speed_ms,
             orifice=works.orifice_ratio,
             washout=works.washout_ratio,
@@ -143,15 +120,13 @@ def _thrusts(report: ReportContext, fittings: pd.DataFrame) -> list[DataTable]:
         "segment chainage_m node kind dn_mm dn2_mm inner_mm=D_1 inner2_mm=D_2 angle_deg=φ test_pressure_m=P "
         "thrust_t=F block holds concrete_m3 steel_kg",
         fittings.assign(holds=fittings["block"].map(holds).astype(float)),
-        title=report.say("Thrusts and blocks", "Ωθήσεις και σώματα αγκύρωσης"),
-        derived=[real("holds", "It holds", "Αντοχή σώματος", "t")],
+        title=report.say("Thrusts and blocks"),
+        derived=[real("holds", "It holds", "t")],
         sums="concrete_m3 steel_kg",
         failed=fittings["concrete_m3"].isna(),
         note=report.say(
             "With P in t/m² and D in m.  Bend: F = 2 P (π D_1²/4) sin(φ/2).  Reducer: F = P π (D_1² − D_2²)/4.  "
-            "Others: F = P π D_1²/4, D_1 being the bore of the branch at a tee or a device.",
-            "Με P σε t/m² και D σε m.  Καμπύλη: F = 2 P (π D_1²/4) sin(φ/2).  Συστολή: F = P π (D_1² − D_2²)/4.  "
-            "Λοιπά: F = P π D_1²/4, με D_1 τη διάμετρο του κλάδου σε ταυ ή συσκευή.",
+            "Others: F = P π D_1²/4, D_1 being the bore of the branch at a tee or a device."
         ),
     )
 
@@ -174,12 +149,8 @@ def _blocks(report: ReportContext) -> list[DataTable]:
         overturning=soil.overturning_safety,
     )
     note += report.say(
-        "  A block holds min(R; B; O).  Its concrete is A H.  "
-        "Type A: s = 0.25 m.  Types B and D: b = s = 0, M = R (DN + 0.60)/4 with the DN of the standard block, A_s "
-        "= 63 M / (a − 5) with a in cm.",
-        "  Αντοχή σώματος = min(R; B; O).  Σκυρόδεμα = A H.  "
-        "Τύπος A: s = 0,25 m.  Τύποι B και D: b = s = 0, M = R (DN + 0,60)/4 με τη DN του τυπικού σώματος, A_s = "
-        "63 M / (a − 5) με a σε cm.",
+        "  A block holds min(R; B; O).  Its concrete is A H.  Type A: s = 0.25 m.  Types B and D: b = s = 0, M = R "
+        "(DN + 0.60)/4 with the DN of the standard block, A_s = 63 M / (a − 5) with a in cm."
     )
     lookup_table = report.lookup_table("blocks").set_index("block")
     return report.grid(
@@ -207,8 +178,8 @@ def _rings(report: ReportContext) -> list[DataTable]:
             outer=np.fmax(rows["gh_inner_mm"] + 2 * rows["gh_wall_mm"], rows["gh_dn_mm"]),
             modulus=report.catalogue.material(rows["gh_material"], "modulus_gpa"),
         ),
-        title=report.say("Greatest ring deflection", "Μέγιστη παραμόρφωση ανά σωλήνα"),
-        derived=[real("outer", "Outer diameter", "Εξωτερική διάμετρος", "mm", decimals=1), MODULUS],
+        title=report.say("Greatest ring deflection"),
+        derived=[real("outer", "Outer diameter", "mm", decimals=1), MODULUS],
         failed=rows["gh_deflection_pct"] > works.max_deflection_pct,
         note=report.equation(
             "δ/D = 0.1 (1.5 γ h + 3 P / (2 π max(h; 0.6)²)) / (8 S + 0.061 E') ≤ {limit} %.  S = (E/12) (e / (D_o − "
@@ -226,7 +197,7 @@ def long_sections(report: ReportContext) -> list[Block]:
     if not lines:
         return []
     return [
-        report.chapter("Long sections", "Μηκοτομές"),
+        report.chapter("Long sections"),
         *section_pictures(report, lines),
         *report.grid(
             "gh_profile", "segment chainage_m ground_m axis_m invert_m head_m max_head_m class_head_m", only="xlsx"

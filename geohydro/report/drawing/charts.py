@@ -8,9 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geohydro.locale import Language, localised_digits
 from geohydro.report.document import Picture
-from geohydro.report.typography import FONT, in_language, one_line
-from geohydro.words import Language
+from geohydro.report.typography import FONT, one_line
 
 _COLOURS = ("#1461a8", "#c75b00", "#5c7a29", "#a0309a", "#00838f", "#7a5c2e", "#b3261e", "#555555")
 _MARKERS = "os^Dv<>p"
@@ -76,7 +76,9 @@ def _drawn(titles: tuple[str, str], series: Sequence[Series], language: Language
 
 
 def _tick(value: float, language: Language) -> str:
-    return in_language(f"{round(value, 10):z{',' * bool(abs(value) >= 1e4)}.10f}".rstrip("0").rstrip("."), language)
+    return localised_digits(
+        f"{round(value, 10):z{',' * bool(abs(value) >= 1e4)}.10f}".rstrip("0").rstrip("."), language
+    )
 
 
 def _look(series: Series, number: int) -> dict[str, Any]:

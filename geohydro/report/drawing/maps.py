@@ -40,7 +40,7 @@ def value_map(
         sketch = drawn(Plan(paper.pipes.assign(layer="PIPES_EXISTING"), paper.points), details=False)
         places = paper.points[paper.points["layer"] == "NODES"].set_index("name")[["x", "y"]]
         classes = _classes(report, values[~failed].dropna(), among, unit)
-        classes.append((Entry("TITLES", "dot", report.say("Fails", "Εκτός ορίου"), _FAILED), values.index[failed]))
+        classes.append((Entry("TITLES", "dot", report.say("Fails"), _FAILED), values.index[failed]))
         for entry, nodes in classes:
             for x, y in places.loc[nodes].to_numpy().tolist():
                 sketch.symbol(entry.layer, "dot", x, y, colour=entry.colour)

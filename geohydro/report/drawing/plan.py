@@ -12,6 +12,7 @@ import shapely
 from geohydro.fields.inputs import NODE_KINDS
 from geohydro.fields.works import FITTING_KINDS
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.report.context import ReportContext
 from geohydro.report.document import Picture
 from geohydro.report.drawing.labels import Labeller
@@ -19,7 +20,6 @@ from geohydro.report.drawing.legend import LEGEND_ROW_MM, Entry, legend
 from geohydro.report.drawing.sketch import WIDE_MM, Sketch, as_svg, round_scale
 from geohydro.report.sizes import short_sizes
 from geohydro.report.typography import shortened
-from geohydro.words import Text
 
 _UPRIGHT_MM, _WIDE_MM = np.array([177.6, 222.0]), np.array([WIDE_MM, 136.0])
 _MARGIN_MM = 8.0
@@ -29,11 +29,11 @@ _LEGIBLE_MM = 6.0
 _FILLING = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _DEVICES = ("valve", "relief", "air_valve", "washout", "reducer")
 _PIPES = {
-    "PIPES": Text("New pipe", "Νέος αγωγός"),
-    "PIPES_EXISTING": Text("Existing pipe", "Υφιστάμενος αγωγός"),
-    "RISING_MAINS": Text("Rising main", "Καταθλιπτικός αγωγός"),
+    "PIPES": Text("New pipe"),
+    "PIPES_EXISTING": Text("Existing pipe"),
+    "RISING_MAINS": Text("Rising main"),
 }
-_NAMES = {**NODE_KINDS, **FITTING_KINDS, "block": Text("Thrust block", "Σώμα αγκύρωσης")}
+_NAMES = {**NODE_KINDS, **FITTING_KINDS, "block": Text("Thrust block")}
 
 
 @dataclass(frozen=True)
@@ -217,11 +217,9 @@ def framed(sketch: Sketch, size: Floats, scale: int, entries: Sequence[Entry], r
     metres = round_scale(scale * 15) / 1000
     left, right = size[0] - 50, size[0] - 50 + metres * 1000 / scale
     sheet.line("TITLES", (left, below - 8), (left, below - 9), (right, below - 9), (right, below - 8))
-    sheet.text(
-        "TITLES", report.say("{bar} m   (1:{scale})", "{bar} m   (1:{scale})", bar=metres, scale=scale), left, below - 5
-    )
+    sheet.text("TITLES", report.say("{bar} m   (1:{scale})", bar=metres, scale=scale), left, below - 5)
     sheet.symbol("TITLES", "north", size[0] - 6, below - 6)
-    sheet.text("TITLES", report.say("N", "Β"), size[0] - 2, below - 3.5, "middle")
+    sheet.text("TITLES", report.say("N"), size[0] - 2, below - 3.5, "middle")
     sketch.box("TITLES", 0.1, 0, *size)
     sheet.add(sketch, 0, below)
     return as_svg(sheet, size[0] + 0.2, below + size[1] + 0.2)
@@ -232,7 +230,7 @@ def _sheet(report: ReportContext, plan: Plan, origin: Floats, scale: int, size: 
     sketch = drawn(paper, details=True)
     entries = paper.entries(report)
     if crowded := label(sketch, paper, size):
-        entries.append(Entry("TITLES", None, report.say("Nodes not named: {n}", "Κόμβοι χωρίς όνομα: {n}", n=crowded)))
+        entries.append(Entry("TITLES", None, report.say("Nodes not named: {n}", n=crowded)))
     return framed(sketch, size, scale, entries, report)
 
 
@@ -267,7 +265,7 @@ def plan_pictures(report: ReportContext) -> list[Picture]:
     close, tiles = _sheets(plan, scale, page)
     if not tiles:
         whole = partial(_sheet, report, plan, origin, scale, size)
-        return [Picture(report.say("Plan of the network", "Οριζοντιογραφία δικτύου"), whole, wide)]
+        return [Picture(report.say("Plan of the network"), whole, wide)]
 
     def key() -> str:
         paper = plan.on_paper(origin, scale / 1000)
@@ -282,12 +280,12 @@ def plan_pictures(report: ReportContext) -> list[Picture]:
         shown = {"", *(symbol.kind for symbol in sketch.symbols)}
         return framed(sketch, size, scale, [entry for entry in paper.entries(report) if entry.kind in shown], report)
 
-    title = ("Plan, sheet {n} of {all}", "Οριζοντιογραφία, φύλλο {n} από {all}")
+    title = Text("Plan, sheet {n} of {all}")
     return [
-        Picture(report.say("Key plan", "Γενική οριζοντιογραφία και διανομή φύλλων"), key, wide),
+        Picture(report.say("Key plan"), key, wide),
         *(
             Picture(
-                report.say(*title, n=number, all=len(tiles)), partial(_sheet, report, plan, corner, close, page), wide
+                report.say(title, n=number, all=len(tiles)), partial(_sheet, report, plan, corner, close, page), wide
             )
             for number, corner in enumerate(tiles, 1)
         ),

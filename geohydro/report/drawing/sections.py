@@ -12,6 +12,7 @@ import numpy as np
 from geohydro.fields.inputs import NODE_KINDS
 from geohydro.fields.works import FITTING_KINDS
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text
 from geohydro.report.context import ReportContext
 from geohydro.report.document import Picture
 from geohydro.report.drawing.labels import spread
@@ -19,7 +20,6 @@ from geohydro.report.drawing.legend import LEGEND_ROW_MM, Entry, legend
 from geohydro.report.drawing.profiles import Profile
 from geohydro.report.drawing.sketch import WIDE_MM, Sketch, as_svg, round_scale
 from geohydro.report.typography import shortened, width, wrapped
-from geohydro.words import Text
 
 TITLES_MM = 26.0
 """The width of the column that names the bands."""
@@ -28,12 +28,12 @@ _LEAST_WIDTH_MM = 14.0
 _SYMBOL_MM, _MIDDLING_MM = 3.2, 26.0
 _HEIGHT_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _LINES = {
-    "ground_m": ("SECTION_GROUND", Text("Ground", "Έδαφος")),
-    "pipe_m": ("SECTION_PIPE", Text("Pipe", "Αγωγός")),
-    "crown_m": ("SECTION_PIPE", Text("Pipe", "Αγωγός")),
-    "head_m": ("SECTION_HEAD", Text("Head line", "Πιεζομετρική γραμμή")),
-    "static_m": ("SECTION_STATIC", Text("Static head", "Στατική στάθμη")),
-    "max_head_m": ("SECTION_SURGE", Text("Highest head, with surge", "Μέγιστο ύψος με πλήγμα")),
+    "ground_m": ("SECTION_GROUND", Text("Ground")),
+    "pipe_m": ("SECTION_PIPE", Text("Pipe")),
+    "crown_m": ("SECTION_PIPE", Text("Pipe")),
+    "head_m": ("SECTION_HEAD", Text("Head line")),
+    "static_m": ("SECTION_STATIC", Text("Static head")),
+    "max_head_m": ("SECTION_SURGE", Text("Highest head, with surge")),
 }
 
 
@@ -63,24 +63,22 @@ class Layout:
         extreme = max(np.nanmax(np.abs(np.r_[each.levels["ground_m"], each.levels["head_m"], 10])) for each in profiles)
         level, far = room(f"{extreme:.2f}") + 0.7, room(f"{max(100, *(each.joints[-1] for each in profiles)):.1f}")
         bands = (
-            Band("name", Text("Node", "Κόμβος"), names),
-            Band("ground_m", Text("Ground (m)", "Υψόμετρο εδάφους (m)"), level),
-            Band("pipe_m", Text("Invert (m)", "Υψόμετρο ροής (m)"), level + 1.1)
-            if gravity
-            else Band("pipe_m", Text("Axis (m)", "Υψόμετρο άξονα (m)"), level),
-            Band("depth", Text("Depth to invert (m)", "Βάθος πυθμένα (m)"), room("10.00")),
+            Band("name", Text("Node"), names),
+            Band("ground_m", Text("Ground (m)"), level),
+            Band("pipe_m", Text("Invert (m)"), level + 1.1) if gravity else Band("pipe_m", Text("Axis (m)"), level),
+            Band("depth", Text("Depth to invert (m)"), room("10.00")),
             Band(
                 "head_m",
-                Text("Water level (m)", "Στάθμη ροής (m)") if gravity else Text("Head (m)", "Πιεζομετρικό ύψος (m)"),
+                Text("Water level (m)") if gravity else Text("sections|Head (m)"),
                 level,
             ),
-            Band("chainage", Text("Chainage (m)", "Απόσταση από αρχή (m)"), far),
+            Band("chainage", Text("Chainage (m)"), far),
             Band(
                 "slope",
-                Text("Fall (‰)", "Κλίση (‰)") if gravity else Text("Mean slope (‰)", "Μέση κλίση (‰)"),
+                Text("Fall (‰)") if gravity else Text("Mean slope (‰)"),
                 room("-100.0"),
             ),
-            Band("size", Text("Pipe", "Αγωγός"), 6.5),
+            Band("size", Text("Pipe"), 6.5),
         )
         return cls(report, bands, 5.2 if gravity else 2.8)
 
@@ -264,10 +262,10 @@ def entries(report: ReportContext, sketch: Sketch) -> list[Entry]:
     layers, names = {line.layer for line in sketch.lines}, NODE_KINDS | FITTING_KINDS
     lines = {layer: words for layer, words in _LINES.values() if layer in layers}
     if "SECTION_MANHOLES" in layers:
-        both = Text("Water level or head line", "Στάθμη ροής ή πιεζομετρική γραμμή")
-        lines["SECTION_HEAD"] = both if "SECTION_STATIC" in layers else Text("Water level", "Στάθμη ροής")
+        both = Text("Water level or head line")
+        lines["SECTION_HEAD"] = both if "SECTION_STATIC" in layers else Text("sections|Water level")
     if report.system == "irrigation" and "SECTION_SURGE" in layers:
-        lines["SECTION_SURGE"] = Text("Highest head, from closures", "Μέγιστο ύψος από κλείσιμο")
+        lines["SECTION_SURGE"] = Text("Highest head, from closures")
     kinds = sorted({symbol.kind for symbol in sketch.symbols})
     return [
         *(Entry(layer, "", words.say(report.language)) for layer, words in lines.items()),
@@ -297,7 +295,7 @@ def section_pictures(report: ReportContext, profiles: Sequence[Profile]) -> list
             strips[-1].append(section)
         for strip in strips:
             names = ", ".join(section.title for section in strip)
-            caption = report.say("Long section: {names}", "Μηκοτομή: {names}", names=names)
+            caption = report.say("Long section: {names}", names=names)
             pictures.append(Picture(caption, partial(_strip, strip), wide=True))
     return pictures
 

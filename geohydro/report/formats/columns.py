@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from geohydro.hydraulics import Floats
+from geohydro.locale import Language, Reader, shown
 from geohydro.report.document import Column, DataTable
-from geohydro.report.typography import SIZE_MM, Sentences, number, one_line, width, wrapped
-from geohydro.words import Language
+from geohydro.report.typography import SIZE_MM, number, one_line, width, wrapped
 
 PAGE_MM = 178.0
 _SIZES_MM = (SIZE_MM, 2.2, 2.05, 1.9, 1.75)
@@ -23,7 +23,7 @@ _GROUPED = ("€", "kWh", "m³")
 
 
 def _words(value: Any, language: Language) -> str:
-    return "" if pd.isna(value) else one_line(Sentences(language).format_field(value, ""))
+    return "" if pd.isna(value) else one_line(shown(value, "", Reader(language)))
 
 
 def _cells(grid: DataTable, column: Column, language: Language) -> list[str]:

@@ -81,7 +81,7 @@ def _title_block(front: TitleBlock, report: ReportContext, paper: Plan, scale: i
     y = top = -rows * LEGEND_ROW_MM - 4
     cells = [
         ("", front.title, 5.0),
-        ("", f"{front.subject}. {report.say('Plan', 'Οριζοντιογραφία')} 1:{scale}", 3.5),
+        ("", f"{front.subject}. {report.say('Plan')} 1:{scale}", 3.5),
         *((name, value, 2.4) for name, value in (*front.parties, *front.provenance)),
     ]
     for name, value, size in cells:

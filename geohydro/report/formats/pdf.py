@@ -16,11 +16,11 @@ import typst
 from pypdf import PdfWriter
 
 from geohydro import __version__
+from geohydro.locale import Language, Text
 from geohydro.progress import Progress
 from geohydro.report.document import Block, DataTable, Formula, Heading, Paragraph, Picture, TitleBlock, WrittenReport
 from geohydro.report.formats.columns import PAGE_MM, fitted
 from geohydro.report.typography import FONTS, lacking, one_line, wrapped
-from geohydro.words import Language, Text
 
 Item = dict[str, Any]
 """A block as `book.typ` reads it."""
@@ -29,8 +29,8 @@ PART_CELLS = 7_000
 _FEW_PAGES_OF_ROWS = 150
 _CACHED_RUNS = 10
 """Typst forgets what it has not used in this many compilations."""
-_NAME = Text("Calculation book", "Τεύχος υπολογισμών")
-_SIGNATURES = (Text("Prepared by", "Συντάχθηκε"), Text("Checked by", "Ελέγχθηκε"), Text("Approved by", "Θεωρήθηκε"))
+_NAME = Text("Calculation book")
+_SIGNATURES = (Text("Prepared by"), Text("Checked by"), Text("Approved by"))
 _PT = 25.4 / 72
 
 
@@ -95,12 +95,12 @@ def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
             case Picture():
                 yield {
                     "kind": "picture",
-                    "caption": titled(Text("Figure", "Σχήμα"), block.caption),
+                    "caption": titled(Text("pdf|Figure"), block.caption),
                     "draw": block.draw,
                     "wide": block.wide,
                 }
             case DataTable(only="pdf" | None):
-                yield {**fitted(block, language), "title": titled(Text("Table", "Πίνακας"), block.title)}
+                yield {**fitted(block, language), "title": titled(Text("Table"), block.title)}
 
 
 def _next_part(items: deque[Item], press: "_Press") -> tuple[list[Item], Item | None]:
@@ -145,7 +145,7 @@ def _front(
     def broken(pairs: Sequence[tuple[str, str]], size: float) -> list[tuple[str, str]]:
         return [(label, "\n".join(wrapped(one_line(value), PAGE_MM - 47, size * _PT))) for label, value in pairs]
 
-    size = Text("Pages", "Σελίδες").say(language), str(total)
+    size = Text("Pages").say(language), str(total)
     cover = {
         "kind": "cover",
         "title": "\n".join(wrapped(one_line(front.title), PAGE_MM, 20 * _PT, True)),
@@ -155,7 +155,7 @@ def _front(
         "signatures": [words.say(language) for words in _SIGNATURES],
     }
     entries = [(item["level"], item["number"], item["text"], pages.get(item["number"], 0)) for item in headings]
-    return [cover, {"kind": "contents", "title": Text("Contents", "Περιεχόμενα").say(language), "entries": entries}]
+    return [cover, {"kind": "contents", "title": Text("Contents").say(language), "entries": entries}]
 
 
 class _Press:

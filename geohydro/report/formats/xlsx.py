@@ -14,9 +14,9 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 
 from geohydro.errors import refusal
+from geohydro.locale import Language, Text
 from geohydro.progress import Progress
 from geohydro.report.document import Block, Column, DataTable, TitleBlock, WrittenReport
-from geohydro.words import Language, Text
 
 _MOST_ROWS = 1_048_574
 _LONGEST_NAME = 31
@@ -33,7 +33,7 @@ def write_xlsx(
             message = f"The table {grid.title!r} has {len(grid.rows):,} rows, more than a sheet holds."
             raise refusal(message, "Split the project, or read the table from the GeoPackage.")
     book = _Workbook(path, front)
-    index = book.sheet(Text("Contents", "Περιεχόμενα").say(language))
+    index = book.sheet(Text("Contents").say(language))
     index.set_column(0, 0, 48)
     index.set_column(1, 1, 110)
     _write_text(index, 0, 0, front.title, book.style(bold=True, font_size=14))

@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, eye_array, vstack
 from geohydro.catalogue.sizes import assumed_sizes
 from geohydro.errors import refusal
 from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
+from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.progress import Progress
 from geohydro.results import DesignInputs, Figure, Results
@@ -24,7 +25,6 @@ from geohydro.supply.sizing.options import options_of, widest
 from geohydro.supply.sizing.problem import Options, SizingProblem
 from geohydro.supply.sizing.search import Search
 from geohydro.supply.solver import Solver
-from geohydro.words import Text
 
 _SPARE_M = 0.002
 """Kept over each required head, so that another solver's last digits find no shortfall."""
@@ -33,7 +33,7 @@ _GIVEN_UP_M = 0.5
 _NARROW_MM = 50.0
 _NOTABLY = 1.02
 """Designs closer in cost than this may differ by the luck of the search alone."""
-_BUDGET = Text("Their budget (a begun step is finished)", "Όριο επιλύσεων (κάθε βήμα ολοκληρώνεται)")
+_BUDGET = Text("Their budget (a begun step is finished)")
 _EFFORT, _OVERHEAD = 4_500_000, 150
 """The budget is the first, divided by the number of links and the second: a solve takes time in that proportion."""
 
@@ -160,7 +160,7 @@ def sized(network: Network, inputs: DesignInputs, progress: Progress) -> Results
         findings.append(SIZED_FOR_SURGE.overall(network, dearer, value=best.cost, limit=unprotected))
         parts.append(inputs.catalogue.pipes.iloc[rows].set_axis(options.links))
         summary = [
-            Figure("sizing_solves", Text("Solves of the sizing", "Επιλύσεις διαστασιολόγησης"), search.problem.spent),
+            Figure("sizing_solves", Text("Solves of the sizing"), search.problem.spent),
             Figure("sizing_budget", _BUDGET, budget),
         ]
     network = laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
