@@ -7,8 +7,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 RUN := $(BIN)/python -m
+PYTEST := $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint plugin benchmarks reference catalogues
+# pip does not compile the libraries, because most of their modules are never imported. Python must then be free to keep
+# the bytecode of those that are, or every process would compile pandas and scipy again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-all lint plugin benchmarks reference catalogues
 
 demo: .venv/core.done
 	$(BIN)/python -c "import pathlib; [pathlib.Path('demo', name).unlink(True) for name in ('irrigation.gpkg', 'irrigation_dem.tif')]"
@@ -17,7 +22,11 @@ demo: .venv/core.done
 	$(RUN) geohydro report demo/irrigation.gpkg -o demo/irrigation.pdf
 
 test: .venv/test.done
-	$(RUN) pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+# The quick tests first, then the rest. Make runs `test` only once, even in `make test test-all`.
+test-all: test
+	$(PYTEST) -m slow
 
 lint: .venv/lint.done
 	$(RUN) ruff check .

@@ -10,11 +10,13 @@ import pytest
 
 from tests.support import read
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 
 
 def call(*words, cwd):
-    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")}
     done = subprocess.run(
         list(map(str, words)), cwd=cwd, env=clean, capture_output=True, encoding="utf-8", errors="replace"
     )
