@@ -81,7 +81,7 @@ def settings_page() -> str:
     parts = [
         "# Settings",
         _GENERATED,
-        "[Projects and commands](projects.md#settings) says how to give them. A default marked *unconfirmed* has not "
+        "[Projects and commands](../guide/projects.md#settings) says how to give them. A default marked *unconfirmed* has not "
         "been checked against its source.",
     ]
     for section, members in groupby(declared(), key=lambda member: member[2]):
@@ -109,8 +109,9 @@ def rules_page() -> str:
     return "\n\n".join(["# Rules", _GENERATED, about, _table(("Rule", "Severity", "Check", "Clause"), rows)]) + "\n"
 
 
+FOLDER = Path(__file__).parents[1] / "docs" / "reference"
 PAGES = {"fields.md": fields_page, "settings.md": settings_page, "rules.md": rules_page}
 
 if __name__ == "__main__":
     for file, page in PAGES.items():
-        Path(__file__).with_name(file).write_text(page(), "utf-8", newline="\n")
+        (FOLDER / file).write_text(page(), "utf-8", newline="\n")
