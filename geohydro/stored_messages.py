@@ -6,6 +6,7 @@ with its values, from which the book and the plugin put it into their own langua
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -38,11 +39,16 @@ def _with_labels(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def stored_texts(rows: pd.DataFrame, name: str) -> list[Text]:
-    """The messages of a column. Those of format 1 are known only as their English words."""
-    return [
-        Text.from_data(json.loads(data)) if isinstance(data, str) else verbatim(words)
-        for words, data in zip(rows[name], rows[f"{name}_json"], strict=True)
-    ]
+    """The messages of a column."""
+    return [_text(words, data) for words, data in zip(rows[name], rows[f"{name}_json"], strict=True)]
+
+
+def _text(words: str, data: Any) -> Text:
+    """One that an earlier release stored, or whose data no longer give its English, is known only as those words."""
+    with suppress(ValueError, TypeError, LookupError, AttributeError):
+        if (text := Text.from_data(json.loads(data))).en == words:
+            return text
+    return verbatim(words if isinstance(words, str) else "")
 
 
 def worded(rows: pd.DataFrame, name: str, reader: Reader) -> list[str]:

@@ -46,7 +46,7 @@ class Text:
 
     def is_translated(self, language: Language) -> bool:
         """Whether the catalogue has the message; for one that is only values, whether it has any of those."""
-        if has_words(self.message):
+        if any(letter.isalpha() for words, *_ in _pieces(self.message, False) for letter in words):
             return _translated(self.message, self.plural, 1, language) != split_context(self.message)[1]
         inner = [value for value in self.values.values() if isinstance(value, Text)]
         return any(text.is_translated(language) for text in inner)
@@ -155,7 +155,7 @@ def _as_data(value: Any) -> Any:
         return value.as_data()
     value = value.item() if hasattr(value, "item") else value
     if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
+        return None if math.isnan(value) else str(value)  # JSON has no infinity
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 

@@ -28,7 +28,7 @@ from geohydro.settings import Settings
 from geohydro.stored_messages import worded
 
 YES, NO = Text("yes"), Text("no")
-_NAMED = (text("line", "Line"), text("size", "bill|Pipe"))
+_NAMED = (text("line", "Line"), text("size", "bill item|Pipe"))
 
 
 def ordered(rows: pd.DataFrame, column: str, like: pd.DataFrame, within: str | None = None) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What the design rests on: the settings in force, and the pipes that it uses."""
 
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -57,7 +58,7 @@ _CHOICES = {
     "opening": Text("The opening falls"),
 }
 _FIELDS = (
-    text("section", "supply|Section"),
+    text("section", "of the settings|Section"),
     text("label", "Assumption"),
     text("value", "Value"),
     text("unit", "Unit"),
@@ -133,18 +134,17 @@ def settings_grid(report: ReportContext, title: str, only: str | None = None) ->
         rows.append(
             (section.label.say(report.language), label, shown, unit_in(extra["unit"], report.language), remark, key)
         )
-    return report.grid(
-        None,
-        "section label value unit remark key",
-        pd.DataFrame(rows, columns=[field.name for field in _FIELDS]),
-        title=title,
-        derived=_FIELDS,
-        group="section",
-        note=report.say(
-            "A dash: not given, so it is worked out or does not apply. An unconfirmed default has not been checked "
-            "against its source: the designer must confirm it."
-        ),
+    table = pd.DataFrame(rows, columns=[field.name for field in _FIELDS])
+    note = report.say(
+        "A dash: not given, so it is worked out or does not apply. An unconfirmed default has not been checked "
+        "against its source: the designer must confirm it."
     )
+    grid = partial(report.grid, None, rows=table, title=title, derived=_FIELDS, group="section", note=note)
+    # The signed book names no key. The workbook is the designer's own tool, and gives each.
+    return [
+        *grid("section label value unit remark", only="pdf"),
+        *grid("section label value unit remark key", only="xlsx"),
+    ]
 
 
 def _pipes_used(report: ReportContext) -> list[DataTable]:

@@ -25,11 +25,11 @@ _TRENCH = (
     real("earth_m3", "Earth", "m³", decimals=1),
     real("rock_m3", "Rock", "m³", decimals=1),
     real("backfill_m3", "Backfill", "m³", decimals=1),
-    real("pipe_m3", "bill|Pipe", "m³", decimals=1),
+    real("pipe_m3", "bill item|Pipe", "m³", decimals=1),
     real("spoil_m3", "Spoil", "m³", decimals=1),
     real("stone_m3", "Crushed stone", "m³", decimals=1),
     real("sand_m3", "Sand", "m³", decimals=1),
-    real("paving_m2", "bill|Paving", "m²", decimals=1),
+    real("paving_m2", "bill item|Paving", "m²", decimals=1),
 )
 
 

@@ -30,7 +30,7 @@ def _cost_curves(report: ReportContext) -> list[Block]:
             for name in ("network_eur", "present_eur")
         }
         series = [Series(words, rows["head_m"], rows[name], "marked") for name, words in names.items()]
-        series.append(Series(report.say("curves|Design"), chosen["head_m"], chosen[cost], "chosen"))
+        series.append(Series(report.say("point on a curve|Design"), chosen["head_m"], chosen[cost], "chosen"))
         axes = (
             report.say("Head at the source (m)"),
             report.say("Cost (€)"),
@@ -44,7 +44,7 @@ def _cost_curves(report: ReportContext) -> list[Block]:
             "present_eur=C inadmissible",
             rows.assign(inadmissible=np.where(too_high, report.say("Class too low"), np.array(None))),
             title=title,
-            derived=[text("inadmissible", "curves|Inadmissible")],
+            derived=[text("inadmissible", "point on a curve|Inadmissible")],
             failed=too_high,
             strong=rows["chosen"].eq(True),
             note=_cost_note(report, report.nodes.loc[source])
@@ -140,7 +140,7 @@ def _series(report: ReportContext) -> list[Block]:
             Series(str(name), each["z"], each["installed_eur_m"], "marked") for name, each in alike.groupby("material")
         ]
         hull = alike[alike["economic"].eq(True)]
-        series.append(Series(report.say("curves|Economic"), hull["z"], hull["installed_eur_m"], "chosen"))
+        series.append(Series(report.say("point on a curve|Economic"), hull["z"], hull["installed_eur_m"], "chosen"))
         title = report.say("Material curves, PN {pn}", pn=pn)
         axes = "Z = J/Q² (s²/m⁶)", report.say("Installed cost (€/m)")
         blocks += chart(title, axes, series, report.language, logarithmic=True)

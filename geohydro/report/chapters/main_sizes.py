@@ -16,7 +16,7 @@ def method(report: ReportContext) -> list[Block]:
         return []
     station = report.settings.station
     return [
-        report.heading("main sizes|Choice of the rising main"),
+        report.heading("heading|Choice of the rising main"),
         report.paragraph(
             "A pipe is admissible if its class holds the pressure, the pump keeps up with the inflow, and the "
             "velocity is {low} to {high} m/s in the largest case and at least {low} m/s in the smallest. Among those, "

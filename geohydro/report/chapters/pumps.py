@@ -55,7 +55,7 @@ def yearly_volumes(report: ReportContext) -> list[DataTable]:
     area, fixed = (tree.from_leaves(each.fillna(0).round(9)) for each in (nodes["gh_area_ha"], fixed))
     by_area = settings.yearly_m3_ha * (area + fixed / working_need(settings))
     given = ~np.isclose(by_area, nodes["gh_yearly_m3"])
-    origin = np.where(given, report.say("pumps|given"), report.say("from the area"))
+    origin = np.where(given, report.say("pump head|given"), report.say("from the area"))
     return report.grid(
         "gh_junctions",
         "id area=ΣA fixed=ΣQ_f by_area=W_A origin gh_yearly_m3=W",

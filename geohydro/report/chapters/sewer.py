@@ -33,7 +33,7 @@ def _flow_method(report: ReportContext) -> list[Block]:
         ("<km> L", sewer.infiltration_lps_km),
     )
     return [
-        report.heading("sewer|Flows"),
+        report.heading("sewage|Flows"),
         report.paragraph(
             "In each case, the population P is that of all that drains to a place by gravity: the residents and the "
             "visitors present, grown by {growth} % a year. Each uses {use} L a day. The peak factor λ is taken on the "

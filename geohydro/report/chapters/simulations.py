@@ -202,7 +202,7 @@ def _curves(report: ReportContext) -> list[Block]:
         series = [Series(name, each["flow_lps"], each["head_m"]) for name, each in shares.items()]
         series.append(
             Series(
-                report.say("simulations|Design"),
+                report.say("point of a simulation|Design"),
                 [design[source]],
                 [report.nodes.at[source, "gh_head_m"]],
                 "chosen",

@@ -58,7 +58,7 @@ def methods(report: ReportContext) -> list[Block]:
 
 def _demand_method(report: ReportContext) -> list[Block]:
     supply = report.settings.supply
-    heading = report.heading("supply|Demand")
+    heading = report.heading("chapter|Demand")
     if report["gh_demands"]["count"].isna().all():
         given = report.paragraph("The demand of each node is given.")
         return [heading, given, *_imported_hour(report)]
@@ -120,7 +120,7 @@ def _imported_hour(report: ReportContext) -> list[Block]:
 
 def results(report: ReportContext) -> list[Block]:
     return [
-        report.chapter("supply|Demand"),
+        report.chapter("chapter|Demand"),
         *_demands(report),
         report.chapter("Pipes and nodes"),
         report.heading("Pipes at the peak hour"),
@@ -172,7 +172,7 @@ def _demands(report: ReportContext) -> list[DataTable]:
             note=report.say(
                 "At the peak hour, in proportion to the {basis} within each zone. Half goes to each end, or all to "
                 "the other end where one is a source.",
-                basis=report.say("area") if supply.share_by == "area" else report.say("supply|length"),
+                basis=report.say("area") if supply.share_by == "area" else report.say("in proportion to the|length"),
             ),
         ),
     ]

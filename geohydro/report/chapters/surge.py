@@ -142,7 +142,7 @@ def _relief(report: ReportContext) -> list[DataTable]:
         "node type static_head_m=H_s ground_m=z_g depth=t sealing_m=P_s rated_flow_lps=q rated_pressure_m=P_m "
         "rated_overpressure_m=p capacity_lps=q' cut_flow_lps=Q overpressure_m=Δp max_pressure_m=p_max allowed_m",
         rows.assign(depth=rows["node"].map(report.nodes["gh_ground_m"] - report.nodes["gh_axis_m"])),
-        derived=[real("depth", "surge|Depth", "m")],
+        derived=[real("depth", "of a relief valve|Depth", "m")],
         failed=rows["type"].isna(),
         note=report.equation(
             "P_s = {f} (H_s − z_g).  q' = q √((P_s + p) / P_m).  Δp = p Q / q'.  p_max = P_s + Δp + t.",

@@ -69,7 +69,7 @@ class Layout:
             Band("depth", Text("Depth to invert (m)"), room("10.00")),
             Band(
                 "head_m",
-                Text("Water level (m)") if gravity else Text("sections|Head (m)"),
+                Text("Water level (m)") if gravity else Text("long section|Head (m)"),
                 level,
             ),
             Band("chainage", Text("Chainage (m)"), far),
@@ -263,7 +263,7 @@ def entries(report: ReportContext, sketch: Sketch) -> list[Entry]:
     lines = {layer: words for layer, words in _LINES.values() if layer in layers}
     if "SECTION_MANHOLES" in layers:
         both = Text("Water level or head line")
-        lines["SECTION_HEAD"] = both if "SECTION_STATIC" in layers else Text("sections|Water level")
+        lines["SECTION_HEAD"] = both if "SECTION_STATIC" in layers else Text("long section|Water level")
     if report.system == "irrigation" and "SECTION_SURGE" in layers:
         lines["SECTION_SURGE"] = Text("Highest head, from closures")
     kinds = sorted({symbol.kind for symbol in sketch.symbols})

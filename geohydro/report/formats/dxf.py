@@ -10,6 +10,7 @@ from ezdxf.filemanagement import new
 from ezdxf.lldxf.const import BYBLOCK, LWPOLYLINE_PLINEGEN
 
 from geohydro.hydraulics import Floats
+from geohydro.locale import tr
 from geohydro.progress import Progress
 from geohydro.report.context import ReportContext
 from geohydro.report.document import TitleBlock, WrittenReport
@@ -57,13 +58,24 @@ def write_dxf(path: Path, front: TitleBlock, report: ReportContext, progress: Pr
     remarks = []
     if crowded:
         remarks.append(
-            f"{crowded} labels had no room at 1:{scale}, and are on the hidden layer CROWDED_LABELS. "
-            "A smaller report.plan_scale makes room."
+            tr(
+                "{n} label had no room at 1:{scale}, and is on the hidden layer CROWDED_LABELS. A smaller "
+                "{setting.report.plan_scale} makes room.",
+                "{n} labels had no room at 1:{scale}, and are on the hidden layer CROWDED_LABELS. A smaller "
+                "{setting.report.plan_scale} makes room.",
+                n=crowded,
+                scale=scale,
+            )
         )
     if report.design.crs.is_geographic:
-        remarks.append("The plan is in degrees, like the project: CAD cannot measure on it. Use a projected CRS.")
-    count = f"{len(lines)} long section{'s' * (len(lines) != 1)}"
-    return WrittenReport(f"the plan, lettered for 1:{scale}, and {count}", remarks)
+        remarks.append(tr("The plan is in degrees, like the project: CAD cannot measure on it. Use a projected CRS."))
+    contents = tr(
+        "the plan, lettered for 1:{scale}, and {n} long section",
+        "the plan, lettered for 1:{scale}, and {n} long sections",
+        scale=scale,
+        n=len(lines),
+    )
+    return WrittenReport(contents, remarks)
 
 
 def _units_per_metre(report: ReportContext, centre: Floats) -> float:

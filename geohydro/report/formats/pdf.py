@@ -16,7 +16,7 @@ import typst
 from pypdf import PdfWriter
 
 from geohydro import __version__
-from geohydro.locale import Language, Text
+from geohydro.locale import Language, Text, tr
 from geohydro.progress import Progress
 from geohydro.report.document import Block, DataTable, Formula, Heading, Paragraph, Picture, TitleBlock, WrittenReport
 from geohydro.report.formats.columns import PAGE_MM, fitted
@@ -44,19 +44,19 @@ def write_pdf(
     headings = [item for item in items if item["kind"] == "heading"]
     count, pages = len(items), dict[str, int]()
     with tempfile.TemporaryDirectory(prefix="geohydro-") as folder:
-        press, book = _Press(Path(folder), front, language), PdfWriter()
-        before = press.set(_front(front, headings, {}, 0, language), 1)["pages"]
+        typesetter, book = _Typesetter(Path(folder), front, language), PdfWriter()
+        before = typesetter.set(_front(front, headings, {}, 0, language), 1)["pages"]
         while items:
             progress("book", 1 - len(items) / count)
-            part, rest = _next_part(items, press)
+            part, rest = _next_part(items, typesetter)
             first = before + len(book.pages) + 1
-            outcome = press.set(part, first)
+            typeset = typesetter.set(part, first)
             if rest:  # the page on which a table was cut is set again, whole, with the next part
-                items.appendleft({**rest, "rows": rest["rows"][outcome["last_rows"][0] :]})
-            book.append(press.output, pages=(0, outcome["pages"] - bool(rest)), import_outline=False)
-            pages |= {number: first + page - 1 for number, page in outcome["headings"]}
-        press.set(_front(front, headings, pages, before + len(book.pages), language), 1)
-        book.merge(0, press.output, import_outline=False)
+                items.appendleft({**rest, "rows": rest["rows"][typeset["last_rows"][0] :]})
+            book.append(typesetter.output, pages=(0, typeset["pages"] - bool(rest)), import_outline=False)
+            pages |= {number: first + page - 1 for number, page in typeset["headings"]}
+        typesetter.set(_front(front, headings, pages, before + len(book.pages), language), 1)
+        book.merge(0, typesetter.output, import_outline=False)
     chapter = None
     for heading in headings:
         name, top = f"{heading['number']} {heading['text']}", heading["level"] == 1
@@ -66,10 +66,9 @@ def write_pdf(
         chapter = mark if top else chapter
     book.add_metadata({"/Title": front.title, "/Subject": front.stamp, "/Creator": f"geohydro {__version__}"})
     book.write(path)
-    unknown = "".join(sorted(press.unknown))
-    return WrittenReport(
-        f"{len(book.pages)} pages", [f"The book's font lacks these characters: {unknown}"] * bool(unknown)
-    )
+    unknown = "".join(sorted(typesetter.unknown))
+    remarks = [tr("The book's font lacks these characters: {characters}", characters=unknown)] if unknown else []
+    return WrittenReport(tr("{n} page", "{n} pages", n=len(book.pages)), remarks)
 
 
 def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
@@ -95,7 +94,7 @@ def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
             case Picture():
                 yield {
                     "kind": "picture",
-                    "caption": titled(Text("pdf|Figure"), block.caption),
+                    "caption": titled(Text("picture|Figure"), block.caption),
                     "draw": block.draw,
                     "wide": block.wide,
                 }
@@ -103,7 +102,7 @@ def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
                 yield {**fitted(block, language), "title": titled(Text("Table"), block.title)}
 
 
-def _next_part(items: deque[Item], press: "_Press") -> tuple[list[Item], Item | None]:
+def _next_part(items: deque[Item], typesetter: "_Press") -> tuple[list[Item], Item | None]:
     """Takes the items of a part, and gives the whole of its last table if only the start of that is in the part."""
     part: list[Item] = []
     cells = 0
@@ -115,7 +114,7 @@ def _next_part(items: deque[Item], press: "_Press") -> tuple[list[Item], Item | 
         item = items.popleft()
         if item["kind"] == "picture":
             picture = item.pop("draw")()
-            item["file"] = press.keep(picture)
+            item["file"] = typesetter.keep(picture)
             cells += picture.count("<text") + picture.count("<path") // 4
         elif item["kind"] == "grid":
             taken = max((PART_CELLS - cells) // len(item["widths"]), _FEW_PAGES_OF_ROWS)
@@ -158,15 +157,20 @@ def _front(
     return [cover, {"kind": "contents", "title": Text("Contents").say(language), "entries": entries}]
 
 
-class _Press:
-    """Sets parts in a folder of its own, which is all that typst may read."""
+class _Typesetter:
+    """Typesets the parts of a book in a folder of its own, which is all that typst may read."""
 
     def __init__(self, folder: Path, front: TitleBlock, language: Language) -> None:
         self.folder, self.output = folder, folder / "part.pdf"
         self.unknown: set[str] = set()
         lines = wrapped(one_line(front.title), 130, 6.5 * _PT)
         running = lines[0] + " …" * (len(lines) > 1)
-        self._common = {"language": language, "name": _NAME.say(language), "running": running, "stamp": front.stamp}
+        self._common = {
+            "language": language.partition("_")[0],
+            "name": _NAME.say(language),
+            "running": running,
+            "stamp": front.stamp,
+        }
         self._fonts = typst.Fonts(False, True, [str(FONTS)])
         self._pictures = 0
         (folder / "book.typ").write_bytes(Path(__file__).with_name("book.typ").read_bytes())
@@ -184,7 +188,7 @@ class _Press:
         (self.folder / "part.json").write_text(data, "utf-8")
         compiler = typst.Compiler(self.folder / "book.typ", self.folder, self._fonts, ignore_system_fonts=True)
         compiler.compile(output=self.output, pdf_tags=False)
-        outcome = json.loads(compiler.query("<outcome>", field="value", one=True))
+        typeset = json.loads(compiler.query("<outcome>", field="value", one=True))
         for _ in range(_CACHED_RUNS):
             compiler.compile(input=b"", pdf_tags=False)
-        return outcome
+        return typeset

@@ -14,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_rowcol_to_cell
 
 from geohydro.errors import refusal
-from geohydro.locale import Language, Text
+from geohydro.locale import Language, Text, tr
 from geohydro.progress import Progress
 from geohydro.report.document import Block, Column, DataTable, TitleBlock, WrittenReport
 
@@ -30,8 +30,10 @@ def write_xlsx(
     grids = [block for block in blocks if isinstance(block, DataTable) and block.only != "pdf"]
     for grid in grids:
         if len(grid.rows) > _MOST_ROWS:
-            message = f"The table {grid.title!r} has {len(grid.rows):,} rows, more than a sheet holds."
-            raise refusal(message, "Split the project, or read the table from the GeoPackage.")
+            message = tr(
+                "The table {title!r} has {rows:,} rows, more than a sheet holds.", title=grid.title, rows=len(grid.rows)
+            )
+            raise refusal(message, tr("Split the project, or read the table from the GeoPackage."))
     book = _Workbook(path, front)
     index = book.sheet(Text("Contents").say(language))
     index.set_column(0, 0, 48)
@@ -53,7 +55,7 @@ def write_xlsx(
         book.file.close()
     except FileCreateError as error:
         raise OSError(str(error)) from error
-    return WrittenReport(f"{len(grids)} tables")
+    return WrittenReport(tr("{n} table", "{n} tables", n=len(grids)))
 
 
 class _Workbook:
