@@ -10,6 +10,8 @@ import typer
 
 from geohydro import __version__
 from geohydro.cli import commands
+from geohydro.cli.language import environment_language, reader_in
+from geohydro.locale import reading
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown"
@@ -24,9 +26,11 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Design irrigation, water supply and sewer networks from a map."""
+    context.with_resource(reading(reader_in(environment_language())))
 
 
 for _module in iter_modules(commands.__path__):

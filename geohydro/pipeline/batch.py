@@ -12,6 +12,7 @@ from typing import Any, Literal
 from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields.results import SEVERITIES
+from geohydro.locale import Reader, current_reader, reading
 from geohydro.pipeline.child_process import Failed, call_apart
 from geohydro.pipeline.design import compute, given_settings, prepared, run
 from geohydro.progress import Progress, silent
@@ -32,6 +33,8 @@ class Task:
     folder: Path = field(default_factory=Path.cwd)
     """That from which the files are named; a worker has another."""
     version: str = __version__
+    reader: Reader = field(default_factory=current_reader)
+    """Who reads its messages. A worker's own environment may name another language."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,11 @@ def _listed(values: str) -> list[str]:
 
 
 def _attempt(task: Task) -> TaskResult:
+    with reading(task.reader):
+        return _design(task)
+
+
+def _design(task: Task) -> TaskResult:
     path = task.folder / task.file
     try:
         if task.version != __version__:
