@@ -11,6 +11,7 @@ import pandas as pd
 from geohydro.catalogue import trench
 from geohydro.errors import InputError, Problem
 from geohydro.hydraulics import Floats
+from geohydro.locale import tr
 from geohydro.settings import Settings
 from geohydro.spelling import folded
 
@@ -111,24 +112,46 @@ class Catalogue:
         return offered.to_numpy() & (self.is_material(*names) if names else True)
 
     def _problems(self, outer: np.ndarray) -> list[Problem]:
-        pipes, material = self.pipes, "or add its material to the materials sheet"
+        pipes = self.pipes
         keys = pd.DataFrame({"family": self._families, "dn": pipes["dn_mm"], "pn": pipes["pn_bar"]})
         bore = pipes["inner_mm"] / pipes["dn_mm"]
         faults = [
-            (pipes["inner_mm"].isna(), "inner_mm", "The pipe has no bore.", "Give it."),
-            ((bore < 0.5) | (bore > np.where(outer, 1, 1.5)), "inner_mm", "The bore does not suit DN.", "Give mm."),
-            (pipes["roughness_mm"] > pipes["inner_mm"] / 10, "roughness_mm", "It is too rough.", "Give mm, not C."),
-            (keys.duplicated(), "dn_mm", "The pipe is listed twice.", "Delete one row, or name its material apart."),
+            (pipes["inner_mm"].isna(), "inner_mm", tr("The pipe has no bore."), tr("Give it.")),
+            (
+                (bore < 0.5) | (bore > np.where(outer, 1, 1.5)),
+                "inner_mm",
+                tr("The bore does not suit DN."),
+                tr("Give mm."),
+            ),
+            (
+                pipes["roughness_mm"] > pipes["inner_mm"] / 10,
+                "roughness_mm",
+                tr("It is too rough."),
+                tr("Give mm, not C."),
+            ),
+            (
+                keys.duplicated(),
+                "dn_mm",
+                tr("The pipe is listed twice."),
+                tr("Delete one row, or name its material apart."),
+            ),
             (
                 pipes["installed_eur_m"].isna() & pipes["pipe_eur_m"].notna(),
                 "installed_eur_m",
-                "The trench of this material is not known, so the pipe cannot be priced.",
-                f"Give its installed cost, {material}.",
+                tr("The trench of this material is not known, so the pipe cannot be priced."),
+                tr("Give its installed cost, or add its material to the materials sheet."),
             ),
         ]
         if friction := self.friction_column:
             unknown = pipes[friction].isna() & pipes["pn_bar"].notna()
-            faults.append((unknown, friction, "The pipe's friction is unknown.", f"Give it, {material}."))
+            faults.append(
+                (
+                    unknown,
+                    friction,
+                    tr("The pipe's friction is unknown."),
+                    tr("Give it, or add its material to the materials sheet."),
+                )
+            )
         file = self.settings.catalogue or None
         problems = [
             Problem(message, remedy, file, "catalogue", describe(pipe.material, pipe.dn_mm, pipe.pn_bar), None, field)
@@ -137,7 +160,10 @@ class Catalogue:
         ]
         known = ", ".join(pipes["material"].unique())
         return problems + [
-            Problem(f"The setting sizing.materials names {name!r}, which the catalogue lacks.", f"It has {known}.")
+            Problem(
+                tr("The setting {setting.sizing.materials} names {name!r}, which the catalogue lacks.", name=name),
+                tr("It has {materials}.", materials=known),
+            )
             for name in self.settings.sizing.materials
             if not self.is_material(name).any()
         ]

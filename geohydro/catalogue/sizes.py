@@ -12,7 +12,7 @@ from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.friction import gradient
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.settings import Settings
@@ -22,6 +22,16 @@ _DESIGN_STRESS_MPA = {"PE": 8.0, "LDPE": 3.2, "PVC": 10.0}
 """Those of PE 100 and PE 40, and the lower of the two that are in use for PVC."""
 _GIVE_CLASS = Text("Give material and {field.pn_bar}, or {field.inner_mm}.")
 _GIVE_BORE = Text("Give {field.inner_mm}, or list that one pipe in the catalogue.")
+_GIVE_FRICTION = {
+    "roughness_mm": Text(
+        "Give a `{field.material}` whose `{field.roughness_mm}` is in the catalogue or the materials sheet, or the "
+        "pipe's own."
+    ),
+    "hazen_williams_c": Text(
+        "Give a `{field.material}` whose `{field.hazen_williams_c}` is in the catalogue or the materials sheet, or "
+        "the pipe's own."
+    ),
+}
 _CARRIED = [*_GIVEN, "hazen_williams_c", "max_velocity_ms", "pipe_eur_m", "built_up", "estimate"]
 
 
@@ -48,7 +58,7 @@ def offers(network: Network, catalogue: Catalogue) -> tuple[Ints, Flags]:
 
 def without_candidates(network: Network, catalogue: Catalogue) -> list[Problem]:
     offer, offered = offers(network, catalogue)
-    message = "The catalogue has no priced pressure pipe of the material and class that this pipe may take."
+    message = tr("The catalogue has no priced pressure pipe of the material and class that this pipe may take.")
     lacking = (offered.sum(axis=1) == 0)[offer] & ~has_size(network) & ~network.links["fid"].duplicated().to_numpy()
     rows, asked = np.flatnonzero(lacking), network.links[["material", "pn_bar"]]
     first = dict(zip(offer[rows].tolist(), rows.tolist(), strict=True))
@@ -61,13 +71,25 @@ def _remedy(catalogue: Catalogue, material: Any, pn_bar: float) -> str:
     pipes, sizing = catalogue.pipes, catalogue.settings.sizing
     names = (material,) if isinstance(material, str) else sizing.materials
     conditions = (
-        (catalogue.is_material(*names) if names else True, "Check its `material`, or add that to the catalogue."),
-        (pipes["pn_bar"].notna(), "Give `pn_bar` in the catalogue: a row with no class is a gravity pipe."),
-        (pipes["installed_eur_m"].notna(), "Give `pipe_eur_m` or `installed_eur_m` in the catalogue."),
         (
-            (pipes["pn_bar"] >= sizing.min_pn_bar, f"Lower the setting sizing.min_pn_bar from {sizing.min_pn_bar:g}.")
+            catalogue.is_material(*names) if names else True,
+            tr("Check its `{field.material}`, or add that to the catalogue."),
+        ),
+        (pipes["pn_bar"].notna(), tr("Give `{field.pn_bar}` in the catalogue: a row with no class is a gravity pipe.")),
+        (
+            pipes["installed_eur_m"].notna(),
+            tr("Give `{field.pipe_eur_m}` or `{field.installed_eur_m}` in the catalogue."),
+        ),
+        (
+            (
+                pipes["pn_bar"] >= sizing.min_pn_bar,
+                tr("Lower the setting {setting.sizing.min_pn_bar} from {pn:g}.", pn=sizing.min_pn_bar),
+            )
             if pd.isna(pn_bar)
-            else (pipes["pn_bar"] == pn_bar, f"Check its `pn_bar`, or add the class PN {pn_bar:g} to the catalogue.")
+            else (
+                pipes["pn_bar"] == pn_bar,
+                tr("Check its `{field.pn_bar}`, or add the class PN {pn:g} to the catalogue.", pn=pn_bar),
+            )
         ),
     )
     left = np.ones(len(pipes), bool)
@@ -75,7 +97,7 @@ def _remedy(catalogue: Catalogue, material: Any, pn_bar: float) -> str:
         left = left & np.asarray(met)
         if not left.any():
             return remedy
-    return f"Lower the setting sizing.min_dn_mm from {sizing.min_dn_mm:g}."
+    return tr("Lower the setting {setting.sizing.min_dn_mm} from {dn:g}.", dn=sizing.min_dn_mm)
 
 
 def given_sizes(
@@ -108,8 +130,15 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
         own, fits = told, fits[:0]
     if len(fits) > 1 and link["existing"]:
         choices = ", ".join(describe(*pipe) for pipe in fits[["material", "dn_mm", "pn_bar"]].itertuples(index=False))
-        remedy = 'Give `material` and `pn_bar`; or for all at once, a setting such as values.material.PVC = "PVC PN10".'
-        return {}, (f"The existing pipe {name} could be any of {choices}.", remedy, "material")
+        remedy = tr(
+            "Give `{field.material}` and `{field.pn_bar}`; or for all at once, a setting such as {example}.",
+            example='values.material.PVC = "PVC PN10"',
+        )
+        return {}, (
+            tr("The existing pipe {name} could be any of {choices}.", name=name, choices=choices),
+            remedy,
+            "material",
+        )
     if len(fits):
         strong = fits[~(fits["pn_bar"] < max(link["least"], catalogue.settings.sizing.min_pn_bar))]
         choice = strong.sort_values("installed_eur_m") if len(strong) else fits.sort_values("pn_bar", ascending=False)
@@ -127,11 +156,9 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
         size["inner_mm"] = size["dn_mm"] - 2 * size["wall_mm"]
     fault = _fault(size, name, catalogue)
     if fault and np.isnan(size["inner_mm"]) and _wall_of_class(own, catalogue):
-        fault = (
-            fault[0],
-            f"{fault[1]} If it is in the ground, set `existing` or the setting assets.existing.",
-            fault[2],
-        )
+        message, remedy, field = fault
+        if_existing = tr("If it is in the ground, set `{field.existing}` or the setting {setting.assets.existing}.")
+        fault = message, f"{remedy} {if_existing}", field
     return size, fault
 
 
@@ -195,17 +222,38 @@ def _fault(size: dict[str, Any], name: str, catalogue: Catalogue) -> tuple[str, 
     material = size["material"]
     known = not material or catalogue.is_material(material).any() or catalogue.material([material], "outer_dn")[0] >= 0
     if np.isnan(size["inner_mm"]) and not known:
-        remedy = "Map it to a known one in the setting values.material, or give `inner_mm` and `roughness_mm`."
-        return f"The material {material!r} is not known, so the catalogue has no pipe {name}.", remedy, "material"
+        remedy = tr(
+            "Map it to a known one in the setting {setting.values}.material, or give `{field.inner_mm}` and "
+            "`{field.roughness_mm}`."
+        )
+        message = tr(
+            "The material {material!r} is not known, so the catalogue has no pipe {name}.", material=material, name=name
+        )
+        return message, remedy, "material"
     if np.isnan(size["inner_mm"]):
-        return f"The catalogue has no pipe {name}.", "Correct it, add it there, or give `inner_mm`.", "dn_mm"
+        return (
+            tr("The catalogue has no pipe {name}.", name=name),
+            tr("Correct it, add it there, or give `{field.inner_mm}`."),
+            "dn_mm",
+        )
     if not 0.5 <= size["inner_mm"] / size["dn_mm"] <= 1.5 or size["inner_mm"] < 5:
-        return f"A bore of {size['inner_mm']:g} mm does not suit {name or 'a pipe'}.", "Give sizes in mm.", "inner_mm"
+        named, unnamed = (
+            Text("A bore of {bore:g} mm does not suit {name}."),
+            Text("A bore of {bore:g} mm does not suit a pipe."),
+        )
+        message = (named if name else unnamed).filled(bore=size["inner_mm"], name=name).say()
+        return message, tr("Give sizes in mm."), "inner_mm"
     if friction and np.isnan(size[friction]):
-        remedy = f"Give a `material` whose `{friction}` is in the catalogue or the materials sheet, or the pipe's own."
-        return f"The roughness of {name or 'the pipe'} is not known.", remedy, "material"
+        remedy = _GIVE_FRICTION[friction].say()
+        message = (
+            tr("The roughness of {name} is not known.", name=name)
+            if name
+            else tr("The roughness of the pipe is not known.")
+        )
+        return message, remedy, "material"
     if size["roughness_mm"] > size["inner_mm"] / 10:
-        return f"{size['roughness_mm']:g} mm is no roughness for this bore.", "Give mm, not C.", "roughness_mm"
+        message = tr("{roughness:g} mm is no roughness for this bore.", roughness=size["roughness_mm"])
+        return message, tr("Give mm, not C."), "roughness_mm"
     return None
 
 

@@ -40,9 +40,9 @@ _OF_GROUP = {
 TOTALS = "bill_.*_eur|total_eur|estimated_eur|unpriced_items"
 """A pattern for the keys of the figures that `totals` gives."""
 _EARTHWORKS = {
-    "earth_m3": Text("bill|Excavation in earth"),
-    "rock_m3": Text("bill|Excavation in rock"),
-    "backfill_m3": Text("bill|Backfill"),
+    "earth_m3": Text("item of a bill|Excavation in earth"),
+    "rock_m3": Text("item of a bill|Excavation in rock"),
+    "backfill_m3": Text("item of a bill|Backfill"),
     "stone_m3": Text("Crushed stone"),
     "sand_m3": Text("Sand bedding"),
     "paving_m2": Text("Paving"),

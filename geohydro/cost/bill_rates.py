@@ -9,7 +9,7 @@ import pandas as pd
 from geohydro.errors import InputError, Problem
 from geohydro.fields.works import GROUPS
 from geohydro.hydraulics import Flags, Floats
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 from geohydro.results import DesignInputs
 from geohydro.stored_messages import message_columns
 
@@ -66,7 +66,7 @@ def rate_problems(inputs: DesignInputs) -> list[Problem]:
     """The faults of the `rates` sheet."""
     lookup_table, file = _sheet(inputs), inputs.settings.rates or None
     return [
-        Problem("The item is listed twice for one size.", "Delete one row.", file, "rates", item, None, "dn_mm")
+        Problem(tr("The item is listed twice for one size."), tr("Delete one row."), file, "rates", item, None, "dn_mm")
         for item in lookup_table["item"][lookup_table.duplicated(["item", "dn_mm"])].unique()
     ]
 

@@ -11,6 +11,7 @@ from geohydro.irrigation import rules
 from geohydro.irrigation.advice import advise
 from geohydro.irrigation.candidates import with_own_c
 from geohydro.irrigation.demand import with_units
+from geohydro.locale import reference, tr
 from geohydro.network.connection import components, is_open, listed, loops, unreached
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -38,28 +39,40 @@ def check(network: Network, inputs: DesignInputs) -> list[Problem]:
     roots, flowing = network.is_kind("source", "pump"), is_open(network)
     problems = unreached(network, roots, "source or pump", flowing)
     problems += loops(
-        network, "An irrigation network is branched: delete a pipe, or set its status to closed.", flowing
+        network, tr("An irrigation network is branched: delete a pipe, or set its {field.status} to closed."), flowing
     )
 
     part, ids = components(network, flowing), network.nodes["id"]
     for row in np.flatnonzero(roots & (np.bincount(part, roots)[part] > 1)).tolist():
-        message = f"The sources {listed(ids[roots & (part == part[row])])} feed one branched network."
-        problems.append(network.node_problem(row, message, "Close a pipe between them, or make one a booster.", "kind"))
+        message = tr("The sources {names} feed one branched network.", names=listed(ids[roots & (part == part[row])]))
+        problems.append(
+            network.node_problem(row, message, tr("Close a pipe between them, or make one a booster."), "kind")
+        )
 
     head = network.node("head_m")
     faults = (
-        (network.is_kind("source") & np.isnan(head), "The source has no head.", "Give its lowest level.", "head_m"),
-        (network.is_kind("booster") & ~(head > 0), "The booster has no head.", "Give the head that it adds.", "head_m"),
+        (
+            network.is_kind("source") & np.isnan(head),
+            tr("The source has no head."),
+            tr("Give its lowest level."),
+            "head_m",
+        ),
+        (
+            network.is_kind("booster") & ~(head > 0),
+            tr("The booster has no head."),
+            tr("Give the head that it adds."),
+            "head_m",
+        ),
         (
             network.is_kind("pump") & np.isnan(head) & np.isnan(network.node("suction_m")),
-            "The economic head of a pump needs its suction level.",
-            "Give it, or give `head_m`.",
+            tr("The economic head of a pump needs its suction level."),
+            tr("Give it, or give `{field.head_m}`."),
             "suction_m",
         ),
         (
             roots & (network.node("static_head_m") < head),
-            "The static head is below the working head.",
-            "Give the highest level at rest, or empty it.",
+            tr("The static head is below the working head."),
+            tr("Give the highest level at rest, or empty it."),
             "static_head_m",
         ),
     )
@@ -67,9 +80,11 @@ def check(network: Network, inputs: DesignInputs) -> list[Problem]:
         network.node_problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()
     ]
     for row in np.flatnonzero(network.links["existing"].eq(True) & ~has_size(network)).tolist():
-        problems.append(network.link_problem(row, "The existing pipe has no size.", "Give it.", "dn_mm"))
+        problems.append(network.link_problem(row, tr("The existing pipe has no size."), tr("Give it."), "dn_mm"))
     for row in np.flatnonzero((network.link("roughness_mm") > _ROUGHEST_MM) & ~has_size(network)).tolist():
-        problems.append(network.link_problem(row, "No new pipe is so rough.", "Give mm, not C.", "roughness_mm"))
+        problems.append(
+            network.link_problem(row, tr("No new pipe is so rough."), tr("Give mm, not C."), "roughness_mm")
+        )
     problems += given_sizes(network, inputs.catalogue).problems + without_candidates(network, inputs.catalogue)
     return problems + with_units(network, inputs.settings)[1]
 
@@ -99,7 +114,12 @@ def findings(network: Network, inputs: DesignInputs) -> list[Findings]:
         rules.BELOW_SUCTION.at_nodes(network, network.is_kind("pump") & (head < suction), value=head, limit=suction),
         *_of_given_values(network, settings),
         *(
-            UNUSED.at_nodes(network, (network.node(field) > 0) & ~network.is_kind(*users), field=field, kind=kinds)
+            UNUSED.at_nodes(
+                network,
+                (network.node(field) > 0) & ~network.is_kind(*users),
+                field=reference("field", field),
+                kind=kinds,
+            )
             for field, users in _USED_BY.items()
         ),
     ]

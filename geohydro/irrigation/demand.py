@@ -8,6 +8,7 @@ import shapely
 from geohydro.errors import Problem
 from geohydro.hydraulics import Floats
 from geohydro.irrigation import rules
+from geohydro.locale import tr
 from geohydro.network.areas import area_problem, serving_nodes
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
@@ -23,8 +24,10 @@ def with_units(network: Network, settings: Settings) -> tuple[Network, list[Prob
     highest = np.full(len(shapes), np.nan) if network.terrain is None else network.terrain.highest(shapes)
     needed = served & np.isnan(network.node("required_head_m"))[hydrant]
     for row in np.flatnonzero(needed & ~np.isfinite(highest)).tolist():
-        message = "The highest ground of the unit is unknown: no DEM covers all of it."
-        problems.append(area_problem(network, row, message, "Give such a DEM, or its hydrant's `required_head_m`."))
+        message = tr("The highest ground of the unit is unknown: no DEM covers all of it.")
+        problems.append(
+            area_problem(network, row, message, tr("Give such a DEM, or its hydrant's `{field.required_head_m}`."))
+        )
     top = np.full(len(network.nodes), np.nan)
     np.fmax.at(top, hydrant[served], highest[served])
     area = np.bincount(hydrant[served], shapely.area(shapes[served]) / 1e4, len(top))

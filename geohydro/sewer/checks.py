@@ -6,7 +6,7 @@ import pandas as pd
 from geohydro.errors import Problem
 from geohydro.findings import Findings
 from geohydro.hydraulics import Flags, Floats
-from geohydro.locale import Text, number
+from geohydro.locale import Text, number, reference
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Results
 from geohydro.settings.sewer import Sewer
@@ -255,14 +255,22 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
     ageless = bool(settings.growth_rate) and not any(case.years for case in settings.cases)
     with_years = Text("in a case of {setting.sewer.cases} that has years")
     return [
-        rules.UNUSED.overall(network, ageless, field="sewer.growth_rate", when=with_years),
+        rules.UNUSED.overall(network, ageless, field=reference("setting", "sewer.growth_rate"), when=with_years),
         *(
-            rules.UNUSED.at_nodes(network, network.nodes[field].notna().to_numpy() & ~used, field=field, when=when)
+            rules.UNUSED.at_nodes(
+                network,
+                network.nodes[field].notna().to_numpy() & ~used,
+                field=reference("field", f"sewer.{field}"),
+                when=when,
+            )
             for field, (used, when) in of_nodes.items()
         ),
         *(
             rules.UNUSED.on_links(
-                network, network.links[field].notna().to_numpy() & ~used & once, field=field, when=when
+                network,
+                network.links[field].notna().to_numpy() & ~used & once,
+                field=reference("field", f"sewer.{field}"),
+                when=when,
             )
             for field, (used, when) in of_links.items()
         ),

@@ -10,14 +10,16 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from geohydro.catalogue.sizes import has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.locale import Text, tr
 from geohydro.network.connection import listed
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
 from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_rising
 
-_BREAK = (
-    "Set `head_manhole` on a node between them, from which the sewers drain both ways; or close or delete a pipe. If "
-    "the flow is meant to divide, give `split_share` to the pipe that branches off, or give the sizes and inverts."
+_LOOP_REMEDY = Text(
+    "Set `{field.head_manhole}` on a node between them, from which the sewers drain both ways; or close or delete a "
+    "pipe. If the flow is meant to divide, give `{field.split_share}` to the pipe that branches off, or give the "
+    "sizes and inverts."
 )
 _BY_A_BRANCH, _AGAINST_A_GUESS, _AGAINST_THE_RECORD = 1e5, 1e8, 1e10
 """What a link adds to the way to an outfall, where an ordinary one adds 1."""
@@ -146,10 +148,11 @@ class Directions:
             outfalls = sorted({int(tree.root[network.start[link]]), int(tree.root[network.end[link]])})
             if len(outfalls) == 1:
                 ring = [link, *sorted(one ^ other)]
-                problems.append(network.link_problem(link, f"The pipes {listed(pipes[ring])} form a loop.", _BREAK))
+                message = tr("The pipes {pipes} form a loop.", pipes=listed(pipes[ring]))
+                problems.append(network.link_problem(link, message, _LOOP_REMEDY.say()))
             else:
-                message = f"One network joins the outfalls {listed(ids[outfalls])}."
-                problems += [network.node_problem(row, message, _BREAK, "kind") for row in outfalls]
+                message = tr("One network joins the outfalls {names}.", names=listed(ids[outfalls]))
+                problems += [network.node_problem(row, message, _LOOP_REMEDY.say(), "kind") for row in outfalls]
         return problems
 
     def _way_out(self, node: int) -> set[int]:

@@ -9,7 +9,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import assumed_sizes, has_size
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import Flags
-from geohydro.locale import Text
+from geohydro.locale import Text, reference
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 from geohydro.settings.sewer import Sewer
@@ -92,10 +92,11 @@ def gaps(sewers: Network, settings: Sewer) -> list[Findings]:
     first = unknown & ~sewers.links["fid"].where(unknown).duplicated().to_numpy()
     field = "manning_n" if settings.friction == "manning" else "roughness_mm"
     usual = old & ~unknown & np.isnan(sewers.link(field))
+    names = {"field": reference("field", field), "setting": reference("setting", f"sewer.{field}")}
     return [
         *assumed(sewers),
         rules.NOT_VERIFIED.on_links(sewers, first, value=sewers.link("gh_flow_lps"), what=what),
-        once(rules.ROUGHNESS_ASSUMED, sewers, usual, field=field, limit=getattr(settings, field)),
+        once(rules.ROUGHNESS_ASSUMED, sewers, usual, **names, limit=getattr(settings, field)),
     ]
 
 

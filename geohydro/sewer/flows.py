@@ -12,6 +12,7 @@ from scipy.sparse import coo_array, csr_array
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import Text, tr
 from geohydro.network.areas import area_problem, serving_nodes
 from geohydro.network.model import NOT_DRAWN, Network
 from geohydro.settings import Settings
@@ -73,8 +74,12 @@ def _catchments(network: Network, loads: Floats, tolerance: float) -> tuple[Floa
     inside = shapely.length(shapely.intersection(shapely.buffer(shapes[rest], 1e-3)[area], lines[found]))
     total = np.bincount(area, inside, len(rest))
     for row in rest[total < 0.01].tolist():
-        message = "The area names no node, and holds neither a sewer nor a single node."
-        problems.append(area_problem(network, row, message, f"Give the id of the {what} that it drains to.", "node"))
+        message = tr("The area names no node, and holds neither a sewer nor a single node.")
+        problems.append(
+            area_problem(
+                network, row, message, tr("Give the id of the manhole, station or outfall that it drains to."), "node"
+            )
+        )
 
     at_nodes, on_links = np.zeros((len(network.nodes), 3)), np.zeros((len(network.links), 3))
     np.add.at(at_nodes, node[node >= 0], loads[node >= 0])
@@ -96,15 +101,21 @@ def loads_of(network: Network, settings: Settings) -> tuple[Loads, list[Problem]
     placed = at_nodes[:, 0].sum() + on_links[:, 0].sum()
     rest = 0.0 if sewer.residents is None else sewer.residents - placed
     if rest < -0.5 or (rest > 0.5 and not km.any()):
-        cause = "more" if rest < 0 else "fewer, and there is no gravity sewer to spread the rest along"
-        message = f"The setting sewer.residents is {sewer.residents:g}, but nodes and areas hold {placed:.0f}: {cause}."
-        problems.append(Problem(message, "Correct it, or empty it."))
+        too_many = Text(
+            "The setting {setting.sewer.residents} is {total:g}, but nodes and areas hold {placed:.0f}: more."
+        )
+        too_few = Text(
+            "The setting {setting.sewer.residents} is {total:g}, but nodes and areas hold {placed:.0f}: fewer, and "
+            "there is no gravity sewer to spread the rest along."
+        )
+        message = (too_many if rest < 0 else too_few).filled(total=sewer.residents, placed=placed).say()
+        problems.append(Problem(message, tr("Correct it, or empty it.")))
     elif km.any():
         on_links[:, :2] += np.outer(max(rest, 0) * km / km.sum(), [1, sewer.seasonal_fraction])
 
     fixed = np.nan_to_num(network.node("demand_lps"))
     cut_off = (count_at(network, np.r_[network.start, network.end]) == 0) & (at_nodes.sum(axis=1) + fixed > 0)
-    fault = ("The node has a load, but all its pipes are closed.", "Open one, or move the load.")
+    fault = (tr("The node has a load, but all its pipes are closed."), tr("Open one, or move the load."))
     problems += [network.node_problem(row, *fault) for row in np.flatnonzero(cut_off).tolist()]
     nodes = pd.DataFrame(np.column_stack([at_nodes, np.zeros(len(fixed)), fixed]), columns=_LOADS)
     links = pd.DataFrame(np.column_stack([on_links, km, np.zeros(len(km))]), columns=_LOADS)

@@ -10,6 +10,7 @@ from geohydro.catalogue.sizes import has_size, with_sizes
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.partfull import PartFullLaw
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings.sewer import Sewer
@@ -67,8 +68,10 @@ def _offers(sewers: Network, inputs: DesignInputs) -> Flags:
 def size_problems(sewers: Network, inputs: DesignInputs) -> list[Problem]:
     lacking = ~_offers(sewers, inputs).any(axis=1) & ~has_size(sewers) & is_gravity(sewers) & ~is_existing(sewers)
     lacking &= ~sewers.links["material"].where(lacking, "").duplicated().to_numpy()
-    message = "The catalogue offers no priced pipe for this sewer, nor for others of its material."
-    remedy = "Add pipes to it, or change `material`, sewer.materials or sewer.min_dn_mm."
+    message = tr("The catalogue offers no priced pipe for this sewer, nor for others of its material.")
+    remedy = tr(
+        "Add pipes to it, or change `{field.material}`, {setting.sewer.materials} or {setting.sewer.min_dn_mm}."
+    )
     problems = [sewers.link_problem(row, message, remedy, "material") for row in np.flatnonzero(lacking).tolist()]
     return sizes_given(sewers, inputs).problems + problems
 

@@ -6,6 +6,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import has_size
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_rising, is_structure
 
@@ -56,19 +57,24 @@ def invert_problems(network: Network) -> list[Problem]:
     designed, by_gravity = ~fixed & ~rising, ~network.is_kind("pump_station")
     joined = np.isnan(up) & ((count_at(network, end[designed]) > 0) & by_gravity)[start]
     continued = np.isnan(down) & ((count_at(network, start[designed & np.isnan(up)]) > 0) & by_gravity)[end]
-    levels = "Give `invert_up_m` and `invert_down_m`, or `invert_m` on its manholes."
+    levels = tr("Give `{field.invert_up_m}` and `{field.invert_down_m}`, or `{field.invert_m}` on its manholes.")
     faults = (
-        (parted & own, "The pipe has inverts, but drains two ways.", "Draw it as two pipes.", "invert_up_m"),
+        (parted & own, tr("The pipe has inverts, but drains two ways."), tr("Draw it as two pipes."), "invert_up_m"),
         (
             ~sized & ((is_existing(network) & rising) | (old & ~sized[old].any())),
-            "The existing pipe has no size.",
-            "Give it; for a section that is not circular, give `height_mm` and `width_mm`.",
+            tr("The existing pipe has no size."),
+            tr("Give it; for a section that is not circular, give `{field.height_mm}` and `{field.width_mm}`."),
             "dn_mm",
         ),
-        (old & sized & np.isnan(up + down)[old].all(), "The existing sewer lacks an invert.", levels, "invert_up_m"),
+        (
+            old & sized & np.isnan(up + down)[old].all(),
+            tr("The existing sewer lacks an invert."),
+            levels,
+            "invert_up_m",
+        ),
         (
             fixed & (old | is_link(network, "virtual")) & (joined | continued),
-            "A new sewer meets this link where its invert is not known.",
+            tr("A new sewer meets this link where its invert is not known."),
             levels,
             "invert_up_m",
         ),

@@ -9,6 +9,7 @@ import shapely
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.locale import tr
 from geohydro.network.connection import degree, is_open, unreached
 from geohydro.network.ground import Ground
 from geohydro.network.lines import Lines, between_cuts, spread
@@ -110,13 +111,13 @@ def connection_problems(network: Network) -> list[Problem]:
     on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
     misplaced = heads & (on_main | network.is_kind("pump_station", "outfall"))
     if misplaced.any():
-        fault = ("Only a manhole of gravity sewers can be a head manhole.", "Empty the field.", "head_manhole")
+        fault = (tr("Only a manhole of gravity sewers can be a head manhole."), tr("Empty the field."), "head_manhole")
         return [network.node_problem(row, *fault) for row in np.flatnonzero(misplaced).tolist()]
     opened = _opened_at_heads(network)
     ends, flowing = _ends(opened), is_open(opened)
     idle = (degree(opened.only(flowing)) == 0) & (degree(opened) > 0)
     if not flowing.any():
-        return [Problem("Every pipe is closed.", "Open one.", layer="pipes", field="status")]
+        return [Problem(tr("Every pipe is closed."), tr("Open one."), layer="pipes", field="status")]
     return unreached(opened, ends | idle, "outfall", flowing) + Directions(opened.only(flowing), ends).problems()
 
 
@@ -140,13 +141,28 @@ def main_problems(network: Network) -> list[Problem]:
     under_pressure = (count_at(network, start[rising]) > 0) & ~network.is_kind("pump_station")
     mains, sewers = count_at(network, end[rising]), count_at(network, end[~rising])
     twins = (count_at(network, start[rising]) > 1) | (under_pressure & (mains > 0) & (count_at(network, start) > 1))
-    divides = ("The flow of a rising main divides here.", "Close all but one of the pipes that leave.", "kind")
+    divides = (tr("The flow of a rising main divides here."), tr("Close all but one of the pipes that leave."), "kind")
     faults = [
-        (mains == 0, "A rising main starts here, but at no pump station.", "Make this node a pump_station.", "kind"),
-        (mains > 1, "Rising mains join here under pressure.", "End each at a manhole or a station.", "kind"),
-        ((mains > 0) & (sewers > 0), "A gravity sewer flows into a rising main.", "Put a pump_station here.", "kind"),
+        (
+            mains == 0,
+            tr("A rising main starts here, but at no pump station."),
+            tr("Make this node a pump_station."),
+            "kind",
+        ),
+        (mains > 1, tr("Rising mains join here under pressure."), tr("End each at a manhole or a station."), "kind"),
+        (
+            (mains > 0) & (sewers > 0),
+            tr("A gravity sewer flows into a rising main."),
+            tr("Put a pump_station here."),
+            "kind",
+        ),
         *(
-            ((mains > 0) & (network.node(field) > 0), "No load can enter a rising main.", "Give it elsewhere.", field)
+            (
+                (mains > 0) & (network.node(field) > 0),
+                tr("No load can enter a rising main."),
+                tr("Give it elsewhere."),
+                field,
+            )
             for field in ("residents", "visitors", "area_ha", "demand_lps")
         ),
     ]

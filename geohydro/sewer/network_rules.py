@@ -134,7 +134,7 @@ TAKEN_AS_NEW = Rule(
     Text("No recorded sewer is taken for a new one"),
     Text(
         "The sewer has its levels but no size, so it is sized and billed as a new one. If it is in the ground, give "
-        "its size or set existing to true. If it is new, set existing to false."
+        "its size or set {field.existing} to true. If it is new, set {field.existing} to false."
     ),
 )
 ROUGHNESS_ASSUMED = Rule(
@@ -142,7 +142,7 @@ ROUGHNESS_ASSUMED = Rule(
     "note",
     "",
     Text("Every existing sewer has its own roughness"),
-    Text("Existing sewers with no {field} take the setting sewer.{field}, which is {limit:g}: {value:d} in all."),
+    Text("Existing sewers with no {field} take the setting {setting}, which is {limit:g}: {value:d} in all."),
 )
 RING_MATERIAL = Rule(
     "ring_material_unknown",
@@ -159,7 +159,7 @@ STATION_ASSUMED = Rule(
     "warning",
     "",
     Text("Every rising main starts at a drawn station"),
-    Text("A rising main starts here, so this node is taken as a pump station. Set its kind to pump_station."),
+    Text("A rising main starts here, so this node is taken as a pump station. Set its {field.kind} to pump_station."),
 )
 PUMP_UNKNOWN = Rule(
     "pump_not_verified",

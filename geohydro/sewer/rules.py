@@ -155,7 +155,7 @@ NO_LOAD = Rule(
     "",
     Text("Every station and outfall receives a flow"),
     Text(
-        "Nothing flows here. Give residents, {field.area_ha} or {field.demand_lps} upstream, or the setting "
+        "Nothing flows here. Give {field.residents}, {field.area_ha} or {field.demand_lps} upstream, or the setting "
         "{setting.sewer.residents}."
     ),
 )
@@ -244,7 +244,8 @@ DELIVERY = Rule(
     "",
     Text("Every main has its delivery level"),
     Text(
-        "The main delivers at the ground level of {node}, {value:.2f} m. Give {field.head_m} or {field.invert_m} there."
+        "The main delivers at the ground level of {node}, {value:.2f} m. Give {field.sewer.head_m} or "
+        "{field.invert_m} there."
     ),
     "m",
 )
@@ -263,7 +264,7 @@ NO_MAIN = Rule(
     Text("Every station has a rising main"),
     Text(
         "The station lifts {value:.2f} m into the gravity sewer that leaves it. If that pipe is a rising main, set "
-        "its kind to rising_main."
+        "its {field.kind} to rising_main."
     ),
     "m",
 )

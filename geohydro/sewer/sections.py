@@ -11,6 +11,7 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.hydraulics.sections import Section
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings.sewer import Sewer
@@ -94,32 +95,32 @@ def section_problems(network: Network) -> list[Problem]:
     faults = (
         (
             is_rising(network) & ~network.links["section_shape"].fillna("circular").eq("circular").to_numpy(),
-            "A rising main must be circular.",
-            "Empty the field.",
+            tr("A rising main must be circular."),
+            tr("Empty the field."),
             "section_shape",
         ),
         (
             shapeless & (np.abs(network.link("height_mm") - network.link("width_mm")) > 1),
-            "The height and the width of the pipe differ, but it has no shape.",
-            "Give its shape, such as egg or box.",
+            tr("The height and the width of the pipe differ, but it has no shape."),
+            tr("Give its shape, such as egg or box."),
             "section_shape",
         ),
         (
             ~circular & ~sized & ~is_existing(network),
-            "The section lacks a measure, and only circular pipes are sized.",
-            "Give `height_mm` and `width_mm`, and for a trapezoid `side_slope`.",
+            tr("The section lacks a measure, and only circular pipes are sized."),
+            tr("Give `{field.height_mm}` and `{field.width_mm}`, and for a trapezoid `{field.side_slope}`."),
             "height_mm",
         ),
         (
             (~circular & (height < _SMALLEST_MM)) | (width < _SMALLEST_MM),
-            f"The section measures less than {_SMALLEST_MM:g} mm.",
-            "Give `height_mm` and `width_mm` in mm.",
+            tr("The section measures less than {least:g} mm.", least=_SMALLEST_MM),
+            tr("Give `{field.height_mm}` and `{field.width_mm}` in mm."),
             "width_mm",
         ),
         (
             shape.isin(["vaulted", "u_shaped"]).to_numpy() & (height < width / 2),
-            "The section is lower than its half circle, whose diameter is its width.",
-            "Correct the height or the width.",
+            tr("The section is lower than its half circle, whose diameter is its width."),
+            tr("Correct the height or the width."),
             "height_mm",
         ),
     )
@@ -159,7 +160,10 @@ def sizes_given(sewers: Network, inputs: DesignInputs) -> GivenSizes:
     settled = set(links["fid"][own].tolist())
     problems = [problem for problem in found.problems if problem.fid not in settled] + [
         sewers.link_problem(
-            row, f"A bore of {inner[row]:g} mm does not suit the pipe.", "Give sizes in mm.", "inner_mm"
+            row,
+            tr("A bore of {bore:g} mm does not suit the pipe.", bore=inner[row]),
+            tr("Give sizes in mm."),
+            "inner_mm",
         )
         for row in np.flatnonzero(unsuited).tolist()
     ]

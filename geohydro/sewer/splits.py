@@ -13,6 +13,7 @@ import numpy as np
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.outlets import orifice_levels, pipe_levels, weir_levels
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.sewer.inverts import given_inverts
@@ -93,8 +94,8 @@ def split_problems(network: Network) -> list[Problem]:
         total = np.nansum(stated[outlets])
         short = total < 1 - _SHARE_SLACK and not np.isnan(stated[outlets]).any()
         if len(outlets) > 1 and (short or total > 1 + _SHARE_SLACK):
-            message = f"The shares of the pipes that leave its upper node add up to {total:g}."
-            remedy = "Make them add up to 1, or leave one empty to take the rest."
+            message = tr("The shares of the pipes that leave its upper node add up to {total:g}.", total=total)
+            remedy = tr("Make them add up to 1, or leave one empty to take the rest.")
             problems.append(
                 network.link_problem(outlets[np.nanargmax(stated[outlets])], message, remedy, "split_share")
             )

@@ -9,6 +9,7 @@ import pandas as pd
 from geohydro.catalogue.sizes import given_sizes, has_size, offers, with_sizes
 from geohydro.errors import Problem
 from geohydro.hydraulics import GRAVITY, Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.sewer import plant
@@ -42,20 +43,29 @@ def station_problems(network: Network, rising: Network, mains: list[Main], input
     for main, offered in zip(mains, _on_offer(rising, mains, inputs), strict=True):
         node, faults = network.nodes.iloc[main.station], []
         if levelless[main.station] and not count_at(network, network.end)[main.station]:
-            faults.append(("No pipe reaches the station, so its suction level is not known.", "Give it.", "suction_m"))
+            faults.append(
+                (tr("No pipe reaches the station, so its suction level is not known."), tr("Give it."), "suction_m")
+            )
         if isinstance(name := node["curve"], str):
             if not (lookup_table["curve"] == name).any():
-                faults.append((f"There is no curve {name!r}.", "Add its points to the sheet `curves`.", "curve"))
+                faults.append(
+                    (
+                        tr("There is no curve {name!r}.", name=name),
+                        tr("Add its points to the sheet `{layer.curves}`."),
+                        "curve",
+                    )
+                )
             elif not plant.PumpCurve.named(name, lookup_table).falls:
-                remedy = "Give only the points where the head falls as the flow grows."
-                faults.append((f"The curve {name!r} does not fall.", remedy, "curve"))
+                remedy = tr("Give only the points where the head falls as the flow grows.")
+                faults.append((tr("The curve {name!r} does not fall.", name=name), remedy, "curve"))
             if node["pump_flow_lps"] > 0:
-                faults.append(("The pump has both a curve and a flow.", "Empty one of them.", "pump_flow_lps"))
+                faults.append((tr("The pump has both a curve and a flow."), tr("Empty one of them."), "pump_flow_lps"))
         problems += [network.node_problem(main.station, *fault) for fault in faults]
         if not sized[main.links].all() and not offered.any():
-            message = "The catalogue has no one priced pipe for all the parts of this main that have no size."
-            remedy = (
-                "Give `dn_mm`, add pipes to the catalogue, or change `material`, `pn_bar` or the settings of sizing."
+            message = tr("The catalogue has no one priced pipe for all the parts of this main that have no size.")
+            remedy = tr(
+                "Give `{field.dn_mm}`, add pipes to the catalogue, or change `{field.material}`, `{field.pn_bar}` or "
+                "the settings of sizing."
             )
             problems.append(rising.link_problem(main.links[~sized[main.links]][0], message, remedy, "dn_mm"))
     return problems

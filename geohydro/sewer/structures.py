@@ -7,6 +7,7 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import GRAVITY, Flags, Floats, Ints
 from geohydro.hydraulics.outlets import SIPHON_ZETA
 from geohydro.hydraulics.partfull import PartFullLaw
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.sewer.inverts import given_inverts, is_fixed
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_head, is_link, is_rising, is_structure
@@ -100,26 +101,28 @@ def structure_problems(network: Network) -> list[Problem]:
     faults = (
         (
             new & is_link(network, "siphon", "orifice") & ~has_size(network),
-            "A siphon or an orifice is verified, not sized, and this one has no size.",
-            "Give it.",
+            tr("A siphon or an orifice is verified, not sized, and this one has no size."),
+            tr("Give it."),
             "dn_mm",
         ),
         (
             new & is_link(network, "siphon", "orifice", "weir") & np.isnan(up + down),
-            "A siphon, a weir or an orifice is verified, not laid, and this one lacks a level.",
-            "Give `invert_up_m` and `invert_down_m`, or `crest_m` for a weir or an orifice.",
+            tr("A siphon, a weir or an orifice is verified, not laid, and this one lacks a level."),
+            tr(
+                "Give `{field.invert_up_m}` and `{field.invert_down_m}`, or `{field.crest_m}` for a weir or an orifice."
+            ),
             "invert_up_m",
         ),
         (
             designed & np.isnan(up) & (divides_at(network) & ~is_head(network) & ~station)[start],
-            "The flow divides where this new sewer starts, but no level is given there.",
-            "Give `invert_m` on that manhole.",
+            tr("The flow divides where this new sewer starts, but no level is given there."),
+            tr("Give `{field.invert_m}` on that manhole."),
             "invert_up_m",
         ),
         (
             ~designed & ~is_rising(network) & np.isnan(down) & well_unknown[end],
-            "The sewer reaches a pump station at a level that is not known.",
-            "Give its `invert_down_m`, or `invert_m` or `suction_m` on the station.",
+            tr("The sewer reaches a pump station at a level that is not known."),
+            tr("Give its `{field.invert_down_m}`, or `{field.invert_m}` or `{field.suction_m}` on the station."),
             "invert_down_m",
         ),
     )

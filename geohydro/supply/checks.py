@@ -8,7 +8,7 @@ from geohydro.catalogue.rules import DEFICIT, TOO_FAST, TOO_SLOW, UNUSED
 from geohydro.catalogue.sizes import assumed_classes, closed_unsized
 from geohydro.findings import Findings, Rule
 from geohydro.hydraulics import HEAD_SLACK_M, Flags
-from geohydro.locale import Text
+from geohydro.locale import Text, reference
 from geohydro.network.connection import degree, is_open, listed
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -88,7 +88,10 @@ def _unused(network: Network, settings: Settings) -> list[Findings]:
     with_c = np.flatnonzero(network.links["hazen_williams_c"].notna() & is_pipe(network) & (not by_c(settings)))
     count = network.links["fid"].iloc[with_c].nunique()
     return [
-        *(UNUSED.at_nodes(network, _given(network, name) & ~use, field=name, kind=kinds) for name, use in used.items()),
+        *(
+            UNUSED.at_nodes(network, _given(network, name) & ~use, field=reference("field", name), kind=kinds)
+            for name, use in used.items()
+        ),
         rules.C_UNUSED.on_links(network, with_c[:1], count=count, law=settings.hydraulics.friction),
     ]
 
@@ -107,19 +110,22 @@ def _device_assumptions(network: Network) -> list[Findings]:
         (kinds == "fcv") & links["set_flow_lps"].isna()
     )
     valves = valve_kinds(network)
+    fields = {kind: reference("field", name) for kind, name in SETTING_FIELDS.items()}
     return [
         rules.DIRECTION_ASSUMED.at("nodes", network.nodes["id"].iloc[rows], network.xy[rows], **sides),
         rules.NO_SETTING.at_nodes(
             network,
             lacks_setting(network) & ~is_closed(network),
             kind=valves,
-            field=np.array([SETTING_FIELDS.get(kind) for kind in valves]),
+            field=np.array([fields.get(kind) for kind in valves]),
         ),
         rules.NO_SETTING.on_links(
             network,
             unset & is_open(network),
             kind=kinds,
-            field=np.where(kinds == "fcv", "set_flow_lps", "set_pressure_m"),
+            field=np.array([reference("field", "set_pressure_m"), reference("field", "set_flow_lps")])[
+                (kinds == "fcv").to_numpy(int)
+            ],
         ),
     ]
 

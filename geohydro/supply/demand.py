@@ -5,14 +5,14 @@ import pandas as pd
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Floats
-from geohydro.locale import Text, verbatim
+from geohydro.locale import Text, tr, verbatim
 from geohydro.settings.supply import Supply
 from geohydro.stored_messages import message_columns
 
 M3_A_DAY = 86.4
 """In 1 L/s."""
 _USES = {
-    "residents": Text("demand|Residents"),
+    "residents": Text("permanent population|Residents"),
     "visitors": Text("Visitors"),
     "green": Text("Public green"),
     "animals": Text("Sheep and goats"),
@@ -60,14 +60,34 @@ def forecast_problems(settings: Supply, placed: float) -> list[Problem]:
     base, design, town = _base_year(settings), settings.design_year, town_residents(settings, placed)
     has_rate = settings.growth_rate is not None or len(settings.censuses) > 1
     faults = (
-        (design and not base, "The forecast has no base year.", "Set supply.base_year, or supply.censuses."),
-        (design and not has_rate, "The forecast has no rate.", "Set supply.growth_rate, or give two censuses."),
-        (not design and settings.growth_rate, "The forecast has no design year.", "Set supply.design_year."),
-        (design and base and design < base, "The design year is before the base year.", "Mend supply.design_year."),
+        (
+            design and not base,
+            tr("The forecast has no base year."),
+            tr("Set {setting.supply.base_year}, or {setting.supply.censuses}."),
+        ),
+        (
+            design and not has_rate,
+            tr("The forecast has no rate."),
+            tr("Set {setting.supply.growth_rate}, or give two censuses."),
+        ),
+        (
+            not design and settings.growth_rate,
+            tr("The forecast has no design year."),
+            tr("Set {setting.supply.design_year}."),
+        ),
+        (
+            design and base and design < base,
+            tr("The design year is before the base year."),
+            tr("Mend {setting.supply.design_year}."),
+        ),
         (
             placed > town + 0.5,
-            f"The nodes and areas hold {placed:.0f} residents, but the whole town has {town:.0f}.",
-            "Raise supply.residents, which includes them, or empty it.",
+            tr(
+                "The nodes and areas hold {placed:.0f} residents, but the whole town has {town:.0f}.",
+                placed=placed,
+                town=town,
+            ),
+            tr("Raise {setting.supply.residents}, which includes them, or empty it."),
         ),
     )
     return [Problem(message, remedy) for broken, message, remedy in faults if broken]

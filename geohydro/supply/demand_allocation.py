@@ -7,7 +7,7 @@ import shapely
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 from geohydro.network.areas import area_problem
 from geohydro.network.connection import is_open
 from geohydro.network.lines import spread
@@ -42,16 +42,20 @@ def problems(network: Network, settings: Supply) -> list[Problem]:
     named = network.areas["node"].notna().to_numpy()
     roots = network.is_kind("source", "pump")
     for row in np.flatnonzero(named & ((node < 0) | roots[node])).tolist():
-        message = f"There is no node {network.areas['node'].iloc[row]!r} that draws from the network."
-        found.append(area_problem(network, row, message, "Give the id of a node, or empty it.", "node"))
+        message = tr("There is no node {name!r} that draws from the network.", name=network.areas["node"].iloc[row])
+        found.append(area_problem(network, row, message, tr("Give the id of a node, or empty it."), "node"))
     for field in ("residents", "area_ha"):
-        fault = ("A source or pump draws no water.", "Move the value to a node of the network.", field)
+        fault = (tr("A source or pump draws no water."), tr("Move the value to a node of the network."), field)
         found += [
             network.node_problem(row, *fault) for row in np.flatnonzero(roots & (network.node(field) > 0)).tolist()
         ]
     if town_residents(settings, _placed(network)) <= _placed(network):
         idle = (network.node("area_ha") > 0) & network.nodes[["residents", "demand_lps"]].isna().all(axis=1) & ~roots
-        fault = ("The node has an area, but there are no residents to share by it.", "Set supply.residents.", "area_ha")
+        fault = (
+            tr("The node has an area, but there are no residents to share by it."),
+            tr("Set {setting.supply.residents}."),
+            "area_ha",
+        )
         found += [network.node_problem(row, *fault) for row in np.flatnonzero(idle).tolist()]
     if found or not demand_table(town_residents(settings, _placed(network)), 0, settings)["mean_day_m3"].iloc[-1]:
         return found
@@ -59,11 +63,11 @@ def problems(network: Network, settings: Supply) -> list[Problem]:
     lines = shapely.STRtree(network.links["geometry"].to_numpy()[serving])
     for row in np.flatnonzero(~named & (network.areas["residents"] != 0)).tolist():
         if not len(lines.query(network.areas["geometry"].iloc[row], predicate="dwithin", distance=settings.reach_m)):
-            message = f"No pipe that serves houses comes within {settings.reach_m:g} m of the area."
-            found.append(area_problem(network, row, message, "Draw one, or name the node that serves it.", "node"))
+            message = tr("No pipe that serves houses comes within {reach:g} m of the area.", reach=settings.reach_m)
+            found.append(area_problem(network, row, message, tr("Draw one, or name the node that serves it."), "node"))
     if not serving.any() and not _placed(network) and not named.any() and not network.nodes["area_ha"].sum():
-        remedy = "Empty `serves` on the pipes that do, or give `residents` on the nodes."
-        found.append(Problem("No pipe serves houses.", remedy, layer="pipes", field="serves"))
+        remedy = tr("Empty `{field.serves}` on the pipes that do, or give `{field.residents}` on the nodes.")
+        found.append(Problem(tr("No pipe serves houses."), remedy, layer="pipes", field="serves"))
     return found
 
 
@@ -174,10 +178,10 @@ def with_demands(network: Network, settings: Supply) -> Results:
     summary = [
         Figure("residents", Text("Residents in the design year"), residents),
         Figure("growth_percent", Text("Yearly growth"), 100 * growth_rate(settings), "%", 2),
-        Figure("mean_day_m3", Text("demand allocation|Mean day"), mean * M3_A_DAY, "m³", 2),
+        Figure("mean_day_m3", Text("daily volume of water|Mean day"), mean * M3_A_DAY, "m³", 2),
     ]
     shown = [figure for figure, wanted in zip(summary, (residents, growth(settings) != 1, True), strict=True) if wanted]
-    flow = Figure("flow_lps", Text("demand allocation|Peak hour"), peak, "L/s", 2)
+    flow = Figure("flow_lps", Text("flow of water|Peak hour"), peak, "L/s", 2)
     return Results(network, [], {"gh_demands": table}, [*shown, flow])
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from geohydro.catalogue import C_RANGE, Catalogue
 from geohydro.catalogue.sizes import GivenSizes, given_sizes, has_size, with_sizes
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings import Settings
@@ -47,7 +48,11 @@ def given(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float =
         return found
     sizes = _bare_sizes(network, bare, catalogue)
     unknown = sizes.index[sizes["roughness_mm"].isna() & is_pipe(network)[bare] & (not by_c(catalogue.settings))]
-    fault = ("The roughness of the pipe is not known.", "Give it, or give the pipe's `material`.", "roughness_mm")
+    fault = (
+        tr("The roughness of the pipe is not known."),
+        tr("Give it, or give the pipe's `{field.material}`."),
+        "roughness_mm",
+    )
     problems = [*found.problems, *(network.link_problem(row, *fault) for row in unknown)]
     return replace(found, sizes=pd.concat([found.sizes, sizes]) if len(found.sizes) else sizes, problems=problems)
 

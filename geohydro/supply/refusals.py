@@ -7,6 +7,7 @@ import numpy as np
 from geohydro.catalogue.sizes import has_size, without_candidates
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.connection import components, is_open, listed, unreached
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -55,61 +56,70 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
     unsized, rows = ~has_size(network), np.arange(len(head))
     no_bore = np.isnan(network.node("valve_bore_mm")) & np.isin(rows, [network.start[unsized], network.end[unsized]])
     faults = (
-        (network.is_kind("source") & np.isnan(head), "The source has no head.", "Give its lowest level.", "head_m"),
+        (
+            network.is_kind("source") & np.isnan(head),
+            tr("The source has no head."),
+            tr("Give its lowest level."),
+            "head_m",
+        ),
         (
             booster & ~(head > 0) & ~has_duty(network),
-            "The booster has no head.",
-            "Give the head that it adds, its `curve` or its `water_power_kw`.",
+            tr("The booster has no head."),
+            tr("Give the head that it adds, its `{field.curve}` or its `{field.water_power_kw}`."),
             "head_m",
         ),
         (
             (pump | booster) & (duties > 1),
-            "The pump has more than one of a head, a curve and a power.",
-            "Keep one of `head_m`, `curve` and `water_power_kw`, and empty the others.",
+            tr("The pump has more than one of a head, a curve and a power."),
+            tr("Keep one of `{field.head_m}`, `{field.curve}` and `{field.water_power_kw}`, and empty the others."),
             "head_m",
         ),
         (
             (((pump | booster) & on_curve) | (kinds == "gpv")) & ~curve.isin(list(curves)).to_numpy(),
-            "The sheet of curves has no such curve.",
-            "Name its file in the setting `curves`, or mend the name.",
+            tr("The sheet of curves has no such curve."),
+            tr("Name its file in the setting `{setting.curves}`, or mend the name."),
             "curve",
         ),
         (
             network.is_kind("valve") & ~is_closed(network) & (network.node("valve_loss_coefficient") > 0) & no_bore,
-            "The valve has a loss coefficient but no bore, and a pipe at it has no size yet.",
-            "Give the valve's bore.",
+            tr("The valve has a loss coefficient but no bore, and a pipe at it has no size yet."),
+            tr("Give the valve's bore."),
             "valve_bore_mm",
         ),
         (
             pump & np.isnan(head) & np.isnan(network.node("suction_m")),
-            "A pump with no head needs its suction level.",
-            "Give it, or give `head_m`.",
+            tr("A pump with no head needs its suction level."),
+            tr("Give it, or give `{field.head_m}`."),
             "suction_m",
         ),
         (
             has_open_head(network) & (np.bincount(part, roots)[part] > 1),
-            "The economic head is found only for a pump that feeds its network alone.",
-            "Give the head that it delivers, or its `curve`.",
+            tr("The economic head is found only for a pump that feeds its network alone."),
+            tr("Give the head that it delivers, or its `{field.curve}`."),
             "head_m",
         ),
         (
             roots & (network.node("static_head_m") < head),
-            "The static head is below the working head.",
-            "Give the highest level at rest, or empty it.",
+            tr("The static head is below the working head."),
+            tr("Give the highest level at rest, or empty it."),
             "static_head_m",
         ),
         (
             (told_by == "nothing") & roots.any(),
-            "The pipes and sources do not tell which side of this valve or booster is its outlet, so its direction is "
-            "not known.",
-            "Give the id of the pipe that it feeds in `outlet_pipe` (that pipe must end here), or draw it as a short "
-            "line among the pipes.",
+            tr(
+                "The pipes and sources do not tell which side of this valve or booster is its outlet, so its "
+                "direction is not known."
+            ),
+            tr(
+                "Give the id of the pipe that it feeds in `{field.outlet_pipe}` (that pipe must end here), or draw it "
+                "as a short line among the pipes."
+            ),
             "outlet_pipe",
         ),
         (
             told_by == "wrong outlet",
-            "No pipe with that id meets this node.",
-            "Give the id of the pipe that this valve or booster feeds, or empty it.",
+            tr("No pipe with that id meets this node."),
+            tr("Give the id of the pipe that this valve or booster feeds, or empty it."),
             "outlet_pipe",
         ),
     )
@@ -123,20 +133,20 @@ def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
     faults = (
         (
             pipe & links["existing"].eq(True).to_numpy() & ~has_size(network),
-            "The existing pipe has no size.",
-            "Give it.",
+            tr("The existing pipe has no size."),
+            tr("Give it."),
             "dn_mm",
         ),
         (
             (kind == "pump") & ~on_curve & links["power_kw"].isna().to_numpy(),
-            "The pump has no curve.",
-            "Give its `curve`, or its `power_kw`.",
+            tr("The pump has no curve."),
+            tr("Give its `{field.curve}`, or its `{field.power_kw}`."),
             "curve",
         ),
         (
             ((kind == "gpv") | ((kind == "pump") & on_curve)) & ~links["curve"].isin(list(curves)).to_numpy(),
-            "The sheet of curves has no such curve.",
-            "Name its file in the setting `curves`, or mend the name.",
+            tr("The sheet of curves has no such curve."),
+            tr("Name its file in the setting `{setting.curves}`, or mend the name."),
             "curve",
         ),
         (
@@ -144,26 +154,26 @@ def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             & ~np.isin(kind, ["pump", "placeholder"])
             & (network.link("loss_coefficient") > 0)
             & ~has_size(network),
-            "The valve has a loss coefficient but no size.",
-            "Give it.",
+            tr("The valve has a loss coefficient but no size."),
+            tr("Give it."),
             "dn_mm",
         ),
         (
             regulates & (sources[network.start] | sources[network.end]),
-            "EPANET cannot have this valve directly at a source.",
-            "Put a short pipe between them.",
+            tr("EPANET cannot have this valve directly at a source."),
+            tr("Put a short pipe between them."),
             "kind",
         ),
         (
             ~pipe & links["fid"].duplicated().to_numpy(),
-            "A node or pipe joins this pump or valve on its side.",
-            "Draw it as a short line of its own, from one node to the next.",
+            tr("A node or pipe joins this pump or valve on its side."),
+            tr("Draw it as a short line of its own, from one node to the next."),
             "kind",
         ),
         (
             pipe & ~has_size(network) & (network.link("roughness_mm") > 20),
-            "That is no roughness in mm.",
-            "Give mm; a Hazen-Williams C needs the setting hydraulics.friction.",
+            tr("That is no roughness in mm."),
+            tr("Give mm; a Hazen-Williams C needs the setting {setting.hydraulics.friction}."),
             "roughness_mm",
         ),
     )
@@ -175,9 +185,9 @@ def _curve_problems(network: Network, curves: dict[str, Floats]) -> list[Problem
         *network.links["curve"][link_kinds(network) == "pump"],
         *network.nodes["curve"][network.is_kind("pump", "booster")],
     }
-    remedy = "Give one duty point, or several whose heads fall as their flows rise."
+    remedy = tr("Give one duty point, or several whose heads fall as their flows rise.")
     return [
-        Problem("That is no pump's curve.", remedy, layer="curves", feature=name, field="head_m")
+        Problem(tr("That is no pump's curve."), remedy, layer="curves", feature=name, field="head_m")
         for name, points in curves.items()
         if name in used and not (points.all() if len(points) == 1 else np.all(np.diff(points, axis=0) * [1, -1] > 0))
     ]
@@ -198,10 +208,11 @@ def _cut_off(network: Network, inputs: DesignInputs) -> list[Problem]:
     for number in np.unique(part[:count][dry]).tolist():
         inside = part == number
         rim, here = barriers[inside[model.start] != inside[model.end]], inside[:count] & dry
-        message = (
-            f"The nodes here ({listed(ids[here])}) are cut off from every source: {listed(rim)} is closed or points "
-            "away."
+        message = tr(
+            "The nodes here ({nodes}) are cut off from every source: {links} is closed or points away.",
+            nodes=listed(ids[here]),
+            links=listed(rim),
         )
-        remedy = "Open a pipe or valve that leads here, turn its valve or pump, or delete this part."
+        remedy = tr("Open a pipe or valve that leads here, turn its valve or pump, or delete this part.")
         problems.append(network.node_problem(int(np.argmax(here)), message, remedy))
     return problems

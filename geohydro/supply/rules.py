@@ -67,7 +67,7 @@ NO_DEMAND = Rule(
     "",
     Text("The network has a demand"),
     Text(
-        "Nothing draws water at the peak hour. Set {setting.supply.residents}, or give residents or "
+        "Nothing draws water at the peak hour. Set {setting.supply.residents}, or give {field.residents} or "
         "{field.demand_lps} on the nodes."
     ),
 )

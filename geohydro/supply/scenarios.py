@@ -6,6 +6,7 @@ import numpy as np
 
 from geohydro.errors import InputError, refusal
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.settings.common import Hydraulics
 from geohydro.settings.supply import Supply
@@ -119,13 +120,18 @@ def is_drawn_from(network: Network) -> Flags:
 def refuse_unless_solved(network: Network, model: Model, peak: Steady | None) -> Steady:
     """The state of the peak hour, without which there is no design."""
     if peak is None:
-        remedy = "Check the curves of the pumps and the settings of the valves, and look for a bore in the wrong unit."
-        raise refusal("The peak hour has no steady state: EPANET does not converge.", remedy, layer="pipes")
+        remedy = tr(
+            "Check the curves of the pumps and the settings of the valves, and look for a bore in the wrong unit."
+        )
+        raise refusal(tr("The peak hour has no steady state: EPANET does not converge."), remedy, layer="pipes")
     if peak.starved.any():
-        message = "The node is cut off at the peak hour: a pump or valve on its way is shut or passes too little, or "
-        message += "its tank is empty."
+        message = tr(
+            "The node is cut off at the peak hour: a pump or valve on its way is shut or passes too little, or its "
+            "tank is empty."
+        )
         rows = np.unique(model.nodes["owner"][peak.starved]).tolist()
         raise InputError(
-            network.node_problem(row, message, "Check their directions and settings, and `tank_state`.") for row in rows
+            network.node_problem(row, message, tr("Check their directions and settings, and `{field.tank_state}`."))
+            for row in rows
         )
     return peak

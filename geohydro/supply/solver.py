@@ -7,6 +7,7 @@ import numpy as np
 
 from geohydro.errors import refusal
 from geohydro.hydraulics import Flags, Floats, Ints
+from geohydro.locale import tr
 from geohydro.settings.common import Hydraulics
 from geohydro.supply.friction import SMOOTHEST_MM, epanet_gradient, is_native, own_gradient, velocity_head
 from geohydro.supply.inp import Names, Units, as_text, sections
@@ -68,7 +69,9 @@ class Solver:
         try:
             self._toolkit = toolkit = Toolkit(as_text(written))
         except EpanetError as error:
-            raise refusal(f"EPANET refuses the network: {error}", "Check its pumps and valves.") from error
+            raise refusal(
+                tr("EPANET refuses the network: {error}", error=str(error)), tr("Check its pumps and valves.")
+            ) from error
         self._nodes = np.array([toolkit.whole("nodeindex", name.encode()) for name in names.nodes])
         self._links = np.array([toolkit.whole("linkindex", name.encode()) for name in names.links])
         self._heads, self._flows = toolkit.reader(Node.HEAD, self._nodes), toolkit.reader(Link.FLOW, self._links)

@@ -10,7 +10,7 @@ NO_VALVE_TYPE = Rule(
     Text("A type suits each relief valve"),
     Text(
         "No type of the list passes {value:.1f} L/s, sealing at {sealing:.1f} m, within the class. The surges beyond "
-        "assume that this valve works: add a type that suits to relief_valves."
+        "assume that this valve works: add a type that suits to {layer.relief_valves}."
     ),
     "L/s",
 )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from geohydro.errors import InputError, Problem
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import tr
 from geohydro.results import DesignInputs
 
 _TYPE_OF = {"reducer": "b", "valve": "d"}
@@ -67,10 +68,13 @@ def block_problems(inputs: DesignInputs) -> list[Problem]:
     blocks, file = inputs.lookup_tables["blocks"], inputs.settings.blocks or None
     tapered = blocks["type"] == "a"
     faults = [
-        (blocks["block"].duplicated(), "block", "The block is listed twice.", "Name each apart."),
-        *((tapered & blocks[name].isna(), name, "Type A needs it.", "Give it, or 0.") for name in ("b_m", "contact_m")),
+        (blocks["block"].duplicated(), "block", tr("The block is listed twice."), tr("Name each apart.")),
         *(
-            (~tapered & blocks[name].isna(), name, "Types B and D need it.", "Give it.")
+            (tapered & blocks[name].isna(), name, tr("Type A needs it."), tr("Give it, or 0."))
+            for name in ("b_m", "contact_m")
+        ),
+        *(
+            (~tapered & blocks[name].isna(), name, tr("Types B and D need it."), tr("Give it."))
             for name in ("dn_mm", "steel_kg")
         ),
     ]

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, eye_array, vstack
 from geohydro.catalogue.sizes import assumed_sizes
 from geohydro.errors import refusal
 from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 from geohydro.network.model import Network
 from geohydro.progress import Progress
 from geohydro.results import DesignInputs, Figure, Results
@@ -102,8 +102,8 @@ class _Task:
         most = np.abs(demands).sum(axis=1).max() if model.fixed.sum() == 1 else np.inf
         problem = SizingProblem(self.solver, self.options(most), demands, weights, required)
         if (search := self.begun(problem)) is None:
-            message = "A fire cannot be solved even with the widest pipes, so none can be sized."
-            raise refusal(message, "Check the pumps and valves on the way to the fire hydrants.", layer="pipes")
+            message = tr("A fire cannot be solved even with the widest pipes, so none can be sized.")
+            raise refusal(message, tr("Check the pumps and valves on the way to the fire hydrants."), layer="pipes")
         best, links = search.best, problem.options.links
         overloaded = best.flow > problem.options.capacity.max(axis=1)
         if best.fault:
