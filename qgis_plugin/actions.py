@@ -11,9 +11,10 @@ from qgis.PyQt.QtWidgets import QWidget
 from . import layers
 from .gui import widgets
 from .gui.settings import SettingsDialog
+from .messages import number, tr
+from .phrases import counted, remarks_of
 from .project import Project
 from .session import Session
-from .words import counted, number, remarks_of, tr
 
 Result = Mapping[str, Any]
 
@@ -105,12 +106,15 @@ class Actions(QObject):
 
     def check(self) -> None:
         def done(result: Result) -> None:
-            ready = tr("Ready to design. Pipes: {}, nodes: {}.")
             self.checked.emit(result["remarks"])
-            counts = ready.format(number(result["pipes"]), number(result["nodes"]))
+            counts = tr(
+                "Ready to design. Pipes: {pipes}, nodes: {nodes}.",
+                pipes=number(result["pipes"]),
+                nodes=number(result["nodes"]),
+            )
             self.session.told.emit(f"{counts} {counted(result['findings'])}")
 
-        self._run(tr("Check"), "check", [], done)
+        self._run(tr("button|Check"), "check", [], done)
 
     def compute(self, title: str, command: str, options: list[str] | None = None) -> None:
         """Run `design`, or a command that adds to a design."""
@@ -144,7 +148,7 @@ class Actions(QObject):
         target = widgets.ask_target(self.window, title, f"{title} (*.{suffix})", suggested)
 
         def done(result: Result) -> None:
-            self.session.told.emit("\n".join([tr("Wrote {}.").format(target), *remarks_of(result)]))
+            self.session.told.emit("\n".join([tr("Wrote {file}.", file=target), *remarks_of(result)]))
             self.written.emit(target)
 
         if target:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import argparse
 import configparser
 import io
+import os
 import sys
 import tempfile
 import zipfile
+from datetime import datetime, timezone
 from pathlib import Path
 
 PACKAGE = "geohydro_qgis"
@@ -26,6 +28,22 @@ def metadata() -> configparser.ConfigParser:
     return parser
 
 
+def compiled_catalogues() -> dict[str, bytes]:
+    """Each language's catalogue in gettext's binary form. Those in the folder `GEOHYDRO_CATALOGUES` names win."""
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    folders = filter(None, [_ROOT / "geohydro" / "locale", os.environ.get("GEOHYDRO_CATALOGUES")])
+    sources = {file.stem: file for folder in folders for file in Path(folder).glob("*.po")}
+    compiled = {}
+    for language, file in sources.items():
+        catalogue, binary = read_po(io.BytesIO(file.read_text("utf-8-sig").encode("utf-8"))), io.BytesIO()
+        catalogue.creation_date = datetime(*_DATE, tzinfo=timezone.utc)  # Babel would write the time of the build
+        write_mo(binary, catalogue)
+        compiled[language] = binary.getvalue()
+    return compiled
+
+
 def build(folder: Path) -> Path:
     """Write the zip in `folder`. The same checkout gives the same bytes."""
     from hatchling.builders.wheel import WheelBuilder
@@ -33,6 +51,7 @@ def build(folder: Path) -> Path:
     sources = [path for path in (*_SOURCE.rglob("*.py"), *_SOURCE.rglob("*.svg")) if path != _SOURCE / "build.py"]
     files = {path.relative_to(_SOURCE).as_posix(): path.read_bytes() for path in sources}
     files["LICENSE"] = (_ROOT / "LICENSE").read_bytes()
+    files.update({f"locale/{language}.mo": content for language, content in compiled_catalogues().items()})
     builder = WheelBuilder(str(_ROOT))
     with tempfile.TemporaryDirectory() as scratch:
         (wheel,) = map(Path, builder.build(directory=scratch, versions=["standard"]))

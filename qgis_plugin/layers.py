@@ -17,9 +17,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .messages import tr
 from .project import Project, layers_of, same_file, table_of
 from .themes import Styles
-from .words import tr
 
 _OVER_THE_PIPES = ("gh_junctions", "gh_fittings", "gh_segments")
 _SNAP_PX = 12

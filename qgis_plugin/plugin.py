@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QLocale, Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QDialog
 
-from . import preferences, words
+from . import languages, preferences
 from .engine.client import PLUGIN_FOLDER
+from .messages import tr
 from .processing.provider import Provider
-from .words import tr
 
 _MENU = "&geohydro"
 
@@ -24,7 +24,9 @@ class Plugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.dock: Any = None
-        words.use(preferences.read("language") or QgsApplication.locale())
+        code = languages.language_for(preferences.read("language") or QgsApplication.locale())
+        locale = QLocale(code)
+        languages.use(languages.Locale(code, locale.decimalPoint(), locale.groupSeparator()))
 
     def initProcessing(self) -> None:
         if self.provider is None:

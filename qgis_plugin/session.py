@@ -14,9 +14,10 @@ from . import layers, preferences
 from .engine.errors import Cancelled, Failure
 from .engine.process import Watcher
 from .gui import places
+from .messages import tr
+from .phrases import step_name
 from .project import Project, layers_of, same_file, source_of
 from .themes import Styles
-from .words import step_name, tr
 
 Result = Any
 _UNLOAD_WAIT_MS = 60_000
@@ -96,8 +97,15 @@ class Session(QObject):
         """Put a project on the map, ready for drawing."""
         project = Project(path)
         if project.table("pipes") not in project.tables:
-            message = tr("{} has no layer named {}. Use Import to make a project of it.")
-            self.failed.emit(Failure(message.format(project.path.name, project.table("pipes"))))
+            self.failed.emit(
+                Failure(
+                    tr(
+                        "{file} has no layer named {layer}. Use Import to make a project of it.",
+                        file=project.path.name,
+                        layer=project.table("pipes"),
+                    )
+                )
+            )
             return False
         layers.add_layers(project)
         layers.snap_to(project)
@@ -195,17 +203,23 @@ class Session(QObject):
         editing = [layer for path in paths for layer in layers_of(path) if layer.isEditable()]
         unsaved = ", ".join(layer.name() for layer in editing if layer.isModified())
         if unsaved:
-            question = tr("There are unsaved edits in: {}. Save them?")
             buttons = QMessageBox.StandardButton
             answer = QMessageBox.question(
-                self.iface.mainWindow(), "geohydro", question.format(unsaved), buttons.Save | buttons.Cancel
+                self.iface.mainWindow(),
+                "geohydro",
+                tr("There are unsaved edits in: {layers}. Save them?", layers=unsaved),
+                buttons.Save | buttons.Cancel,
             )
             if answer != buttons.Save:
                 return False
         for layer in editing:
             if layer.isEditable() and not (layer.commitChanges() if layer.isModified() else layer.rollBack()):
-                message = tr("The edits of {} could not be saved.")
-                self.failed.emit(Failure(message.format(layer.name()), "\n".join(layer.commitErrors())))
+                self.failed.emit(
+                    Failure(
+                        tr("The edits of {layer} could not be saved.", layer=layer.name()),
+                        "\n".join(layer.commitErrors()),
+                    )
+                )
                 return False
         return True
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from qgis.core import QgsMapLayer, QgsProject, QgsReadWriteContext, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
+from .languages import ENGLISH, language, languages
+from .message_columns import translate_columns
 from .project import Project, layers_of, table_of
-from .words import language
 
 PLAIN = ""
 """The theme of each layer's default style."""
@@ -27,20 +28,35 @@ class Stored(NamedTuple):
 
 
 class Styles:
-    """Ours, in the plugin's language, by table and theme. A style is named `geohydro [THEME] [el]`."""
+    """The engine's styles by table and theme, in the plugin's language, or in English where the file lacks that.
+
+    A style is named `geohydro [THEME] [LANGUAGE]`, and an English one names no language.
+    """
 
     def __init__(self, project: Project) -> None:
         self.project = project
         self.stored: dict[tuple[str, str], Stored] = {}
         self.users_default: set[str] = set()
-        for row in project.rows("layer_styles"):
-            table, (first, *words) = (row["f_table_name"] or "").casefold(), (row["styleName"] or "").split(" ")
-            greek = words[-1:] == ["el"]
+        rows = project.rows("layer_styles")
+        names = [(row["styleName"] or "").split(" ") for row in rows]
+        # The engine that wrote the file may have had languages that this plugin has not.
+        codes = {*languages(), *(name[2] for name in names if name[0] == _PREFIX and len(name) == 3)}
+        for row, (first, *words) in zip(rows, names):
+            table = (row["f_table_name"] or "").casefold()
             if row["useAsDefault"] and row["owner"] != f"{_PREFIX} {_digest(row['styleQML'] or '')}":
                 self.users_default.add(table)
-            if first == _PREFIX and greek == (language() == "el"):
-                theme = " ".join(words[:-1] if greek else words)
-                self.stored[table, theme] = Stored(row["description"] or "", row["styleQML"] or "")
+            code = words.pop() if words and words[-1] in codes else ENGLISH
+            key = table, " ".join(words)
+            if first == _PREFIX and (code == language() or (code == ENGLISH and key not in self.stored)):
+                self.stored[key] = Stored(row["description"] or "", row["styleQML"] or "")
+
+    def aliases(self, table: str) -> dict[str, str]:
+        """The label of each field of a table."""
+        stored, document = self.stored.get((table.casefold(), PLAIN)), QDomDocument()
+        document.setContent(stored.qml if stored else "")
+        found = document.elementsByTagName("alias")
+        elements = (found.item(index).toElement() for index in range(found.count()))
+        return {element.attribute("field"): element.attribute("name") for element in elements}
 
     def title(self, table: str) -> str:
         stored = self.stored.get((table.casefold(), PLAIN))
@@ -89,6 +105,7 @@ class Styles:
             _load(layer, self.stored[table, theme].qml, _Category.Symbology | _Category.Labeling)
         if ours[1] and theme == PLAIN:
             _load(layer, self.stored[table, theme].qml, _Category.Fields | _Category.Forms)
+            translate_columns(layer, self.project)
         if any(ours):
             marks = [digest if mine else mark for mine, mark, digest in zip(ours, marks, _digests(layer))]
             layer.setCustomProperty(_MARK, " ".join(marks))

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
-from ..words import tr
+from ..messages import tr
 from . import process
 from .errors import Cancelled, Failure, Refused, Unavailable
 from .process import Watcher
@@ -49,8 +49,7 @@ class Engine(NamedTuple):
         choices = (self.place, python_in(self.place), self.place / "python.exe")
         found = next((path for path in choices if path.is_file()), None)
         if found is None:
-            message = tr("There is no engine at {}.")
-            raise Unavailable(message.format(self.place))
+            raise Unavailable(tr("There is no engine at {path}.", path=self.place))
         return [str(found)] if found.stem.lower() == "geohydro" else [str(found), "-m", "geohydro"]
 
     def version(self, watcher: Watcher) -> str:
@@ -70,8 +69,7 @@ class Engine(NamedTuple):
 
 
 def mismatch(found: str) -> str:
-    message = tr("The engine is version {}, and the plugin {}.")
-    return message.format(found, plugin_version())
+    return tr("The engine is version {engine}, and the plugin {plugin}.", engine=found, plugin=plugin_version())
 
 
 def _version_of(program: list[str], watcher: Watcher) -> str:
@@ -83,8 +81,7 @@ def _version_of(program: list[str], watcher: Watcher) -> str:
         raise Unavailable(str(failure)) from failure
     named = re.search(r"^geohydro (\S+)", finished.output, re.MULTILINE)
     if finished.status or not named:
-        message = tr("{} does not run geohydro.")
-        raise Unavailable(message.format(program[0]), finished.errors)
+        raise Unavailable(tr("{program} does not run geohydro.", program=program[0]), finished.errors)
     return named.group(1)
 
 
@@ -109,5 +106,4 @@ def run_command(program: list[str], arguments: Sequence[Any], watcher: Watcher) 
         return last["result"]
     if "refused" in last:
         raise Refused(last["refused"]["problems"])
-    message = tr("The engine stopped without a result (status {}).")
-    raise Failure(message.format(finished.status), finished.errors)
+    raise Failure(tr("The engine stopped without a result (status {status}).", status=finished.status), finished.errors)

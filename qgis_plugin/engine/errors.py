@@ -25,14 +25,12 @@ class Refused(Failure):
     """The engine refused its input and wrote nothing."""
 
     def __init__(self, problems: list[dict[str, Any]]) -> None:
-        super().__init__("\n".join(": ".join(filter(None, [place(one), advice(one)])) for one in problems))
+        super().__init__("\n".join(map(problem_text, problems)))
         self.problems = problems
 
 
-def place(problem: Mapping[str, Any]) -> str:
-    named = [problem.get(key) for key in ("layer", "feature", "field")]
-    return " · ".join(str(word) for word in named if word) or problem.get("file") or ""
-
-
-def advice(problem: Mapping[str, Any]) -> str:
-    return f"{problem['message']} {problem['remedy']}"
+def problem_text(problem: Mapping[str, Any]) -> str:
+    """Where a problem is, what it is, and how to mend it."""
+    names = [problem.get(key) for key in ("layer", "feature", "field")]
+    place = " · ".join(str(name) for name in names if name) or problem.get("file")
+    return ": ".join(filter(None, [place, f"{problem['message']} {problem['remedy']}"]))

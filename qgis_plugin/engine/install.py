@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable, Iterable, Sequence
 
-from ..words import tr
+from ..messages import tr
 from . import process
 from .client import FINISHED_MARK, PLUGIN_FOLDER, forget_versions, python_in, run_command
 from .errors import Cancelled, Failure
@@ -64,7 +64,7 @@ def _pip_progress(watcher: Watcher) -> Callable[[str], None]:
         if line.startswith("Collecting "):
             collected.append(line.split()[1])
             share = 0.1 + 0.5 * min(1, len(collected) / _LIBRARIES)
-            watcher.progress(tr("fetching {}").format(collected[-1]), share)
+            watcher.progress(tr("fetching {library}", library=collected[-1]), share)
         elif line.startswith("Installing collected"):
             watcher.progress(tr("unpacking the libraries"), 0.65)
 

@@ -13,7 +13,8 @@ import time
 from contextlib import suppress
 from typing import Any, Callable, Mapping, NamedTuple, Sequence
 
-from ..words import tr
+from ..languages import language
+from ..messages import tr
 from .errors import Cancelled, Failure
 
 _LEAKING = (
@@ -38,12 +39,13 @@ class Finished(NamedTuple):
 
 
 def clean_environment(inherited: Mapping[str, str]) -> dict[str, str]:
+    """The engine's variables. They also ask it for messages in the plugin's language, with labels in place of keys."""
     kept = {name: value for name, value in inherited.items() if not name.upper().startswith(_LEAKING)}
     root = inherited.get("OSGEO4W_ROOT")
     if root:  # Windows looks for libraries along PATH, where QGIS has put its own first
         folders = kept.get("PATH", "").split(os.pathsep)
         kept["PATH"] = os.pathsep.join(folder for folder in folders if not folder.lower().startswith(root.lower()))
-    return {**kept, **_OURS}
+    return {**kept, **_OURS, "GEOHYDRO_LANG": language(), "GEOHYDRO_INTERFACE": "qgis"}
 
 
 def run(
@@ -69,7 +71,7 @@ def run(
                 if lines.empty() and cancelled():
                     raise Cancelled(tr("Cancelled."))
                 if time.monotonic() > deadline:
-                    raise Failure(tr("{} does not answer.").format(command[0]))
+                    raise Failure(tr("{program} does not answer.", program=command[0]))
             child.wait()
         finally:
             _stop(child)
@@ -90,8 +92,9 @@ def _start(command: list[str], errors: Any) -> subprocess.Popen:
             start_new_session=sys.platform != "win32",
         )
     except (OSError, ValueError) as error:
-        message = tr("{} cannot be started ({}).")
-        raise Failure(message.format(command[0], getattr(error, "strerror", error))) from error
+        raise Failure(
+            tr("{program} cannot be started ({reason}).", program=command[0], reason=getattr(error, "strerror", error))
+        ) from error
 
 
 def _read(stream: Any, lines: queue.Queue) -> None:

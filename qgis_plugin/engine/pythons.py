@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Iterable, Iterator
 
-from ..words import tr
+from ..messages import tr
 from . import process
 from .errors import Cancelled, Failure
 
@@ -68,7 +68,8 @@ def find_python(among: Iterable[Path], watcher: process.Watcher) -> Path:
                 return python
             faults[python.resolve()] = f"{python}: {fault}"
     message = tr(
-        "The engine needs a 64-bit Python {}.{} or later, and none was found. Install one (Windows and macOS: from "
-        "python.org; Debian and Ubuntu: the package python3-venv) and try again, or name yours under Preferences."
+        "The engine needs a 64-bit Python {version} or later, and none was found. Install one (Windows and macOS: from "
+        "python.org; Debian and Ubuntu: the package python3-venv) and try again, or name yours under Preferences.",
+        version=".".join(map(str, OLDEST)),
     )
-    raise Failure(message.format(*OLDEST), "\n".join(faults.values()))
+    raise Failure(message, "\n".join(faults.values()))

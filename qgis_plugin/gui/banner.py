@@ -12,8 +12,8 @@ from ..engine.errors import Failure, Unavailable
 from ..engine.install import carried_wheel, install
 from ..engine.process import Watcher
 from ..engine.pythons import candidates
+from ..messages import tr
 from ..session import Session
-from ..words import tr
 from .starting import PreferencesDialog
 from .widgets import Notice, button, row
 

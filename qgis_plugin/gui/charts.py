@@ -12,10 +12,10 @@ from qgis.PyQt.QtGui import QColor, QImage
 from qgis.PyQt.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
 from ..engine.errors import Failure
+from ..messages import tr
 from ..project import Project, Row
 from ..route import Leg, route
 from ..session import Session
-from ..words import tr
 from . import places, plots
 from .chart import Chart, Plot
 from .widgets import ask_target, button, row
@@ -196,7 +196,7 @@ class ChartsDock(QgsDockWidget):
             picture.setDevicePixelRatio(_PICTURE_SCALE)
             self.chart.render(picture)
             if not picture.save(str(target)):
-                self.session.failed.emit(Failure(tr("{} cannot be written.").format(target)))
+                self.session.failed.emit(Failure(tr("{file} cannot be written.", file=target)))
 
 
 def _verges() -> QgsLineSymbol:

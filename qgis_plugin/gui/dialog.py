@@ -8,8 +8,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from ..engine.errors import Failure
+from ..messages import tr
+from ..problems import failure_text
 from ..session import Session
-from ..words import tr
 from .widgets import Notice
 
 
@@ -53,7 +54,7 @@ class RunDialog(QDialog):
 
     def fail(self, failure: Exception) -> None:
         details = failure.details.strip().splitlines()[-1:] if isinstance(failure, Failure) else []
-        self.notice.tell("\n".join([str(failure), *details]), "error")
+        self.notice.tell("\n".join([failure_text(failure), *details]), "error")
 
     def reject(self) -> None:
         if self.session.job is None:

@@ -15,9 +15,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QProgressBar, QSizePolic
 from .. import layers
 from ..actions import Actions, outputs
 from ..engine.errors import Cancelled, Failure, Refused, Unavailable
+from ..languages import language
+from ..messages import language_names, tr
+from ..phrases import counted, systems
 from ..session import Session
 from ..themes import PLAIN, Styles
-from ..words import counted, language, systems, tr
 from .banner import EngineBanner
 from .charts import ChartsDock
 from .importing import ImportDialog
@@ -103,7 +105,9 @@ class Dock(QgsDockWidget):
         )
 
     def _drawing_row(self) -> QWidget:
-        self.area = button("draw_areas", tr("symbols|Area"), "mActionCapturePolygon", partial(self.do.draw, "areas"))
+        self.area = button(
+            "draw_areas", tr("polygon to draw|Area"), "mActionCapturePolygon", partial(self.do.draw, "areas")
+        )
         tip = tr("Move a node, with the pipes that end on it")
         return row(
             button("draw_pipes", tr("Pipe"), "mActionCaptureLine", partial(self.do.draw, "pipes")),
@@ -113,7 +117,7 @@ class Dock(QgsDockWidget):
         )
 
     def _data_row(self) -> QWidget:
-        self.dem = with_menu(button("dem", "DEM", "mIconRaster"), self._dems)
+        self.dem = with_menu(button("dem", tr("button|DEM"), "mIconRaster"), self._dems)
         return row(
             self.dem,
             button("settings", tr("Settings"), "mActionOptions", self.do.edit_settings),
@@ -121,8 +125,8 @@ class Dock(QgsDockWidget):
         )
 
     def _designing_row(self) -> QWidget:
-        title = tr("dock|Design")
-        check = button("check", tr("Check"), "algorithms/mAlgorithmCheckGeometry", self.do.check)
+        title = tr("button|Design")
+        check = button("check", tr("button|Check"), "algorithms/mAlgorithmCheckGeometry", self.do.check)
         design = button("design", title, "mActionStart", partial(self.do.compute, title, "design"))
         font = design.font()
         font.setBold(True)
@@ -135,7 +139,7 @@ class Dock(QgsDockWidget):
 
     def _looking_row(self) -> QWidget:
         tip = tr("Click a node on the map")
-        section = button("section", tr("dock|Section"), "mActionMeasure", self.charts.pick, tip)
+        section = button("section", tr("long section|Section"), "mActionMeasure", self.charts.pick, tip)
         tables = with_menu(button("tables", tr("Tables"), "mActionOpenTable"), partial(self._tables, False))
         made = row(self.theme, section, tables)
         made.layout().setStretch(0, 1)
@@ -156,17 +160,17 @@ class Dock(QgsDockWidget):
 
     def _delivering_row(self) -> QWidget:
         def reports() -> Entries:
-            other, named = ("en", " (English)") if language() == "el" else ("el", " (Ελληνικά)")
-            for lang, note in ((language(), ""), (other, named)):
+            others = [(code, f" ({name})") for code, name in language_names().items() if code != language()]
+            for lang, note in ((language(), ""), *others):
                 for suffix, name in outputs().items():
                     yield f"{suffix}_{lang}", f"{name}, {suffix.upper()}{note}", partial(self.do.report, suffix, lang)
 
         def register() -> None:
             RegisterDialog(self.session, self, self.do.project).open()
 
-        self.export = button("export", "EPANET", "mActionSharingExport", self.do.export)
+        self.export = button("export", tr("button|Export"), "mActionSharingExport", self.do.export)
         return row(
-            with_menu(button("report", tr("dock|Report"), "mActionSaveAsPDF"), reports),
+            with_menu(button("report", tr("button|Report"), "mActionSaveAsPDF"), reports),
             self.export,
             button("register", tr("Register"), "mGeoPackage", register),
         )
@@ -207,7 +211,7 @@ class Dock(QgsDockWidget):
                 self.theme.addItem(title, theme)
             self.theme.view().setMinimumWidth(self.theme.view().sizeHintForColumn(0) + 24)
             self.theme.setCurrentIndex(max(0, self.theme.findData(styles.shown())))
-            self.export.setText("SWMM" if project.system == "sewer" else "EPANET")
+            self.export.setToolTip("SWMM" if project.system == "sewer" else "EPANET")
             self.reliability.setVisible(project.system == "irrigation")
             self.area.setEnabled(project.table("areas") in project.tables)
         self._tell("")

@@ -9,7 +9,9 @@ from typing import Any, Iterator, Mapping, Sequence
 
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QHeaderView, QLineEdit, QTableWidget, QTableWidgetItem
 
-from ..words import systems, tr, worded
+from ..languages import current_locale
+from ..messages import localised_digits, tr
+from ..phrases import systems
 from . import widgets
 
 Schema = Mapping[str, Any]
@@ -53,25 +55,24 @@ def shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, (int, float)):
-        text = repr(int(value) if float(value).is_integer() else value)
-        return tr(text, text.replace(".", ","))
+        return localised_digits(repr(int(value) if float(value).is_integer() else value))
     return "" if value in (None, {}) else str(value)
 
 
 def parsed(text: str, schema: Schema) -> Any:
-    """A number may have a decimal point or comma, and no mark of thousands: `1.500` is refused as unclear in Greek."""
+    """A number may have a decimal point or comma. What could be a mark of thousands (`1,500`) is refused as unclear."""
     if schema.get("type") not in ("number", "integer"):
         return text
-    thousands = tr(",")
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}[{thousands}]\d{{3}}", text):
-        question = tr("{} is unclear: write {} or {}.")
-        raise ValueError(question.format(text, text.replace(thousands, ""), text.replace(thousands, tr("."))))
+    _, decimal_mark, group_mark = current_locale()
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}{re.escape(group_mark)}\d{{3}}", text):
+        whole, decimal = text.replace(group_mark, ""), text.replace(group_mark, decimal_mark)
+        raise ValueError(tr("{text} is unclear: write {whole} or {decimal}.", text=text, whole=whole, decimal=decimal))
     try:
-        value = float(text.replace(",", "."))
+        value = float(text.replace(decimal_mark, ".").replace(",", "."))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise ValueError(tr("“{}” is not a number.").format(text))
+        raise ValueError(tr("“{text}” is not a number.", text=text))
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
@@ -89,10 +90,10 @@ def _choice_names() -> dict[str, str]:
         "circular": tr("As the circular"),
         "max_day": tr("Peak day"),
         "mean": tr("Mean day"),
-        "area": tr("editors|Area"),
+        "area": tr("share of demand|Area"),
         "length": tr("Length"),
         "economic": tr("Least cost"),
-        "velocity": tr("editors|By velocity"),
+        "velocity": tr("sizing method|By velocity"),
         "share": tr("As a share"),
         "fittings": tr("Fitting by fitting"),
         "both": tr("Both"),
@@ -148,7 +149,7 @@ class File(QLineEdit):
         super().__init__(setting["value"])
         self.chosen = False
         browse = self.addAction(widgets.icon("mActionFileOpen"), QLineEdit.ActionPosition.TrailingPosition)
-        browse.triggered.connect(lambda: self._browse(worded(setting, "title"), folder))
+        browse.triggered.connect(lambda: self._browse(setting["title"], folder))
 
     def _browse(self, title: str, folder: Path) -> None:
         path = widgets.ask_file(self, title, "", folder)

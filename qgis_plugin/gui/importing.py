@@ -13,9 +13,10 @@ from qgis.PyQt.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit, QTabWidg
 
 from .. import preferences
 from ..engine.process import Watcher
+from ..messages import number, tr
+from ..phrases import systems
 from ..project import crs_name
 from ..session import Session
-from ..words import number, systems, tr
 from .dialog import RunDialog
 from .starting import choice, file_field, new_file
 from .widgets import GEOPACKAGE, listing
@@ -33,13 +34,13 @@ class ImportDialog(RunDialog):
         kinds = f"{tr('Networks')} ({_KINDS});;{tr('All files')} (*)"
         self.sources = file_field("sources", kinds, "GetMultipleFiles")
         self.file = file_field("file", GEOPACKAGE, "SaveFile")
-        self.system = choice("system", {"": tr("Told from the data"), **systems()})
+        self.system = choice("system", {"": tr("Detected from the data"), **systems()})
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.crs.setNotSetText(tr("As the sources state"))
         self.layers, self.encoding = QLineEdit(), QLineEdit()
         self.layers.setPlaceholderText(tr("All; or such as  AGOGOI=pipes; VANES=valve"))
-        self.encoding.setPlaceholderText(tr("Told from the text; or such as cp1253"))
+        self.encoding.setPlaceholderText(tr("Detected from the text; or such as cp1253"))
         self.hour = QLineEdit()
         self.hour.setPlaceholderText(tr("EPANET only. That of the greatest demand; or such as 18:30"))
         self.proposal = listing("proposal", [tr("In the source"), tr("Taken as"), tr("Unit")])
@@ -127,7 +128,7 @@ class ImportDialog(RunDialog):
                 if is_hydraulic:
                     row.setIcon(1, QgsApplication.getThemeIcon("/mIconWarning.svg"))
         for field, values in (result["mapping"].get("values") or {}).items():
-            item = QTreeWidgetItem(self.proposal, [tr("Values of {}").format(field), ""])
+            item = QTreeWidgetItem(self.proposal, [tr("Values of {field}", field=field), ""])
             for theirs, ours in values.items():
                 QTreeWidgetItem(item, [theirs, _meaning(ours)])
         self.proposal.expandAll()
@@ -139,12 +140,17 @@ class ImportDialog(RunDialog):
         self._shown = self._request()
         about = f"{systems().get(result['system'], result['system'])}, {result['crs']}. {_counts(result)}"
         warnings = result.get("warnings", [])
-        notes = [tr("Warning: {}").format(warning) for warning in warnings]
+        notes = [tr("Warning: {warning}", warning=warning) for warning in warnings]
         notes += [note for note in result["notes"] if note not in warnings]
         self.notes.setPlainText("\n\n".join(notes))
         if sum(map(len, notes)) > _LONGEST_NOTICE:
-            counts = tr("Warnings: {}, other notes: {}. Read them under Notes.")
-            notes = [counts.format(len(warnings), len(notes) - len(warnings))]
+            notes = [
+                tr(
+                    "Warnings: {warnings}, other notes: {notes}. Read them under Notes.",
+                    warnings=len(warnings),
+                    notes=len(notes) - len(warnings),
+                )
+            ]
         self.notice.tell("\n".join([about, *notes]), "warning" if notes else "good")
         self.update_state()
 
@@ -167,5 +173,5 @@ def _meaning(ours: Any) -> str:
 
 
 def _counts(result: Mapping[str, Any]) -> str:
-    words = tr("Pipes: {pipes}, nodes: {nodes}, areas: {areas}.")
-    return words.format(**{role: number(result["counts"].get(role, 0)) for role in ("pipes", "nodes", "areas")})
+    counts = {role: number(result["counts"].get(role, 0)) for role in ("pipes", "nodes", "areas")}
+    return tr("Pipes: {pipes}, nodes: {nodes}, areas: {areas}.", **counts)

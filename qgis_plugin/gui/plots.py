@@ -7,9 +7,9 @@ from functools import partial
 from itertools import cycle, groupby
 from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
+from ..messages import number, tr
 from ..project import Project, Row
 from ..route import Leg
-from ..words import number, tr
 from .chart import Plot, Series
 
 _BLUE, _RED, _BROWN, _GREY, _ORANGE, _PURPLE = "#1f78c8", "#d7301f", "#8c6d46", "#555555", "#f08c00", "#8e44ad"
@@ -29,7 +29,7 @@ def long_section(project: Project, legs: Sequence[Leg], junctions: Mapping[str, 
         series.append(Series(tr("Manholes"), _shafts(legs, junctions), _GREY, width=2.5))
         crowns = [(row["x"], _crown(row)) for row in profile]
         series.append(Series(tr("Crown"), crowns, "#222222", width=1))
-        series.append(Series(tr("plots|Invert"), line(profile, "invert_m"), "#222222", width=2))
+        series.append(Series(tr("line of a long section|Invert"), line(profile, "invert_m"), "#222222", width=2))
     else:
         series.append(Series(tr("Pipe"), line(profile, "axis_m"), "#222222", width=2))
     series += [
@@ -84,7 +84,7 @@ def _pipe_name(segment: Mapping[str, Any]) -> str:
 def others(project: Project) -> Iterator[tuple[str, str, Callable[[], Plot]]]:
     """Each further chart that the project has rows for: the command that made it, its title, and how to draw it."""
     kinds = (
-        ("design", "gh_cost_curve", "source", tr("plots|Cost against head"), _cost_curve),
+        ("design", "gh_cost_curve", "source", tr("chart|Cost against head"), _cost_curve),
         ("design", "gh_system_curves", "station", tr("System curve"), _system_curve),
         ("transient", "gh_transient_series", "event", tr("Transient"), _course),
         ("reliability", "gh_reliability_curves", "source", tr("Reliability"), _reliability),
@@ -110,13 +110,15 @@ def _cost_curve(project: Project, rows: list[Row]) -> Plot:
         Series(tr("Network"), thousands("network_eur"), _BLUE),
         Series(tr("Present cost"), thousands("present_eur"), _RED),
     ]
-    chosen = [(row["head_m"], f"{tr('Design')} {number(row['head_m'], 1)} m") for row in rows if row["chosen"]]
+    chosen = [
+        (row["head_m"], f"{tr('chosen head|Design')} {number(row['head_m'], 1)} m") for row in rows if row["chosen"]
+    ]
     return Plot(tr("Head at the source, m"), tr("Thousand €"), series, chosen)
 
 
 def _system_curve(project: Project, rows: list[Row]) -> Plot:
     series = [
-        Series(tr("plots|System"), _points(rows, "flow_lps", "system_head_m"), _BLUE),
+        Series(tr("system curve|System"), _points(rows, "flow_lps", "system_head_m"), _BLUE),
         Series(tr("Pump"), _points(rows, "flow_lps", "pump_head_m"), _RED),
     ]
     duty = _points(project.rows("gh_stations", "station", [rows[0]["station"]]), "flow_lps", "pump_head_m")
@@ -139,10 +141,9 @@ def _course(project: Project, rows: list[Row]) -> Plot:
 
 def _reliability(project: Project, rows: list[Row]) -> Plot:
     source = rows[0]["source"]
-    served = tr("{} % served")
-    series = _grouped(rows, "share", lambda share: served.format(f"{100 * share:g}"), "flow_lps", "head_m")
+    series = _grouped(rows, "share", lambda share: tr("{percent} % served", percent=100 * share), "flow_lps", "head_m")
     figures = project.rows("gh_summary", "feature", [source])
     flows = [row["value"] for row in figures if row["key"] == "reliability_design_lps"]
     heads = [row["gh_head_m"] for row in project.rows("gh_junctions", "id", [source])]
-    series.append(Series(tr("Design"), list(zip(flows, heads)), "#000000", width=2.5))
+    series.append(Series(tr("point on a curve|Design"), list(zip(flows, heads)), "#000000", width=2.5))
     return Plot(tr("Flow, L/s"), tr("Head at the source, m"), series)

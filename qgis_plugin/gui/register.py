@@ -8,9 +8,10 @@ from typing import Any, Mapping, Sequence
 from qgis.PyQt.QtWidgets import QFormLayout, QTabWidget, QTreeWidget, QTreeWidgetItem, QWidget
 
 from .. import layers
+from ..messages import number, tr
+from ..phrases import and_more, update_counts
 from ..project import Project
 from ..session import Session
-from ..words import and_more, number, tr, update_counts
 from . import places
 from .dialog import RunDialog
 from .editors import shown
@@ -33,12 +34,12 @@ class RegisterDialog(RunDialog):
         self.way = choice("way", ways)
         self.changes = listing(
             "changes",
-            tr("Action|Layer|Asset|Column|Old|New").split("|"),
+            [tr("Action"), tr("Layer"), tr("Asset"), tr("Column"), tr("value|Old"), tr("value|New")],
         )
-        self.held = listing("held", tr("Feature|Why").split("|"))
+        self.held = listing("held", [tr("Feature"), tr("Reason")])
         self.replaced = listing(
             "replaced",
-            tr("Material|DN|Pipes|Length, m|New length, m|Cost, €").split("|"),
+            [tr("Material"), "DN", tr("Pipes"), tr("Length, m"), tr("New length, m"), tr("Cost, €")],
         )
         self.tabs = QTabWidget()
         self.tabs.addTab(self.changes, tr("Changes"))

@@ -16,9 +16,10 @@ from qgis.PyQt.QtWidgets import (
     QTabWidget,
 )
 
-from ..engine.errors import advice, place
+from ..messages import number, tr, worded
+from ..phrases import and_more
+from ..problems import problem_lines
 from ..project import Project, Row, same_file
-from ..words import and_more, number, tr, worded
 from . import places
 from .widgets import RIGHT, icon
 
@@ -96,11 +97,14 @@ class Results(QTabWidget):
 
     def show_problems(self, problems: Sequence[Row]) -> None:
         entries = []
-        for problem in problems[:_MOST_ROWS]:
+        own_file = self._project and str(self._project.path)
+        lines = problem_lines(
+            {**one, "file": one.get("file") or own_file} if one.get("layer") else one for one in problems[:_MOST_ROWS]
+        )
+        for problem, text in zip(problems, lines):
             here = self._project is not None and same_file(
                 problem.get("file") or self._project.path, self._project.path
             )
-            text = ": ".join(filter(None, [place(problem), advice(problem)]))
             entries.append(("error", text, problem.get("file") or "", problem if here else {}))
         self._list(tr("Problems"), entries, len(problems))
         self.setCurrentWidget(self.findings)

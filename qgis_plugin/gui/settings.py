@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import (
 from .. import preferences
 from ..engine.assignments import assignments
 from ..engine.process import Watcher
+from ..messages import tr
 from ..session import Session
-from ..words import tr, worded
 from .dialog import RunDialog
 from .editors import File, editor_for, flattened, shown
 
@@ -33,11 +33,11 @@ class SettingsDialog(RunDialog):
     """Only the settings that were changed are sent, and the engine stores all of them or none."""
 
     def __init__(self, session: Session, parent: QWidget, path: Path, settings: Sequence[Setting]) -> None:
-        super().__init__(session, parent, tr("Settings of {}").format(path.name))
+        super().__init__(session, parent, tr("Settings of {file}", file=path.name))
         self.path, self.settings = path, settings
         self.editors = {setting["key"]: editor_for(setting, path.parent) for setting in settings}
         self.sections, self.search = QListWidget(), QLineEdit()
-        self.sections.addItems(list(dict.fromkeys(worded(setting, "section") for setting in settings)))
+        self.sections.addItems(list(dict.fromkeys(setting["section"] for setting in settings)))
         self.sections.setWordWrap(True)
         self.sections.setSpacing(2)
         self.sections.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -70,11 +70,11 @@ class SettingsDialog(RunDialog):
 
     def _add_row(self, grid: QGridLayout, at: int, setting: Setting) -> list[QWidget]:
         editor, changed = self.editors[setting["key"]], setting["value"] != setting["default"]
-        title, unit = QLabel(worded(setting, "title")), QLabel("" if ", " in setting["unit"] else setting["unit"])
+        title, unit = QLabel(setting["title"]), QLabel("" if ", " in setting["unit"] else setting["unit"])
         title.setWordWrap(True)
         title.setStyleSheet("QLabel {font-weight: bold}" if changed else "")
         unconfirmed = tr("The default is unconfirmed.")
-        note = QLabel(f"{worded(setting, 'help')} {unconfirmed * setting['unconfirmed']}".replace("`", "").strip())
+        note = QLabel(f"{setting['help']} {unconfirmed * setting['unconfirmed']}".replace("`", "").strip())
         note.setTextFormat(Qt.TextFormat.PlainText)
         note.setWordWrap(True)
         note.setStyleSheet("QLabel {color: gray; margin-bottom: 4px}")
@@ -89,9 +89,9 @@ class SettingsDialog(RunDialog):
     def _filter(self, *_: Any) -> None:
         wanted, section = self.search.text().casefold().strip(), self.sections.currentItem().text()
         for setting, parts in zip(self.settings, self._rows):
-            words = f"{setting['key']} {setting['title']} {setting['title_el']}".casefold()
+            words = f"{setting['key']} {setting['title']}".casefold()
             for widget in parts:
-                widget.setVisible(wanted in words if wanted else worded(setting, "section") == section)
+                widget.setVisible(wanted in words if wanted else setting["section"] == section)
 
     def changes(self) -> dict[str, Any]:
         changed = {}
@@ -100,7 +100,7 @@ class SettingsDialog(RunDialog):
             try:
                 value = editor.value()
             except ValueError as error:
-                raise ValueError(f"{worded(setting, 'section')}, {worded(setting, 'title')}: {error}") from error
+                raise ValueError(f"{setting['section']}, {setting['title']}: {error}") from error
             if value != setting["value"] or (isinstance(editor, File) and editor.chosen):
                 changed[setting["key"]] = str(self.path.parent / value) if setting["is_file"] and value else value
         return changed

@@ -11,9 +11,10 @@ from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QWidget
 
 from .. import preferences
 from ..engine.client import forget_versions
+from ..messages import language_names, tr
+from ..phrases import systems
 from ..project import crs_name
 from ..session import Session
-from ..words import systems, tr
 from .dialog import RunDialog
 from .widgets import GEOPACKAGE
 
@@ -71,7 +72,7 @@ class NewDialog(RunDialog):
 class PreferencesDialog(RunDialog):
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(session, parent, tr("Preferences of geohydro"))
-        languages = {"": tr("That of QGIS"), "en": "English", "el": "Ελληνικά"}
+        languages = {"": tr("That of QGIS"), **language_names()}
         self.language = choice("language", languages)
         self.language.setCurrentIndex(max(0, self.language.findData(preferences.read("language"))))
         self.files = {key: file_field(key) for key in ("engine", "python")}

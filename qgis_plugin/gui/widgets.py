@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import (
 
 from .. import preferences
 from ..engine.errors import Failure
-from ..words import and_more
+from ..phrases import and_more
 
 GEOPACKAGE = "GeoPackage (*.gpkg)"
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

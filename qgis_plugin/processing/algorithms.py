@@ -12,14 +12,18 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ..engine.errors import advice, place
+from ..languages import language
+from ..messages import language_names, number, tr, worded
+from ..phrases import and_more, counted, remarks_of, systems, update_counts
+from ..problems import problem_lines
 from ..project import Project
-from ..words import and_more, counted, language, number, remarks_of, systems, tr, update_counts, worded
 from . import command as make
 from .command import Command, Option, Result, Values
 
 _GEOPACKAGE = "GeoPackage (*.gpkg)"
 _MOST_LINES = 200
+_RELEASED_LANGUAGES = ("en", "el")
+"""Saved models and scripts choose a language by its position, so these stay first."""
 
 
 def _project() -> Option:
@@ -42,7 +46,15 @@ def _log(feedback: Any, lines: list[str]) -> None:
 
 
 def _findings(rows: list[Any]) -> list[str]:
-    return [": ".join(filter(None, [row["severity"], row["feature"], worded(row, "message")])) for row in rows]
+    severities = {"error": tr("severity|error"), "warning": tr("severity|warning"), "note": tr("severity|note")}
+    return [
+        ": ".join(filter(None, [severities[row["severity"]], row["feature"], worded(row, "message")])) for row in rows
+    ]
+
+
+def _figure(row: Any) -> str:
+    value = number(row["value"], row["decimals"] or 0)
+    return " ".join(filter(None, [worded(row, "label"), row["feature"], "=", value, row["unit"]]))
 
 
 class _GivesProject(Command):
@@ -99,9 +111,9 @@ class Import(_GivesProject):
 
     def options(self) -> list[Option]:
         more = make.lines("MORE_SOURCES", tr("More sources, a file on each line"), "")
-        told = {"": tr("Told from the data"), **systems()}
+        told = {"": tr("Detected from the data"), **systems()}
         return [
-            make.file("SOURCE", tr("algorithms|Source"), kinds=tr("All files (*.*)")),
+            make.file("SOURCE", tr("file to import|Source"), kinds=tr("All files (*.*)")),
             more._replace(values=lambda *given: [make.absolute(name) for name in more.values(*given)]),
             make.choice("SYSTEM", tr("System"), "--system", told),
             make.crs(tr("CRS of the sources, if they state none"), None),
@@ -118,7 +130,7 @@ class Import(_GivesProject):
         ]
 
     def answer(self, result: Result, feedback: Any) -> Values:
-        problems = [f"{place(problem)}: {advice(problem)}" for problem in result["problems"]]
+        problems = problem_lines(result["problems"], use_open_layers=False)
         gaps = [f"{gap['feature']}: {gap['message']}" for gap in result["gaps"]]
         _log(feedback, [result["mapping_toml"], *remarks_of(result), *problems, *gaps])
         return super().answer(result, feedback)
@@ -144,7 +156,7 @@ class Check(_GivesProject):
 
     def title(self) -> tuple[str, str]:
         about = tr("Fails with every problem of the input. Changes nothing.")
-        return tr("Check"), about
+        return tr("button|Check"), about
 
     def options(self) -> list[Option]:
         return [_project(), make.dem(), *make.settings()]
@@ -186,24 +198,7 @@ class _Computes(_GivesProject):
         figures, findings = (
             [row for row in project.rows(table) if row["command"] == own] for table in ("gh_summary", "gh_findings")
         )
-        _log(
-            feedback,
-            [
-                " ".join(
-                    filter(
-                        None,
-                        [
-                            worded(row, "label"),
-                            row["feature"],
-                            "=",
-                            number(row["value"], row["decimals"] or 0),
-                            row["unit"],
-                        ],
-                    )
-                )
-                for row in figures
-            ],
-        )
+        _log(feedback, [_figure(row) for row in figures])
         _log(feedback, [counted(counts), *_findings(findings)])
         if counts["error"] and "--strict" in self._words:
             raise QgsProcessingException(f"{tr('The results were written.')} {counted(counts)}")
@@ -218,7 +213,7 @@ class Design(_Computes):
         about = tr(
             "Sizes the pipes with no DN, verifies the others, and writes the results into the project or a copy."
         )
-        return tr("dock|Design"), about
+        return tr("button|Design"), about
 
     def options(self) -> list[Option]:
         copy = make.target(tr("Copy to write into"), _GEOPACKAGE, optional=True)
@@ -266,13 +261,13 @@ class Report(_WritesFile):
 
     def title(self) -> tuple[str, str]:
         about = tr("Writes the calculation book (.pdf), its tables (.xlsx) or the drawings (.dxf).")
-        return tr("algorithms|Report"), about
+        return tr("book and drawings|Report"), about
 
     def options(self) -> list[Option]:
-        languages = {"en": "English", "el": "Ελληνικά"}
-        tongue = make.choice("LANGUAGE", tr("Language"), "--lang", languages, list(languages).index(language()))
+        names = {**{code: code for code in _RELEASED_LANGUAGES}, **language_names()}
+        languages = make.choice("LANGUAGE", tr("Language"), "--lang", names, list(names).index(language()))
         target = make.target(tr("Report"), "PDF (*.pdf);;XLSX (*.xlsx);;DXF (*.dxf)")
-        return [_project(), tongue, *make.settings(), target]
+        return [_project(), languages, *make.settings(), target]
 
 
 class Export(_WritesFile):

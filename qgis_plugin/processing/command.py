@@ -21,8 +21,10 @@ from qgis.core import (
 from .. import preferences
 from ..engine.errors import Failure, Unavailable
 from ..engine.process import Watcher
+from ..messages import tr
+from ..phrases import step_name
+from ..problems import failure_text
 from ..project import crs_name, layers_of
-from ..words import step_name, tr
 
 Values = Dict[str, Any]
 Result = Mapping[str, Any]
@@ -91,7 +93,7 @@ def dem() -> Option:
         layer = algorithm.parameterAsRasterLayer(parameters, "DEM", context)
         return [] if layer is None else [layer.source()]
 
-    return Option(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=True), "--dem", values)
+    return Option(QgsProcessingParameterRasterLayer("DEM", tr("button|DEM"), optional=True), "--dem", values)
 
 
 def settings() -> list[Option]:
@@ -160,8 +162,7 @@ class Command(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
         if self._editing:
-            message = tr("Save and stop editing first: {}.")
-            raise QgsProcessingException(message.format(", ".join(self._editing)))
+            raise QgsProcessingException(tr("Save and stop editing first: {layers}.", layers=", ".join(self._editing)))
         steps = [""]
 
         def progress(step: str, share: float) -> None:
@@ -176,7 +177,9 @@ class Command(QgsProcessingAlgorithm):
             remedy = tr("Install it from the geohydro panel of QGIS.")
             raise QgsProcessingException(f"{failure} {remedy}\n{failure.details}".strip()) from None
         except Failure as failure:
-            raise QgsProcessingException(f"{failure}\n{failure.details}".strip()) from None
+            raise QgsProcessingException(
+                f"{failure_text(failure, use_open_layers=False)}\n{failure.details}".strip()
+            ) from None
         if self.writes:
             self.provider().wrote.emit(result[self.writes])
         return self.answer(result, feedback)

@@ -1,38 +1,14 @@
-"""English or Greek, chosen once when the plugin loads."""
+"""Names and sentences that several parts of the plugin show."""
 
 from __future__ import annotations
 
 from typing import Any, Mapping
 
-_chosen = {"language": "en"}
-
-
-def use(locale: str) -> None:
-    _chosen["language"] = "el" if locale.lower().startswith("el") else "en"
-
-
-def language() -> str:
-    return _chosen["language"]
-
-
-def tr(en: str, el: str) -> str:
-    return el if language() == "el" else en
-
-
-def worded(row: Mapping[str, Any], key: str) -> str:
-    """A text of the engine's, which keeps the Greek under the same key with `_el` added."""
-    return tr(row.get(key) or "", row.get(f"{key}_el") or row.get(key) or "")
-
-
-def number(value: float | None, decimals: int = 0) -> str:
-    if value is None:
-        return "–"
-    shown = f"{round(value, decimals) + 0:,.{decimals}f}"
-    return tr(shown, shown.translate(str.maketrans(",.", ".,")))
+from .messages import number, tr
 
 
 def and_more(count: int) -> str:
-    return tr("and {} more").format(number(count))
+    return tr("and {count} more", count=number(count))
 
 
 def systems() -> dict[str, str]:
@@ -62,6 +38,7 @@ def step_name(step: str) -> str:
         "check": tr("checking"),
         "fire flow": tr("fire flow"),
         "steady state": tr("steady state"),
+        "draws": tr("random sets of outlets"),
         "curves": tr("curves"),
         "tables": tr("tables"),
         "plan": tr("plan"),
@@ -77,22 +54,24 @@ def step_name(step: str) -> str:
 def counted(findings: Mapping[str, int]) -> str:
     if not any(findings.values()):
         return tr("No findings.")
-    words = tr("Errors: {error}, warnings: {warning}, notes: {note}.")
-    return words.format(**findings)
+    return tr("Errors: {error}, warnings: {warning}, notes: {note}.", **findings)
 
 
 def remarks_of(result: Mapping[str, Any]) -> list[str]:
-    """What a command has to say besides its result."""
+    """The remarks, warnings and notes in the result of a command."""
     return [remark for key in ("remarks", "warnings", "notes") for remark in result.get(key) or ()]
 
 
 def update_counts(result: Mapping[str, Any]) -> str:
-    """The outcome of an update of a register."""
+    """Whether an update of a register was written, and how many assets it touches."""
     if result["dry_run"] and result["changes"]:
         state = tr("Nothing is written yet.")
     elif not result["changes"]:
         state = tr("There is nothing to write.")
     else:
         state = tr("Undone.") if result["undo"] else tr("Written.")
-    counts = tr("Added: {added}, changed: {changed}, retired: {retired}; conflicts: {conflicts}, unclear: {unclear}.")
-    return f"{state} {counts.format(**result['counts'])}"
+    counts = tr(
+        "Added: {added}, changed: {changed}, retired: {retired}; conflicts: {conflicts}, unclear: {unclear}.",
+        **result["counts"],
+    )
+    return f"{state} {counts}"
