@@ -1,7 +1,12 @@
+import gc
 import os
+import shutil
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support import cli
 
 # The tests expect English, whatever language the caller works in.
 os.environ.pop("GEOHYDRO_LANG", None)
@@ -17,6 +22,31 @@ def no_message_lacks_a_value():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("geohydro.locale.text._unknown", lambda: pytest.fail("a finding names a value that is not known"))
         yield
+
+
+@pytest.fixture(scope="session")
+def designed_example(tmp_path_factory):
+    """A function that gives a new copy of a system's example, designed. Each is designed once for all the workers."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def copy(system):
+        original = shared / f"designed-{system}"
+        if not original.exists():
+            draft = tmp_path_factory.mktemp("draft")
+            cli("example", system, draft)
+            cli("design", draft / f"{system}.gpkg", "--strict")
+            with suppress(OSError):  # another worker finished it first
+                draft.rename(original)
+        return shutil.copytree(original, tmp_path_factory.mktemp(system), dirs_exist_ok=True) / f"{system}.gpkg"
+
+    return copy
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the libraries and the collected tests, which live as long as the run does."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_collection_modifyitems(items):

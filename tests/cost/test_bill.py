@@ -6,7 +6,7 @@ import pytest
 from geohydro.cost.bill import Item, bill
 from geohydro.locale import Text
 from geohydro.results import Results
-from tests.support import DATA, cli, read
+from tests.support import DATA, read
 from tests.works.mains import designed, found, main, sized
 
 FALL = {"source": {"ground_m": 80}, "end": {"ground_m": 50}}
@@ -17,11 +17,8 @@ def amounts(path):
 
 
 @pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    cli("example", "irrigation", folder)
-    cli("design", folder / "irrigation.gpkg")
-    return folder / "irrigation.gpkg"
+def example(designed_example):
+    return designed_example("irrigation")
 
 
 def test_totals_equal_the_sum_over_the_layers(example):

@@ -7,12 +7,14 @@ import pytest
 
 from tests.exchange.models import assert_same_heads, assert_same_run, edit, exported, imported, outcome, town
 from tests.supply.towns import epanet_heads, main, source, tap
-from tests.support import cli, pipe, public_data, read, sets, write_project
+from tests.support import cli, pipe, public_data, read, sets, slow, write_project
 
 WNTR = Path(find_spec("wntr").origin).parent / "library" / "networks"
 
 
-@pytest.mark.parametrize("name", ["Net1", "Net2", "Net3", "ky10", "CTOWN", "FOS_undefined_pattern", "marchi_rural"])
+@pytest.mark.parametrize(
+    "name", ["Net1", "Net2", *slow("Net3", "ky10", "CTOWN", "FOS_undefined_pattern", "marchi_rural")]
+)
 def test_public_networks_go_in_and_out(tmp_path, name):
     """The benchmark has the large ones too."""
     original = WNTR / f"{name}.inp" if (WNTR / f"{name}.inp").exists() else public_data(f"networks/{name}.inp")
@@ -180,8 +182,6 @@ def test_a_sized_irrigation_network_with_a_booster_needs_no_design(tmp_path):
     assert heads[ours.index].to_numpy() == pytest.approx(ours, abs=0.002)
 
 
-def test_a_sewer_goes_to_swmm(tmp_path):
-    cli("example", "sewer", tmp_path)
-    cli("design", tmp_path / "sewer.gpkg")
-    assert outcome("export", tmp_path / "sewer.gpkg", "-o", tmp_path / "out.inp")["program"] == "SWMM"
+def test_a_sewer_goes_to_swmm(tmp_path, designed_example):
+    assert outcome("export", designed_example("sewer"), "-o", tmp_path / "out.inp")["program"] == "SWMM"
     assert "[CONDUITS]" in (tmp_path / "out.inp").read_text("utf-8")

@@ -48,10 +48,8 @@ def section(project, name):
     return {words[0]: words[1:] for words in map(str.split, lines) if not words[0].startswith(";")}
 
 
-def test_the_example_runs_without_flooding_at_our_flows_and_depths(tmp_path):
-    cli("example", "sewer", tmp_path)
-    project = tmp_path / "sewer.gpkg"
-    cli("design", project, "--strict")
+def test_the_example_runs_without_flooding_at_our_flows_and_depths(designed_example):
+    project = designed_example("sewer")
     links, report = simulated(project)
     assert "KINWAVE" in report
     assert "No nodes were flooded" in report
@@ -102,9 +100,8 @@ def test_the_manhole_after_a_lift_station_has_the_invert_of_its_own_sewer(tmp_pa
     assert continuity_error(report) < 0.05
 
 
-def test_the_example_carries_our_flows_by_dynamic_wave_too(tmp_path):
-    cli("example", "sewer", tmp_path)
-    cli("design", project := tmp_path / "sewer.gpkg")
+def test_the_example_carries_our_flows_by_dynamic_wave_too(designed_example):
+    project = designed_example("sewer")
     links, report = simulated(project, dynamic=True)
     assert continuity_error(report) < 0.1
     assert "No nodes were flooded" in report

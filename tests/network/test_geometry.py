@@ -103,6 +103,7 @@ def test_lengths_are_those_on_the_ellipsoid(tmp_path, crs, longitude, latitude):
     assert found == pytest.approx(dict(zip(["A-B", "B-C", "C-D"], lengths, strict=True)), rel=5e-5)
 
 
+@pytest.mark.slow
 def test_a_rural_scheme_as_its_owners_drew_it(tmp_path):
     """In degrees, with Z values, multipart lines, repeated vertices and 24 unsplit tees."""
     lines = gpd.read_file(public_data("gis/rwanda/pipes.geojson"))[["geometry"]]

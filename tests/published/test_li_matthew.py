@@ -10,6 +10,8 @@ from geohydro.sewer.layout import with_the_flow
 from tests.sewer.towns import normal
 from tests.support import node, pipe, public_data, write_project
 
+pytestmark = pytest.mark.slow
+
 # Its sizes above 1 m are left out. Their fitted cost falls with depth beyond about 7 m, and at last below zero, so a
 # search that may use them buries the trunk for a gain that is not real.
 SIZES_MM = [200, 250, 300, 350, 380, 400, 450, 500, 530, 600, 700, 800, 900, 1000]

@@ -29,6 +29,7 @@ def test_tnet0_drawn_as_layers(tmp_path, system):
 
 
 @pytest.mark.parametrize(("at", "cut"), [("3", None), ("4", 50)])
+@pytest.mark.slow
 def test_tnet0_imported(tmp_path, at, cut):
     path = tmp_path / "tnet0.gpkg"
     cli("import", public_data("hammer/Tnet0.inp"), "-o", path)

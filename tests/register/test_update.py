@@ -382,7 +382,10 @@ def test_a_register_designed_in_place_is_updated_and_its_retired_pipes_stay_out(
 def test_the_commands_of_the_manual(tmp_path, monkeypatch):
     write_shapefiles(tmp_path)
     write_ground(tmp_path / "dem.tif")
-    register, manual = write_register(tmp_path / "register.gpkg"), Path(__file__).parents[2] / "docs" / "register.md"
+    register, manual = (
+        write_register(tmp_path / "register.gpkg"),
+        Path(__file__).parents[2] / "docs" / "guide" / "register.md",
+    )
     walk = manual.read_text("utf-8").split("\n## ")[1]
     monkeypatch.chdir(tmp_path)
     before, states = content(register), {}

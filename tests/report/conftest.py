@@ -1,24 +1,16 @@
 import pytest
 
 from tests.report.books import TOWN, designed, pages, report, town
-from tests.support import cli
-
-
-def _example(factory, system):
-    folder = factory.mktemp(system)
-    cli("example", system, folder)
-    cli("design", folder / f"{system}.gpkg")
-    return folder / f"{system}.gpkg"
 
 
 @pytest.fixture(scope="session")
-def irrigation(tmp_path_factory):
-    return _example(tmp_path_factory, "irrigation")
+def irrigation(designed_example):
+    return designed_example("irrigation")
 
 
 @pytest.fixture(scope="session")
-def sewer(tmp_path_factory):
-    return _example(tmp_path_factory, "sewer")
+def sewer(designed_example):
+    return designed_example("sewer")
 
 
 @pytest.fixture(scope="session")

@@ -11,6 +11,8 @@ from tests.sewer import registers
 from tests.sewer.towns import normal
 from tests.support import cli, public_data, read
 
+pytestmark = pytest.mark.slow
+
 # The inner height of each of Sant Boi's codes, in m.
 HEIGHTS = {"CC040": 0.4, "CC060": 0.6, "CC080": 0.8, "CC100": 1, "CC315": 0.315, "WACCEL-CC020": 0.2}
 HEIGHTS |= {"EG150": 1.5, "RC150": 1.5, "RC200": 2}

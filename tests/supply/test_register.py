@@ -12,6 +12,8 @@ import geohydro
 from tests.supply.towns import by_id, epanet_heads, flagged
 from tests.support import cli, public_data, read
 
+pytestmark = pytest.mark.slow
+
 LEVELS = {"113766": 70.0, "113952": 84.0, "1101": 75.0, "1097": 53.85, "111111": 19.69}
 DUTIES = {"1105": (8.0, 17.0), "113951": (12.0, 65.0)}
 RESIDENTS_A_CONNECTION = 3

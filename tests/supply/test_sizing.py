@@ -133,6 +133,7 @@ def test_an_extension_keeps_the_existing_pipes_out_of_the_cost(tmp_path, catalog
 
 
 @pytest.mark.parametrize(("name", "most", "solves"), [("two_loop", 419_000, ""), ("hanoi", 1.01 * 6_081_151, 2500)])
+@pytest.mark.slow
 def test_public_problems(tmp_path, name, most, solves):
     """Balerma, and the whole budget for Hanoi, are in the benchmark."""
     path, costs = tmp_path / "net.gpkg", pd.read_csv(public_data(f"sizing/{name}_costs.csv"))

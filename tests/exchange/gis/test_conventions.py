@@ -93,7 +93,7 @@ def test_a_token_pipe_or_a_stopped_pump_of_a_file_carries_nothing(tmp_path, link
 
 def test_a_value_does_not_read_the_same_as_the_limit_that_it_breaks():
     found = TOO_SLOW.at("pipes", ["P", "Q"], np.zeros((2, 2)), value=[0.098, 0.05], limit=0.1)
-    assert found.messages("en") == [
+    assert [text.en for text in found.texts()] == [
         "The velocity is 0.098 m/s, below the lowest of 0.100 m/s.",
         "The velocity is 0.05 m/s, below the lowest of 0.10 m/s.",
     ]

@@ -14,6 +14,8 @@ from geohydro.project.file import read_project
 from tests.register.utility import result
 from tests.support import public_data, sets
 
+pytestmark = pytest.mark.slow
+
 
 def network_of(path):
     project, drawing, problems = read_project(path, {})

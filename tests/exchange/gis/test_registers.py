@@ -192,6 +192,7 @@ def test_a_drawing_in_feet_on_a_plan_in_metres_is_a_warning(tmp_path):
     assert result(*arguments, "local-ft")["warnings"] == []
 
 
+@pytest.mark.slow
 def test_the_sewers_of_sant_boi(tmp_path):
     site = public_data("sites/sant_boi/site.gpkg")
     cli("import", site, "--layer", "sewers", "--layer", "manholes", "-o", tmp_path / "a.gpkg")
@@ -205,6 +206,7 @@ def test_the_sewers_of_sant_boi(tmp_path):
     assert nodes["invert_m"].to_dict() == pytest.approx((manholes["top_elev"] - manholes["ymax"]).to_dict())
 
 
+@pytest.mark.slow
 def test_the_water_mains_of_sant_boi(tmp_path):
     site = public_data("sites/sant_boi/site.gpkg")
     cli("import", site, "--layer", "water_pipes", "--layer", "water_nodes", "-o", tmp_path / "a.gpkg")
@@ -216,6 +218,7 @@ def test_the_water_mains_of_sant_boi(tmp_path):
     assert nodes["valve_kind"].value_counts().to_dict() == {"check_valve": 3, "prv": 1}
 
 
+@pytest.mark.slow
 def test_the_sewers_of_bellinge(tmp_path):
     site = public_data("sites/bellinge/site.gpkg")
     assert result("import", site, "-o", tmp_path / "a.gpkg")["system"] == "sewer"
