@@ -12,7 +12,7 @@ from . import layers
 from .gui import widgets
 from .gui.settings import SettingsDialog
 from .messages import number, tr
-from .phrases import counted, remarks_of
+from .phrases import finding_counts, remarks_of
 from .project import Project
 from .session import Session
 
@@ -40,7 +40,7 @@ class Actions(QObject):
 
     @property
     def project(self) -> Project:
-        """The buttons that need one are disabled while there is none."""
+        """The open project. The buttons that need it are disabled while there is none."""
         if self.session.project is None:
             raise RuntimeError("no project is open")
         return self.session.project
@@ -55,7 +55,7 @@ class Actions(QObject):
             self.session.open(path)
 
     def example(self, system: str) -> None:
-        """One that is in the folder already is opened as it is."""
+        """Write an example into a folder and open it. One that is there already is opened as it is."""
         folder = widgets.ask_folder(self.window, tr("A folder for the example"))
         if folder and (folder / f"{system}.gpkg").is_file():
             self.session.open(folder / f"{system}.gpkg")
@@ -112,7 +112,7 @@ class Actions(QObject):
                 pipes=number(result["pipes"]),
                 nodes=number(result["nodes"]),
             )
-            self.session.told.emit(f"{counts} {counted(result['findings'])}")
+            self.session.announced.emit(f"{counts} {finding_counts(result['findings'])}")
 
         self._run(tr("button|Check"), "check", [], done)
 
@@ -126,7 +126,7 @@ class Actions(QObject):
         self._run(title, command, options or [], done)
 
     def transient_of_selected(self, title: str) -> None:
-        """The selection may be of drawn nodes or of computed ones."""
+        """Simulate an event at each selected node, whether of the drawn layer or of the results."""
         drawn, computed = self.project.layer("nodes"), self.project.layer("gh_junctions")
         fids = set() if drawn is None else set(drawn.selectedFeatureIds())
         ids = set() if computed is None else {feature["id"] for feature in computed.selectedFeatures()}
@@ -135,7 +135,7 @@ class Actions(QObject):
         if events:
             self.compute(title, "transient", events)
         else:
-            self.session.told.emit(tr("Select some nodes first."))
+            self.session.announced.emit(tr("Select some nodes first."))
 
     def report(self, suffix: str, lang: str) -> None:
         self._write(outputs()[suffix], "report", suffix, [f"--lang={lang}"])
@@ -148,7 +148,7 @@ class Actions(QObject):
         target = widgets.ask_target(self.window, title, f"{title} (*.{suffix})", suggested)
 
         def done(result: Result) -> None:
-            self.session.told.emit("\n".join([tr("Wrote {file}.", file=target), *remarks_of(result)]))
+            self.session.announced.emit("\n".join([tr("Wrote {file}.", file=target), *remarks_of(result)]))
             self.written.emit(target)
 
         if target:

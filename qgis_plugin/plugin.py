@@ -65,7 +65,7 @@ class Plugin:
     def unload(self) -> None:
         if self.dock is not None:
             self.session.close()
-            self.charts.put_away()
+            self.charts.remove_from_map()
             for dialog in self.dock.findChildren(QDialog):
                 dialog.close()
             self.iface.removeToolBarIcon(self.actions[0])

@@ -22,7 +22,7 @@ def write(key: str, value: str) -> None:
 
 
 def own_environment() -> Path:
-    """It lies outside the plugin's folder, which QGIS deletes at every upgrade."""
+    """Where the plugin installs the engine: outside the plugin's folder, which QGIS deletes at every upgrade."""
     return Path(QgsApplication.qgisSettingsDirPath(), "geohydro", "engine").absolute()
 
 

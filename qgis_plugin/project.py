@@ -25,7 +25,7 @@ def source_of(layer: Any) -> tuple[Path, str] | None:
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
-    """As the engine takes it. Codes other than EPSG's may be QGIS's own."""
+    """A CRS as the engine takes it. One with no EPSG code is given as WKT, since other codes may be QGIS's own."""
     if not crs.isValid():
         return "local"
     return crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt(crs.WktVariant.WKT_PREFERRED)
@@ -45,7 +45,7 @@ def layers_of(path: Path) -> list[QgsVectorLayer]:
 
 
 class Project:
-    """`settings` are those stored when the file was last read."""
+    """A project's GeoPackage. `settings` and `tables` are as they were when `read` was last called."""
 
     def __init__(self, path: Any) -> None:
         self.path = Path(os.path.abspath(path))  # noqa: PTH100 - resolving would turn a mapped drive into its server

@@ -1,4 +1,4 @@
-"""The way through the designed segments along which a long section is drawn."""
+"""The path through the designed segments along which a long section is drawn."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from typing import Any, Collection, Mapping, NamedTuple, Sequence
 
 Row = Mapping[str, Any]
 _AGAINST_THE_FLOW = 100
-"""How much longer a segment counts when it is passed against its flow: in a loop, the water's own way is taken."""
+"""How much longer a segment counts when it is passed against its flow: in a loop, the path follows the water."""
 
 
 class Leg(NamedTuple):
-    """A segment on the way: where it starts in the section, and whether it is passed as its line runs."""
+    """A segment of the path: where it starts in the section, and whether it is passed as its line runs."""
 
     segment: Row
     start_m: float
@@ -33,12 +33,12 @@ class Leg(NamedTuple):
 
 
 def route(segments: Sequence[Row], junctions: Sequence[Row], node: str, system: str) -> list[Leg]:
-    """From a source to the node, or in sewers from the node to its outfall. Empty if there is no such way."""
+    """From a source to the node, or in sewers from the node to its outfall. Empty if there is no such path."""
     flowing = [one for one in segments if system != "sewer" or one["gh_kind"]]
     if system == "sewer":
         ends = {one["to_node"] for one in flowing} - {one["from_node"] for one in flowing}
         return _shortest(flowing, [node], ends)
-    for kind in ("source", "pump"):  # a pump that has a source behind it is only on the way
+    for kind in ("source", "pump"):  # a pump that has a source behind it is a booster, and no start
         starts = [one["id"] for one in junctions if one["kind"] == kind]
         legs = _shortest(flowing, starts, {node})
         if legs or node in starts:
@@ -47,12 +47,12 @@ def route(segments: Sequence[Row], junctions: Sequence[Row], node: str, system: 
 
 
 def _shortest(segments: Sequence[Row], starts: Sequence[str], ends: Collection[str]) -> list[Leg]:
-    ways = defaultdict(list)
+    neighbours = defaultdict(list)
     for segment in segments:
         weight = (segment["gh_length_m"] or 0) + 1e-3
         idle = segment["gh_flow_lps"] in (None, 0)
-        ways[segment["from_node"]].append((weight * _AGAINST_THE_FLOW**idle, segment["to_node"], segment, True))
-        ways[segment["to_node"]].append((weight * _AGAINST_THE_FLOW, segment["from_node"], segment, False))
+        neighbours[segment["from_node"]].append((weight * _AGAINST_THE_FLOW**idle, segment["to_node"], segment, True))
+        neighbours[segment["to_node"]].append((weight * _AGAINST_THE_FLOW, segment["from_node"], segment, False))
     best = dict.fromkeys(starts, 0.0)
     reached_by: dict[str, tuple[str, Row, bool]] = {}
     queue = sorted((0.0, start) for start in starts)
@@ -60,7 +60,7 @@ def _shortest(segments: Sequence[Row], starts: Sequence[str], ends: Collection[s
         cost, node = heapq.heappop(queue)
         if node in ends:
             return _legs(node, reached_by)
-        for weight, other, segment, forward in ways[node]:
+        for weight, other, segment, forward in neighbours[node]:
             if cost + weight < best.get(other, float("inf")):
                 best[other], reached_by[other] = cost + weight, (node, segment, forward)
                 heapq.heappush(queue, (cost + weight, other))

@@ -55,13 +55,13 @@ class Job(QgsTask):
 
 class Session(QObject):
     changed = pyqtSignal()
-    """Another project, or new content in this one."""
+    """Another project was opened, or the engine has written to this one."""
     state_changed = pyqtSignal()
     """A run began or ended, or the results went stale."""
     stepped = pyqtSignal(str, float)
     failed = pyqtSignal(object)
-    told = pyqtSignal(str)
-    left_to_mend = pyqtSignal(list)
+    announced = pyqtSignal(str)
+    problems_remain = pyqtSignal(list)
     """The problems of a project that was written all the same."""
 
     def __init__(self, iface: Any) -> None:
@@ -109,19 +109,19 @@ class Session(QObject):
             return False
         layers.add_layers(project)
         layers.snap_to(project)
-        self._take(project)
+        self._set_project(project)
         self.iface.setActiveLayer(project.layer("pipes"))
         places.zoom_to_project(self.iface.mapCanvas(), project)
         return True
 
-    def _take(self, project: Project | None) -> None:
+    def _set_project(self, project: Project | None) -> None:
         self.project, self.stale = project, False
         self._watch(layers_of(project.path) if project else [])
         self.changed.emit()
         self.ask_if_stale()
 
     def ask_if_stale(self) -> None:
-        """Whether the results still belong to the drawing. If the engine cannot say, nothing is claimed."""
+        """Ask the engine whether the input has changed since the design. If it cannot say, no warning is shown."""
         project, engine = self.project, preferences.engine()
 
         def answered(result: Result) -> None:
@@ -146,10 +146,10 @@ class Session(QObject):
                 break
             project = Project(path)
             if project.table("pipes") in project.tables and {"gh_settings", project.table("nodes")} & project.tables:
-                self._take(project)
+                self._set_project(project)
                 return
         if self.project is not None and current is None:
-            self._take(None)
+            self._set_project(None)
         elif self.project is not None:
             self._watch(layers_of(self.project.path))
 
@@ -158,7 +158,7 @@ class Session(QObject):
         return list(QgsProject.instance().mapLayers().values())
 
     def _watch(self, watched: list[Any]) -> None:
-        """Follow the edits of these layers, and look after their styles."""
+        """Mark the results stale when one of these layers is edited, and keep their styles up to date."""
         before = {layer.id(): layer for layer in self._all_layers() if layer.id() in self._watched}
         for layer in before.values():
             layer.afterCommitChanges.disconnect(self._edited)
@@ -178,7 +178,7 @@ class Session(QObject):
         self.state_changed.emit()
 
     def reread(self, stale: bool = False) -> None:
-        """After the engine has written to the project."""
+        """Read the project again and refresh its layers, after the engine has written to it."""
         self.stale, self._runs = stale, self._runs + 1
         if self.project is not None:
             before = (set(self.project.tables), self.project.drawn, self.project.dem)
@@ -191,7 +191,7 @@ class Session(QObject):
             self.changed.emit()
 
     def rewritten(self, path: str) -> None:
-        """After Processing has written to a file."""
+        """Refresh the layers of a file to which Processing has written."""
         if self.project is not None and same_file(path, self.project.path):
             self.reread()
             self.ask_if_stale()

@@ -22,7 +22,7 @@ _NOT_STYLE = ("checkstate", "key", "id", "index")
 _Category = QgsMapLayer.StyleCategory
 
 
-class Stored(NamedTuple):
+class StoredStyle(NamedTuple):
     title: str
     qml: str
 
@@ -35,7 +35,7 @@ class Styles:
 
     def __init__(self, project: Project) -> None:
         self.project = project
-        self.stored: dict[tuple[str, str], Stored] = {}
+        self.stored: dict[tuple[str, str], StoredStyle] = {}
         self.users_default: set[str] = set()
         rows = project.rows("layer_styles")
         names = [(row["styleName"] or "").split(" ") for row in rows]
@@ -48,7 +48,7 @@ class Styles:
             code = words.pop() if words and words[-1] in codes else ENGLISH
             key = table, " ".join(words)
             if first == _PREFIX and (code == language() or (code == ENGLISH and key not in self.stored)):
-                self.stored[key] = Stored(row["description"] or "", row["styleQML"] or "")
+                self.stored[key] = StoredStyle(row["description"] or "", row["styleQML"] or "")
 
     def aliases(self, table: str) -> dict[str, str]:
         """The label of each field of a table."""
@@ -100,14 +100,17 @@ class Styles:
         node = QgsProject.instance().layerTreeRoot().findLayer(layer)
         unfolded = node is not None and node.isExpanded()
         marks = (layer.customProperty(_MARK) or "- -").split(" ")
-        ours = [force or mark == digest for mark, digest in zip(marks, _digests(layer))]
-        if ours[0] and layer.isSpatial():
+        unchanged = [force or mark == digest for mark, digest in zip(marks, _digests(layer))]
+        if unchanged[0] and layer.isSpatial():
             _load(layer, self.stored[table, theme].qml, _Category.Symbology | _Category.Labeling)
-        if ours[1] and theme == PLAIN:
+        if unchanged[1] and theme == PLAIN:
             _load(layer, self.stored[table, theme].qml, _Category.Fields | _Category.Forms)
             translate_columns(layer, self.project)
-        if any(ours):
-            marks = [digest if mine else mark for mine, mark, digest in zip(ours, marks, _digests(layer))]
+        if any(unchanged):
+            marks = [
+                digest if is_unchanged else mark
+                for is_unchanged, mark, digest in zip(unchanged, marks, _digests(layer))
+            ]
             layer.setCustomProperty(_MARK, " ".join(marks))
             layer.emitStyleChanged()
             layer.triggerRepaint()
@@ -115,7 +118,7 @@ class Styles:
 
 
 def _unfold(layer: QgsVectorLayer, unfolded: bool) -> None:
-    """QGIS folds a long legend away whenever it changes."""
+    """Expand or collapse the legend of a layer. QGIS collapses a long one whenever it changes."""
     node = QgsProject.instance().layerTreeRoot().findLayer(layer)
     if node is not None:
         node.setExpanded(unfolded)
@@ -128,7 +131,7 @@ def _load(layer: QgsVectorLayer, qml: str, categories: QgsMapLayer.StyleCategori
 
 
 def _digests(layer: QgsVectorLayer) -> list[str]:
-    """Of how a layer is drawn, and of its form."""
+    """Two checksums, by which a user's change is noticed: of the layer's symbols and labels, and of its form."""
     document = QDomDocument()
     root = document.createElement("qgis")
     document.appendChild(root)
@@ -144,12 +147,12 @@ def _digests(layer: QgsVectorLayer) -> list[str]:
 
 
 def _digest(text: str) -> str:
-    """As the engine signs its styles."""
+    """The same checksum that the engine stores as the owner of a style."""
     return hashlib.sha256(text.encode("utf-8")).hexdigest()[:16]
 
 
 def _canonical(element: QDomElement) -> str:
-    """Qt writes attributes in an order that changes from one start to the next."""
+    """An element as text, with its attributes sorted: Qt's order changes from one start to the next."""
     attributes = element.attributes()
     pairs = [(attributes.item(at).nodeName(), attributes.item(at).nodeValue()) for at in range(attributes.count())]
     parts = [element.tagName(), *(f"{name}={value}" for name, value in sorted(pairs) if name not in _NOT_STYLE)]

@@ -17,7 +17,7 @@ from .process import Watcher
 
 PLUGIN_FOLDER = Path(__file__).parents[1]
 FINISHED_MARK = "installed.txt"
-_ANSWER_S = 120
+_VERSION_TIMEOUT_S = 120
 _versions: dict[Engine, str] = {}
 
 
@@ -37,7 +37,10 @@ def forget_versions() -> None:
 
 
 class Engine(NamedTuple):
-    """`place` is a Python environment, its Python, or its `geohydro` program. `own`: the plugin installs it."""
+    """An install of the engine: an `own` one is made by the plugin.
+
+    `place` is a Python environment, its Python, or its `geohydro` program.
+    """
 
     place: Path
     own: bool
@@ -53,7 +56,7 @@ class Engine(NamedTuple):
         return [str(found)] if found.stem.lower() == "geohydro" else [str(found), "-m", "geohydro"]
 
     def version(self, watcher: Watcher) -> str:
-        """That of an engine that starts and suits this plugin: the two may differ only in their third number."""
+        """The engine's version. It is refused unless its first two numbers are those of the plugin's."""
         program = self.program()
         if self not in _versions:
             found, wanted = _version_of(program, watcher), plugin_version()
@@ -74,7 +77,7 @@ def mismatch(found: str) -> str:
 
 def _version_of(program: list[str], watcher: Watcher) -> str:
     try:
-        finished = process.run([*program, "--version"], watcher.cancelled, timeout_s=_ANSWER_S)
+        finished = process.run([*program, "--version"], watcher.cancelled, timeout_s=_VERSION_TIMEOUT_S)
     except Cancelled:
         raise
     except Failure as failure:

@@ -1,4 +1,4 @@
-"""The ways in which a run can end without a result."""
+"""The errors with which a run of the engine can end."""
 
 from __future__ import annotations
 

@@ -11,7 +11,7 @@ from . import process
 from .client import FINISHED_MARK, PLUGIN_FOLDER, forget_versions, python_in, run_command
 from .errors import Cancelled, Failure
 from .process import Watcher
-from .pythons import fault_of, find_python
+from .pythons import find_python, why_unsuitable
 
 _LIBRARIES = 50
 """About as many as pip collects; it only paces the progress bar."""
@@ -33,7 +33,7 @@ def install(wheel: Path, environment: Path, pythons: Iterable[Path], watcher: Wa
     forget_versions()
     try:
         watcher.progress(tr("looking for Python"), 0.0)
-        upgrade = mark.exists() and not fault_of(python, watcher)
+        upgrade = mark.exists() and not why_unsuitable(python, watcher)
         if mark.exists():
             mark.unlink()
         if upgrade:  # pip would keep an engine of the same version, however damaged

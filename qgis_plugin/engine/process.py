@@ -17,16 +17,22 @@ from ..languages import language
 from ..messages import tr
 from .errors import Cancelled, Failure
 
-_LEAKING = (
+_QGIS_VARIABLES = (
     *("PYTHON", "__PYVENV", "VIRTUAL_ENV", "PROJ_", "GDAL_", "GEOTIFF_", "OGR_", "CPL_", "QT_", "QGIS_", "MPL"),
     *("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "PIP_USER", "PIP_TARGET", "PIP_PREFIX", "PIP_REQUIRE_"),
 )
-_OURS = {"PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8", "PYTHONSAFEPATH": "1", "NO_COLOR": "1", "MPLBACKEND": "Agg"}
+_ENGINE_VARIABLES = {
+    "PYTHONUTF8": "1",
+    "PYTHONIOENCODING": "utf-8",
+    "PYTHONSAFEPATH": "1",
+    "NO_COLOR": "1",
+    "MPLBACKEND": "Agg",
+}
 _POLL_S, _GRACE_S = 0.05, 1.0
 
 
 class Watcher(NamedTuple):
-    """How long work tells its step and its share done, from 0 to 1, and learns that it is to stop."""
+    """The callbacks of a long task: one takes its step and the share done (0 to 1), and one says whether to stop."""
 
     progress: Callable[[str, float], None] = lambda step, share: None
     cancelled: Callable[[], bool] = lambda: False
@@ -40,12 +46,12 @@ class Finished(NamedTuple):
 
 def clean_environment(inherited: Mapping[str, str]) -> dict[str, str]:
     """The engine's variables. They also ask it for messages in the plugin's language, with labels in place of keys."""
-    kept = {name: value for name, value in inherited.items() if not name.upper().startswith(_LEAKING)}
+    kept = {name: value for name, value in inherited.items() if not name.upper().startswith(_QGIS_VARIABLES)}
     root = inherited.get("OSGEO4W_ROOT")
     if root:  # Windows looks for libraries along PATH, where QGIS has put its own first
         folders = kept.get("PATH", "").split(os.pathsep)
         kept["PATH"] = os.pathsep.join(folder for folder in folders if not folder.lower().startswith(root.lower()))
-    return {**kept, **_OURS, "GEOHYDRO_LANG": language(), "GEOHYDRO_INTERFACE": "qgis"}
+    return {**kept, **_ENGINE_VARIABLES, "GEOHYDRO_LANG": language(), "GEOHYDRO_INTERFACE": "qgis"}
 
 
 def run(

@@ -48,8 +48,8 @@ def candidates() -> Iterator[Path]:
     )
 
 
-def fault_of(python: Path, watcher: process.Watcher) -> str:
-    """Why this Python will not do, or nothing. It is tried without its site's start-up, as in an environment."""
+def why_unsuitable(python: Path, watcher: process.Watcher) -> str:
+    """Empty if this Python can hold the engine. It is tried without its site packages, as in a new environment."""
     try:
         finished = process.run([python, "-I", "-S", "-c", _PROBE], watcher.cancelled, timeout_s=60)
     except Cancelled:
@@ -63,7 +63,7 @@ def find_python(among: Iterable[Path], watcher: process.Watcher) -> Path:
     faults: dict[Path, str] = {}
     for python in among:
         if os.access(python, os.X_OK) and python.resolve() not in faults:
-            fault = fault_of(python, watcher)
+            fault = why_unsuitable(python, watcher)
             if not fault:
                 return python
             faults[python.resolve()] = f"{python}: {fault}"

@@ -45,7 +45,7 @@ class EngineBanner(QWidget):
 
     def show_fault(self, fault: Failure) -> None:
         advice = tr("Installing it takes a few minutes, a connection and about 1 GB.")
-        self.notice.tell(f"{fault} {advice}", "warning")
+        self.notice.show_text(f"{fault} {advice}", "warning")
         self.notice.setToolTip(fault.details[-1500:])
         self.show()
 
@@ -62,7 +62,7 @@ class EngineBanner(QWidget):
         if not preferences.engine().own:  # the user's choice wins over the administrator's
             preferences.write("engine", str(preferences.own_environment()))
         self.hide()
-        self.session.told.emit(tr("The engine is installed."))
+        self.session.announced.emit(tr("The engine is installed."))
 
     def edit_preferences(self) -> None:
         dialog = PreferencesDialog(self.session, self.parentWidget())

@@ -41,7 +41,7 @@ class _Body(QWidget):
 
 
 class ChartsDock(QgsDockWidget):
-    """It reads the project only while it is open."""
+    """The dock of the charts, which reads the project only while it is visible."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(tr("geohydro: sections and curves"))
@@ -50,7 +50,7 @@ class ChartsDock(QgsDockWidget):
         self._junctions: list[Row] = []
         self._segments: list[Row] = []
         self._legs: list[Leg] = []
-        self._others: list[tuple[str, str, Callable[[], Plot]]] = []
+        self._curves: list[tuple[str, str, Callable[[], Plot]]] = []
         self.chart, self.kind, self.node, self._towards = Chart(), QComboBox(), QComboBox(), QLabel()
         self.kind.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.node.setEditable(True)
@@ -77,7 +77,7 @@ class ChartsDock(QgsDockWidget):
             QgsRubberBand(self.canvas),
             QgsVertexMarker(self.canvas),
         )
-        self.band.setSymbol(_verges())
+        self.band.setSymbol(_route_outline())
         self._marker.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
         self._marker.setPenWidth(3)
         self._marker.hide()
@@ -85,13 +85,13 @@ class ChartsDock(QgsDockWidget):
         self.kind.activated.connect(self._draw)
         self.node.activated.connect(self._draw)
         self.chart.hovered.connect(self._point_at)
-        self.canvas.destinationCrsChanged.connect(self._trace)
+        self.canvas.destinationCrsChanged.connect(self._outline_route)
         session.changed.connect(self._read)
 
-    def put_away(self) -> None:
+    def remove_from_map(self) -> None:
         self.session.changed.disconnect(self._read)
         self.hide()
-        self.canvas.destinationCrsChanged.disconnect(self._trace)
+        self.canvas.destinationCrsChanged.disconnect(self._outline_route)
         self.canvas.unsetMapTool(self.tool)
         self.tool.deleteLater()
         for item in (self.band, self._marker):
@@ -114,7 +114,7 @@ class ChartsDock(QgsDockWidget):
     def show_after(self, command: str) -> None:
         """The first chart of what a command has added."""
         self._open(0)
-        self._open(next((at + 1 for at, other in enumerate(self._others) if other[0] == command), 0))
+        self._open(next((at + 1 for at, curve in enumerate(self._curves) if curve[0] == command), 0))
 
     def _open(self, kind: int) -> None:
         if self.isHidden():
@@ -128,9 +128,9 @@ class ChartsDock(QgsDockWidget):
         kind, node = self.kind.currentText(), self.node.currentText()
         self._junctions = project.rows("gh_junctions", only=_OF_JUNCTIONS) if project else []
         self._segments = project.rows("gh_segments", only=_OF_SEGMENTS) if project else []
-        self._others = list(plots.others(project)) if project else []
+        self._curves = list(plots.curves(project)) if project else []
         self.kind.clear()
-        self.kind.addItems([tr("Long section"), *(other[1] for other in self._others)])
+        self.kind.addItems([tr("Long section"), *(curve[1] for curve in self._curves)])
         self.kind.setCurrentIndex(max(0, self.kind.findText(kind)))
         ids = [junction["id"] for junction in self._junctions]
         self.node.clear()
@@ -149,16 +149,16 @@ class ChartsDock(QgsDockWidget):
         if project is None or not self._junctions:
             self.chart.show_plot(None, tr("There is no design yet."))
         elif kind > 0:
-            self.chart.show_plot(self._others[kind - 1][2]())
+            self.chart.show_plot(self._curves[kind - 1][2]())
         else:
             self._legs = route(self._segments, self._junctions, self.node.currentText(), project.system)
             named = {junction["id"]: junction for junction in self._junctions}
             section = plots.long_section(project, self._legs, named) if self._legs else None
             self.chart.show_plot(section, tr("No section reaches this node."))
-        self._trace()
+        self._outline_route()
 
-    def _trace(self) -> None:
-        """Mark the section's way on the map."""
+    def _outline_route(self) -> None:
+        """Mark the section's path on the map."""
         self.band.reset()
         self._marker.hide()
         if self._legs and self.session.project:
@@ -199,14 +199,14 @@ class ChartsDock(QgsDockWidget):
                 self.session.failed.emit(Failure(tr("{file} cannot be written.", file=target)))
 
 
-def _verges() -> QgsLineSymbol:
-    """A line on each side of the way, so that the colours of its pipes stay as they are."""
+def _route_outline() -> QgsLineSymbol:
+    """A line on each side of the path, so that the colours of its pipes stay as they are."""
     symbol = QgsLineSymbol()
     symbol.deleteSymbolLayer(0)
     for offset in (-1.7, 1.7):
-        verge = QgsSimpleLineSymbolLayer(QColor(255, 200, 0, 110), 0.9)
-        verge.setOffset(offset)
-        symbol.appendSymbolLayer(verge)  # the constructor would not take it over from Python, and QGIS would crash
+        side = QgsSimpleLineSymbolLayer(QColor(255, 200, 0, 110), 0.9)
+        side.setOffset(offset)
+        symbol.appendSymbolLayer(side)  # the constructor would not take it over from Python, and QGIS would crash
     return symbol
 
 

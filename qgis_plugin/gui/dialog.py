@@ -54,7 +54,7 @@ class RunDialog(QDialog):
 
     def fail(self, failure: Exception) -> None:
         details = failure.details.strip().splitlines()[-1:] if isinstance(failure, Failure) else []
-        self.notice.tell("\n".join([failure_text(failure), *details]), "error")
+        self.notice.show_text("\n".join([failure_text(failure), *details]), "error")
 
     def reject(self) -> None:
         if self.session.job is None:

@@ -17,7 +17,7 @@ from ..actions import Actions, outputs
 from ..engine.errors import Cancelled, Failure, Refused, Unavailable
 from ..languages import language
 from ..messages import language_names, tr
-from ..phrases import counted, systems
+from ..phrases import finding_counts, systems
 from ..session import Session
 from ..themes import PLAIN, Styles
 from .banner import EngineBanner
@@ -35,7 +35,7 @@ class Dock(QgsDockWidget):
     def __init__(self, session: Session, charts: ChartsDock) -> None:
         super().__init__("geohydro")
         self.setObjectName("geohydro")
-        self.session, self.charts, self.do = session, charts, Actions(session, self)
+        self.session, self.charts, self.commands = session, charts, Actions(session, self)
         self._failure, self._written = Failure(""), Path()
         self._designed = False
         self.banner, self.results = EngineBanner(session), Results(session.iface.mapCanvas())
@@ -55,46 +55,50 @@ class Dock(QgsDockWidget):
         session.state_changed.connect(self._update_state)
         session.stepped.connect(self._show_step)
         session.failed.connect(self._show_failure)
-        session.told.connect(lambda text: self._tell(text, "good"))
-        session.left_to_mend.connect(self.results.show_problems)
-        self.do.checked.connect(self.results.show_remarks)
-        self.do.computed.connect(self._show_outcome)
-        self.do.written.connect(self._offer)
+        session.announced.connect(lambda text: self._show_status(text, "good"))
+        session.problems_remain.connect(self.results.show_problems)
+        self.commands.checked.connect(self.results.show_remarks)
+        self.commands.computed.connect(self._show_result)
+        self.commands.written.connect(self._offer_to_open)
         self._show_project()
-        self._tell("")
+        self._show_status("")
 
     def _lay_out(self) -> None:
-        self.starting, self.drawing, self.data = self._starting_row(), self._drawing_row(), self._data_row()
-        self.designing, self.looking = self._designing_row(), self._looking_row()
-        self.proving, self.delivering = self._proving_row(), self._delivering_row()
+        self.project_row, self.drawing_row, self.data_row = (
+            self._make_project_row(),
+            self._make_drawing_row(),
+            self._make_data_row(),
+        )
+        self.design_row, self.view_row = self._make_design_row(), self._make_view_row()
+        self.analysis_row, self.output_row = self._make_analysis_row(), self._make_output_row()
         before, after = QFormLayout(), QFormLayout()
-        before.addRow(tr("Draw"), self.drawing)
-        before.addRow(tr("Data"), self.data)
-        after.addRow(tr("Show"), self.looking)
-        after.addRow(tr("Prove"), self.proving)
-        after.addRow(tr("Deliver"), self.delivering)
+        before.addRow(tr("Draw"), self.drawing_row)
+        before.addRow(tr("Data"), self.data_row)
+        after.addRow(tr("Show"), self.view_row)
+        after.addRow(tr("Prove"), self.analysis_row)
+        after.addRow(tr("Deliver"), self.output_row)
         body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(6, 4, 6, 6)
         for form in (before, after):
             form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
             form.setVerticalSpacing(4)
-        for widget in (self.banner, self.starting, self.heading):
+        for widget in (self.banner, self.project_row, self.heading):
             layout.addWidget(widget)
         layout.addLayout(before)
-        for widget in (self.designing, self.running, self.status, self.details, self.view, self.stale):
+        for widget in (self.design_row, self.running, self.status, self.details, self.view, self.stale):
             layout.addWidget(widget)
         layout.addWidget(self.results, 1)
         layout.addLayout(after)
         self.setWidget(body)
 
-    def _starting_row(self) -> QWidget:
+    def _make_project_row(self) -> QWidget:
         def examples() -> Entries:
-            return ((system, name, partial(self.do.example, system)) for system, name in systems().items())
+            return ((system, name, partial(self.commands.example, system)) for system, name in systems().items())
 
         return row(
             button("new", tr("New"), "mActionFileNew", lambda: NewDialog(self.session, self).open()),
-            button("open", tr("Open"), "mActionFileOpen", self.do.open),
+            button("open", tr("Open"), "mActionFileOpen", self.commands.open),
             button(
                 "import",
                 tr("Import"),
@@ -104,30 +108,30 @@ class Dock(QgsDockWidget):
             with_menu(button("example", tr("Example"), "mActionHelpContents"), examples),
         )
 
-    def _drawing_row(self) -> QWidget:
+    def _make_drawing_row(self) -> QWidget:
         self.area = button(
-            "draw_areas", tr("polygon to draw|Area"), "mActionCapturePolygon", partial(self.do.draw, "areas")
+            "draw_areas", tr("polygon to draw|Area"), "mActionCapturePolygon", partial(self.commands.draw, "areas")
         )
         tip = tr("Move a node, with the pipes that end on it")
         return row(
-            button("draw_pipes", tr("Pipe"), "mActionCaptureLine", partial(self.do.draw, "pipes")),
-            button("draw_nodes", tr("Node"), "mActionCapturePoint", partial(self.do.draw, "nodes")),
+            button("draw_pipes", tr("Pipe"), "mActionCaptureLine", partial(self.commands.draw, "pipes")),
+            button("draw_nodes", tr("Node"), "mActionCapturePoint", partial(self.commands.draw, "nodes")),
             self.area,
-            button("move", tr("Move"), "mActionVertexTool", self.do.move, tip),
+            button("move", tr("Move"), "mActionVertexTool", self.commands.move, tip),
         )
 
-    def _data_row(self) -> QWidget:
+    def _make_data_row(self) -> QWidget:
         self.dem = with_menu(button("dem", tr("button|DEM"), "mIconRaster"), self._dems)
         return row(
             self.dem,
-            button("settings", tr("Settings"), "mActionOptions", self.do.edit_settings),
+            button("settings", tr("Settings"), "mActionOptions", self.commands.edit_settings),
             with_menu(button("lists", tr("Lists"), "mActionEditTable"), partial(self._tables, True)),
         )
 
-    def _designing_row(self) -> QWidget:
+    def _make_design_row(self) -> QWidget:
         title = tr("button|Design")
-        check = button("check", tr("button|Check"), "algorithms/mAlgorithmCheckGeometry", self.do.check)
-        design = button("design", title, "mActionStart", partial(self.do.compute, title, "design"))
+        check = button("check", tr("button|Check"), "algorithms/mAlgorithmCheckGeometry", self.commands.check)
+        design = button("design", title, "mActionStart", partial(self.commands.compute, title, "design"))
         font = design.font()
         font.setBold(True)
         design.setFont(font)
@@ -137,7 +141,7 @@ class Dock(QgsDockWidget):
             made.layout().setStretch(at, at + 1)
         return made
 
-    def _looking_row(self) -> QWidget:
+    def _make_view_row(self) -> QWidget:
         tip = tr("Click a node on the map")
         section = button("section", tr("long section|Section"), "mActionMeasure", self.charts.pick, tip)
         tables = with_menu(button("tables", tr("Tables"), "mActionOpenTable"), partial(self._tables, False))
@@ -145,30 +149,34 @@ class Dock(QgsDockWidget):
         made.layout().setStretch(0, 1)
         return made
 
-    def _proving_row(self) -> QWidget:
-        hammer, reliable = tr("Transients"), tr("Reliability")
+    def _make_analysis_row(self) -> QWidget:
+        transients, reliability = tr("Transients"), tr("Reliability")
 
         def events() -> Entries:
             worst = tr("The worst closures and pump trips")
-            yield "worst", worst, partial(self.do.compute, hammer, "transient")
+            yield "worst", worst, partial(self.commands.compute, transients, "transient")
             chosen = tr("At the selected nodes")
-            yield "selected", chosen, partial(self.do.transient_of_selected, hammer)
+            yield "selected", chosen, partial(self.commands.transient_of_selected, transients)
 
-        run = partial(self.do.compute, reliable, "reliability")
-        self.reliability = button("reliability", reliable, "algorithms/mAlgorithmRandomPointsWithinExtent", run)
-        return row(with_menu(button("transient", hammer, "histogram"), events), self.reliability)
+        run = partial(self.commands.compute, reliability, "reliability")
+        self.reliability = button("reliability", reliability, "algorithms/mAlgorithmRandomPointsWithinExtent", run)
+        return row(with_menu(button("transient", transients, "histogram"), events), self.reliability)
 
-    def _delivering_row(self) -> QWidget:
+    def _make_output_row(self) -> QWidget:
         def reports() -> Entries:
             others = [(code, f" ({name})") for code, name in language_names().items() if code != language()]
             for lang, note in ((language(), ""), *others):
                 for suffix, name in outputs().items():
-                    yield f"{suffix}_{lang}", f"{name}, {suffix.upper()}{note}", partial(self.do.report, suffix, lang)
+                    yield (
+                        f"{suffix}_{lang}",
+                        f"{name}, {suffix.upper()}{note}",
+                        partial(self.commands.report, suffix, lang),
+                    )
 
         def register() -> None:
-            RegisterDialog(self.session, self, self.do.project).open()
+            RegisterDialog(self.session, self, self.commands.project).open()
 
-        self.export = button("export", tr("button|Export"), "mActionSharingExport", self.do.export)
+        self.export = button("export", tr("button|Export"), "mActionSharingExport", self.commands.export)
         return row(
             with_menu(button("report", tr("button|Report"), "mActionSaveAsPDF"), reports),
             self.export,
@@ -179,21 +187,21 @@ class Dock(QgsDockWidget):
         for layer in QgsProject.instance().mapLayers().values():
             if isinstance(layer, QgsRasterLayer) and Path(layer.source()).is_file():
                 path = Path(layer.source())
-                yield path.name, f"{layer.name()} ({path.name})", partial(self.do.set_dem, path)
-        yield "browse", tr("Another file…"), self.do.browse_dem
+                yield path.name, f"{layer.name()} ({path.name})", partial(self.commands.set_dem, path)
+        yield "browse", tr("Another file…"), self.commands.browse_dem
         yield (
             "none",
             tr("None: levels from the nodes"),
-            partial(self.do.set_dem, None),
+            partial(self.commands.set_dem, None),
         )
 
     def _tables(self, lists: bool) -> Entries:
         """The editable lists, or the result tables that have rows: those for which the engine stores a form."""
-        project, styles = self.do.project, Styles(self.do.project)
+        project, styles = self.commands.project, Styles(self.commands.project)
         for name in sorted(project.tables, key=styles.title):
-            ours = name.startswith("gh_") and (name, PLAIN) in styles.stored
-            if ours and layers.is_list(project, name) == lists and (lists or project.count(name)):
-                yield name, styles.title(name), partial(self.do.show_table, name)
+            has_style = name.startswith("gh_") and (name, PLAIN) in styles.stored
+            if has_style and layers.is_list(project, name) == lists and (lists or project.count(name)):
+                yield name, styles.title(name), partial(self.commands.show_table, name)
 
     def _show_project(self) -> None:
         project = self.session.project
@@ -201,10 +209,10 @@ class Dock(QgsDockWidget):
         self.theme.clear()
         self._designed = project is not None and project.count("gh_segments") > 0
         if project is None:
-            self.heading.tell(tr("Start a project, or try an example."))
+            self.heading.show_text(tr("Start a project, or try an example."))
         else:
             dem = project.dem.name if project.dem else tr("no DEM")
-            self.heading.tell(f"{project.path.name} · {systems().get(project.system, project.system)} · {dem}")
+            self.heading.show_text(f"{project.path.name} · {systems().get(project.system, project.system)} · {dem}")
             self.heading.setToolTip(str(project.path))
             styles = Styles(project)
             for theme, title in {PLAIN: tr("Sizes"), **styles.themes()}.items():
@@ -214,35 +222,37 @@ class Dock(QgsDockWidget):
             self.export.setToolTip("SWMM" if project.system == "sewer" else "EPANET")
             self.reliability.setVisible(project.system == "irrigation")
             self.area.setEnabled(project.table("areas") in project.tables)
-        self._tell("")
+        self._show_status("")
         self._update_state()
 
     def _update_state(self) -> None:
         idle, is_open = self.session.job is None, self.session.project is not None
-        for widget in (self.banner, self.starting):
+        for widget in (self.banner, self.project_row):
             widget.setEnabled(idle)
-        for widget in (self.drawing, self.data, self.designing):
+        for widget in (self.drawing_row, self.data_row, self.design_row):
             widget.setEnabled(idle and is_open)
-        for widget in (self.looking, self.proving, self.delivering):
+        for widget in (self.view_row, self.analysis_row, self.output_row):
             widget.setEnabled(idle and self._designed)
         self.running.setVisible(not idle)
         if not idle:
-            self._tell("")
+            self._show_status("")
         stale = tr("The project has changed since these results. Press Design.")
-        self.stale.tell(stale if idle and self._designed and self.session.stale else "", "warning")
+        self.stale.show_text(stale if idle and self._designed and self.session.stale else "", "warning")
 
     def _show_step(self, step: str, share: float) -> None:
         self.progress.setValue(round(100 * share))
         self.progress.setFormat(step.replace("%", "%\u200b"))
 
-    def _tell(self, text: str, tone: str = "") -> None:
-        self.status.tell(text, tone)
+    def _show_status(self, text: str, tone: str = "") -> None:
+        self.status.show_text(text, tone)
         self.details.hide()
         self.view.hide()
 
-    def _show_outcome(self, command: str, findings: Mapping[str, int]) -> None:
+    def _show_result(self, command: str, findings: Mapping[str, int]) -> None:
         done = tr("Designed.") if command == "design" else tr("Done.")
-        self._tell(f"{done} {counted(findings)}", next((one for one in ("error", "warning") if findings[one]), "good"))
+        self._show_status(
+            f"{done} {finding_counts(findings)}", next((one for one in ("error", "warning") if findings[one]), "good")
+        )
         self.results.setCurrentWidget(self.results.findings if findings["error"] else self.results.summary)
         if command != "design":
             self._show_theme(command)
@@ -251,24 +261,24 @@ class Dock(QgsDockWidget):
     def _show_theme(self, theme: str) -> None:
         if self.theme.findData(theme) >= 0:
             self.theme.setCurrentIndex(self.theme.findData(theme))
-            Styles(self.do.project).show(theme)
+            Styles(self.commands.project).show(theme)
 
     def _show_failure(self, failure: Failure) -> None:
         if isinstance(failure, Refused):
             refused = tr("Refused, and nothing was written. Click a problem to see its place.")
-            self._tell(refused, "error")
+            self._show_status(refused, "error")
             self.results.show_problems(failure.problems)
             return
         if isinstance(failure, Unavailable):
             self.banner.show_fault(failure)
         self._failure = failure
-        self._tell(str(failure), "warning" if isinstance(failure, Cancelled) else "error")
+        self._show_status(str(failure), "warning" if isinstance(failure, Cancelled) else "error")
         self.details.setVisible(bool(failure.details))
 
     def _show_details(self) -> None:
         show_details(self, self._failure)
 
-    def _offer(self, written: Path) -> None:
+    def _offer_to_open(self, written: Path) -> None:
         self._written = written
         self.results.show_project(self.session.project)  # in the place of an earlier refusal
         self.view.show()

@@ -20,8 +20,8 @@ Schema = Mapping[str, Any]
 def editor_for(setting: Mapping[str, Any], folder: Path) -> Any:
     """A widget with `value()`, which raises ValueError for text that is no value of its type."""
     whole = setting["schema"]
-    schema = _plain(whole, whole)
-    items = _plain(schema.get("items", {}), whole)
+    schema = _resolved(whole, whole)
+    items = _resolved(schema.get("items", {}), whole)
     if "enum" in schema:
         return Choice(setting, schema["enum"], optional="anyOf" in whole)
     if schema.get("type") == "boolean":
@@ -36,12 +36,12 @@ def editor_for(setting: Mapping[str, Any], folder: Path) -> Any:
     return Line(setting, items or schema, many=bool(items))
 
 
-def _plain(schema: Schema, whole: Schema) -> Schema:
-    """Without the indirection of a reference, or of a value that may be empty."""
+def _resolved(schema: Schema, whole: Schema) -> Schema:
+    """The schema that a `$ref` points to, or that of an optional value when it is given."""
     if "$ref" in schema:
         return whole["$defs"][schema["$ref"].rpartition("/")[2]]
     options = [option for option in schema.get("anyOf", ()) if option.get("type") != "null"]
-    return _plain(options[0], whole) if len(options) == 1 else schema
+    return _resolved(options[0], whole) if len(options) == 1 else schema
 
 
 def _headings(setting: Mapping[str, Any], columns: Sequence[Schema]) -> list[str]:

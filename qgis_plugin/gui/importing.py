@@ -64,10 +64,10 @@ class ImportDialog(RunDialog):
         form.addRow(tr("Design hour"), self.hour)
         form.addRow(tabs)
 
-        self._shown: Any = None
+        self._previewed: Any = None
         self._proposed = ""
         self.add_action("preview", tr("Show the mapping"), self._preview, self._complete)
-        self.add_action("import", tr("Import"), self._import, lambda: self._shown == self._request())
+        self.add_action("import", tr("Import"), self._import, lambda: self._previewed == self._request())
         signals = (
             self.file.fileChanged,
             self.sources.fileChanged,
@@ -108,7 +108,7 @@ class ImportDialog(RunDialog):
                 config.write_text(mapping, encoding="utf-8")
                 return engine.run(["import", *arguments, *more, *([f"--config={config}"] if mapping else [])], watcher)
 
-        self.notice.tell("")
+        self.notice.show_text("")
         self.session.start(self.windowTitle(), work, then, self.fail)
 
     def _preview(self) -> None:
@@ -123,21 +123,21 @@ class ImportDialog(RunDialog):
                 QTreeWidgetItem(item, [field["column"], field["field"], field["unit"] or ""])
             for column in layer.get("unread", ()) if layer["role"] else ():
                 is_hydraulic = column in layer["hydraulic"]
-                fate = tr("not read, and looks hydraulic")
-                row = QTreeWidgetItem(item, [column, fate if is_hydraulic else tr("not read")])
+                unread_label = tr("not read, and looks hydraulic")
+                row = QTreeWidgetItem(item, [column, unread_label if is_hydraulic else tr("not read")])
                 if is_hydraulic:
                     row.setIcon(1, QgsApplication.getThemeIcon("/mIconWarning.svg"))
         for field, values in (result["mapping"].get("values") or {}).items():
             item = QTreeWidgetItem(self.proposal, [tr("Values of {field}", field=field), ""])
-            for theirs, ours in values.items():
-                QTreeWidgetItem(item, [theirs, _meaning(ours)])
+            for source_value, mapped_value in values.items():
+                QTreeWidgetItem(item, [source_value, _meaning(mapped_value)])
         self.proposal.expandAll()
         for column in range(2):
             self.proposal.resizeColumnToContents(column)
         if not self._request()[1]:
             self._proposed = result["mapping_toml"]
             self.mapping.setPlainText(self._proposed)
-        self._shown = self._request()
+        self._previewed = self._request()
         about = f"{systems().get(result['system'], result['system'])}, {result['crs']}. {_counts(result)}"
         warnings = result.get("warnings", [])
         notes = [tr("Warning: {warning}", warning=warning) for warning in warnings]
@@ -151,7 +151,7 @@ class ImportDialog(RunDialog):
                     notes=len(notes) - len(warnings),
                 )
             ]
-        self.notice.tell("\n".join([about, *notes]), "warning" if notes else "good")
+        self.notice.show_text("\n".join([about, *notes]), "warning" if notes else "good")
         self.update_state()
 
     def _import(self) -> None:
@@ -160,16 +160,20 @@ class ImportDialog(RunDialog):
     def _imported(self, result: Mapping[str, Any]) -> None:
         self.accept()
         self.session.open(result["file"])
-        self.session.told.emit(_counts(result))
+        self.session.announced.emit(_counts(result))
         remedy = tr("Join it if it should meet.")
         left = [*result["problems"], *({**gap, "remedy": remedy} for gap in result["gaps"])]
         if left:
-            self.session.left_to_mend.emit(left)
+            self.session.problems_remain.emit(left)
 
 
-def _meaning(ours: Any) -> str:
+def _meaning(mapped_value: Any) -> str:
     """A value of the mapping, or the table of fields that a code stands for."""
-    return ", ".join(f"{name} = {value}" for name, value in ours.items()) if isinstance(ours, dict) else str(ours)
+    return (
+        ", ".join(f"{name} = {value}" for name, value in mapped_value.items())
+        if isinstance(mapped_value, dict)
+        else str(mapped_value)
+    )
 
 
 def _counts(result: Mapping[str, Any]) -> str:

@@ -44,17 +44,17 @@ def long_section(project: Project, legs: Sequence[Leg], junctions: Mapping[str, 
         tr("Chainage, m"),
         tr("Level, m"),
         series,
-        [(x, node) for x, node in _passed(legs) if node in junctions],
+        [(x, node) for x, node in _node_chainages(legs) if node in junctions],
         [(run[0].start_m, run[-1].end_m, name) for name, run in runs],
     )
 
 
-def _passed(legs: Sequence[Leg]) -> list[tuple[float, str]]:
+def _node_chainages(legs: Sequence[Leg]) -> list[tuple[float, str]]:
     return [(0.0, legs[0].nodes[0]), *((leg.end_m, leg.nodes[1]) for leg in legs)]
 
 
 def _shafts(legs: Sequence[Leg], junctions: Mapping[str, Row]) -> list[tuple[float, float | None]]:
-    manholes = [(x, junctions[node]) for x, node in _passed(legs) if junctions.get(node, {}).get("gh_manhole")]
+    manholes = [(x, junctions[node]) for x, node in _node_chainages(legs) if junctions.get(node, {}).get("gh_manhole")]
     return [(x, level) for x, manhole in manholes for level in (manhole["gh_invert_m"], manhole["gh_ground_m"], None)]
 
 
@@ -77,24 +77,26 @@ def _crown(row: Row) -> float | None:
 
 
 def _pipe_name(segment: Mapping[str, Any]) -> str:
-    size, grade = segment["gh_dn_mm"], segment["gh_pn_bar"]
-    return " ".join(filter(None, [segment["gh_material"], size and f"Ø{size:.0f}", grade and f"PN{grade:g}"]))
+    size, pressure_class = segment["gh_dn_mm"], segment["gh_pn_bar"]
+    return " ".join(
+        filter(None, [segment["gh_material"], size and f"Ø{size:.0f}", pressure_class and f"PN{pressure_class:g}"])
+    )
 
 
-def others(project: Project) -> Iterator[tuple[str, str, Callable[[], Plot]]]:
+def curves(project: Project) -> Iterator[tuple[str, str, Callable[[], Plot]]]:
     """Each further chart that the project has rows for: the command that made it, its title, and how to draw it."""
     kinds = (
         ("design", "gh_cost_curve", "source", tr("chart|Cost against head"), _cost_curve),
         ("design", "gh_system_curves", "station", tr("System curve"), _system_curve),
-        ("transient", "gh_transient_series", "event", tr("Transient"), _course),
+        ("transient", "gh_transient_series", "event", tr("Transient"), _pressure_history),
         ("reliability", "gh_reliability_curves", "source", tr("Reliability"), _reliability),
     )
     for command, table, key, title, draw in kinds:
         for name in dict.fromkeys(row[key] for row in project.rows(table, only=[key])):
-            yield command, f"{title}: {name}", partial(_drawn, project, table, key, name, draw)
+            yield command, f"{title}: {name}", partial(_plot_of, project, table, key, name, draw)
 
 
-def _drawn(project: Project, table: str, key: str, name: str, draw: Callable[[Project, list[Row]], Plot]) -> Plot:
+def _plot_of(project: Project, table: str, key: str, name: str, draw: Callable[[Project, list[Row]], Plot]) -> Plot:
     return draw(project, project.rows(table, key, [name]))
 
 
@@ -134,7 +136,7 @@ def _grouped(rows: list[Row], key: str, name: Callable[..., str], x: str, y: str
     ]
 
 
-def _course(project: Project, rows: list[Row]) -> Plot:
+def _pressure_history(project: Project, rows: list[Row]) -> Plot:
     series = _grouped(rows, "node", str, "time_s", "pressure_m")
     return Plot(tr("Time, s"), tr("Pressure, m"), series)
 

@@ -27,11 +27,11 @@ class RegisterDialog(RunDialog):
         self.project = project
         self.register, self.config = file_field("register", GEOPACKAGE), file_field("config", "TOML (*.toml)")
         self.config.lineEdit().setPlaceholderText(tr("Empty: the project's own"))
-        ways = {
+        operations = {
             "update": tr("Carry this design into it"),
             "undo": tr("Undo its latest update"),
         }
-        self.way = choice("way", ways)
+        self.operation = choice("operation", operations)
         self.changes = listing(
             "changes",
             [tr("Action"), tr("Layer"), tr("Asset"), tr("Column"), tr("value|Old"), tr("value|New")],
@@ -47,29 +47,29 @@ class RegisterDialog(RunDialog):
         self.tabs.addTab(self.replaced, tr("Replaced"))
         form = QFormLayout(self.body)
         form.addRow(tr("Register"), self.register)
-        form.addRow(tr("Action"), self.way)
+        form.addRow(tr("Action"), self.operation)
         form.addRow(tr("Mapping"), self.config)
         form.addRow(self.tabs)
 
-        self._shown: list[Any] = []
+        self._previewed: list[Any] = []
         self._held: Sequence[Mapping[str, Any]] = ()
         self.held.itemClicked.connect(self._go_to)
         preview = tr("Show the difference")
         self.add_action("preview", preview, lambda: self._run("--dry-run"), lambda: bool(self.register.filePath()))
-        self.add_action("apply", tr("Write it"), self._run, lambda: self._shown == self._arguments())
-        for signal in (self.register.fileChanged, self.config.fileChanged, self.way.currentIndexChanged):
+        self.add_action("apply", tr("Write it"), self._run, lambda: self._previewed == self._arguments())
+        for signal in (self.register.fileChanged, self.config.fileChanged, self.operation.currentIndexChanged):
             signal.connect(self.update_state)
         self.resize(760, 560)
 
     def _arguments(self) -> list[Any]:
         config = [f"--config={self.config.filePath()}"] if self.config.filePath() else []
-        source = ["--undo"] if self.way.currentData() == "undo" else [f"--from={self.project.path}", *config]
+        source = ["--undo"] if self.operation.currentData() == "undo" else [f"--from={self.project.path}", *config]
         return ["update", Path(self.register.filePath()).absolute(), *source]
 
     def _run(self, *more: str) -> None:
-        self._shown = []
+        self._previewed = []
         if self.session.save_edits(self.project.path, Path(self.register.filePath())):
-            self.notice.tell("")
+            self.notice.show_text("")
             self.session.command(self.windowTitle(), [*self._arguments(), *more], self._show, self.fail)
 
     def _show(self, result: Mapping[str, Any]) -> None:
@@ -94,8 +94,8 @@ class RegisterDialog(RunDialog):
         if not result["dry_run"]:
             layers.refresh(Path(result["register"]))
         elif changes:
-            self._shown = self._arguments()
-        self.notice.tell("\n".join([update_counts(result), *result["notes"]]), "warning" if self._held else "good")
+            self._previewed = self._arguments()
+        self.notice.show_text("\n".join([update_counts(result), *result["notes"]]), "warning" if self._held else "good")
         self.update_state()
 
     def _go_to(self, item: QTreeWidgetItem) -> None:

@@ -24,7 +24,7 @@ from . import places
 from .widgets import RIGHT, icon
 
 _MOST_ROWS, _MOST_FIGURES = 1000, 200
-_FIRST = ("total_eur", "estimated_eur", "unpriced_items")
+_LEADING_FIGURES = ("total_eur", "estimated_eur", "unpriced_items")
 _ICONS = {"error": "mTaskCancel", "warning": "mIconWarning", "note": "mIconInfo"}
 
 
@@ -68,13 +68,13 @@ class Results(QTabWidget):
         )
 
     def _show_summary(self, figures: Sequence[Row]) -> None:
-        figures = sorted(figures, key=lambda figure: figure["key"] not in _FIRST)[:_MOST_FIGURES]
+        figures = sorted(figures, key=lambda figure: figure["key"] not in _LEADING_FIGURES)[:_MOST_FIGURES]
         self.summary.setRowCount(len(figures))
         for at, figure in enumerate(figures):
             label = " · ".join(filter(None, [worded(figure, "label"), figure["feature"]]))
             for column, text in enumerate((label, number(figure["value"], figure["decimals"] or 0), figure["unit"])):
                 item, font = QTableWidgetItem(text or ""), self.summary.font()
-                font.setBold(figure["key"] == _FIRST[0])
+                font.setBold(figure["key"] == _LEADING_FIGURES[0])
                 item.setFont(font)
                 self.summary.setItem(at, column, item)
             self.summary.item(at, 1).setTextAlignment(RIGHT)

@@ -114,8 +114,8 @@ class SettingsDialog(RunDialog):
             return self.accept()
         if not self.session.save_edits(self.path):
             return None
-        shrunk = {one["key"]: changed[one["key"]] for one in self.settings if _loses_names(one, changed)}
-        # The engine lays a table of names over the stored one, so one that loses a name is emptied and given again.
+        shrunk = {one["key"]: changed[one["key"]] for one in self.settings if _drops_a_key(one, changed)}
+        # The engine merges a table into the stored one, so one that loses a key is first emptied, then given again.
         rounds = [changed, *([dict.fromkeys(shrunk), shrunk] if shrunk else [])]
         engine, path = preferences.engine(), self.path
 
@@ -130,7 +130,7 @@ class SettingsDialog(RunDialog):
         self.accept()
 
 
-def _loses_names(setting: Setting, changed: Mapping[str, Any]) -> bool:
+def _drops_a_key(setting: Setting, changed: Mapping[str, Any]) -> bool:
     if not isinstance(setting["value"], dict) or setting["key"] not in changed:
         return False
     old, new = ({cells[:-1] for cells in flattened(tree)} for tree in (setting["value"], changed[setting["key"]]))

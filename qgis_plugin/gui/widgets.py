@@ -31,7 +31,7 @@ _TONES = {"error": ("#fde7e7", "#8a1c1c"), "warning": ("#fff4d6", "#6b4e00"), "g
 
 
 def icon(name: str) -> Any:
-    """One of QGIS's own."""
+    """An icon of QGIS's own theme."""
     return QgsApplication.getThemeIcon(f"/{name}.svg")
 
 
@@ -85,7 +85,7 @@ def listing(name: str, headings: Sequence[str]) -> QTreeWidget:
 
 
 class Notice(QLabel):
-    """A message in plain text, coloured by its tone, and hidden while there is none. A long one ends in its tip."""
+    """A message in plain text, coloured by its tone and hidden while empty. A long one goes on in its tooltip."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -96,7 +96,7 @@ class Notice(QLabel):
         self.setMinimumWidth(1)
         self.hide()
 
-    def tell(self, text: str, tone: str = "") -> None:
+    def show_text(self, text: str, tone: str = "") -> None:
         colours = "background: {}; color: {}; padding: 5px; border-radius: 3px".format(*_TONES[tone]) if tone else ""
         self.setStyleSheet(f"QLabel {{{colours}}}")
         lines = text.splitlines()

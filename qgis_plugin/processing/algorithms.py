@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ..languages import language
 from ..messages import language_names, number, tr, worded
-from ..phrases import and_more, counted, remarks_of, systems, update_counts
+from ..phrases import and_more, finding_counts, remarks_of, systems, update_counts
 from ..problems import problem_lines
 from ..project import Project
 from . import command as make
@@ -61,7 +61,7 @@ class _GivesProject(Command):
     def outputs(self) -> list[Any]:
         return [_project_output()]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         return {"PROJECT": result["file"], **({"OUTPUT": result["file"]} if self.parameterDefinition("OUTPUT") else {})}
 
 
@@ -81,7 +81,7 @@ class Example(_GivesProject):
             Option(QgsProcessingParameterFolderDestination("FOLDER", tr("Folder")), "", folder),
         ]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         return {"PROJECT": result["file"], "FOLDER": str(Project(result["file"]).path.parent)}
 
 
@@ -111,11 +111,11 @@ class Import(_GivesProject):
 
     def options(self) -> list[Option]:
         more = make.lines("MORE_SOURCES", tr("More sources, a file on each line"), "")
-        told = {"": tr("Detected from the data"), **systems()}
+        systems_or_detect = {"": tr("Detected from the data"), **systems()}
         return [
             make.file("SOURCE", tr("file to import|Source"), kinds=tr("All files (*.*)")),
             more._replace(values=lambda *given: [make.absolute(name) for name in more.values(*given)]),
-            make.choice("SYSTEM", tr("System"), "--system", told),
+            make.choice("SYSTEM", tr("System"), "--system", systems_or_detect),
             make.crs(tr("CRS of the sources, if they state none"), None),
             make.lines("LAYERS", tr("Layers, NAME=ROLE on each line"), "--layer"),
             make.text("ENCODING", tr("Encoding"), "--encoding"),
@@ -129,11 +129,11 @@ class Import(_GivesProject):
             make.target(tr("Project"), _GEOPACKAGE),
         ]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         problems = problem_lines(result["problems"], use_open_layers=False)
         gaps = [f"{gap['feature']}: {gap['message']}" for gap in result["gaps"]]
         _log(feedback, [result["mapping_toml"], *remarks_of(result), *problems, *gaps])
-        return super().answer(result, feedback)
+        return super().output_values(result, feedback)
 
 
 class Settings(_GivesProject):
@@ -146,9 +146,9 @@ class Settings(_GivesProject):
     def options(self) -> list[Option]:
         return [_project(), make.dem(), *make.settings()]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         feedback.pushInfo("\n".join(f"{setting['key']} = {setting['value']}" for setting in result["settings"]))
-        return super().answer(result, feedback)
+        return super().output_values(result, feedback)
 
 
 class Check(_GivesProject):
@@ -161,12 +161,12 @@ class Check(_GivesProject):
     def options(self) -> list[Option]:
         return [_project(), make.dem(), *make.settings()]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
-        _log(feedback, [counted(result["findings"]), *_findings(result["remarks"])])
-        return super().answer(result, feedback)
+    def output_values(self, result: Result, feedback: Any) -> Values:
+        _log(feedback, [finding_counts(result["findings"]), *_findings(result["remarks"])])
+        return super().output_values(result, feedback)
 
 
-class _Computes(_GivesProject):
+class _WritesResults(_GivesProject):
     """A command that writes results into the project."""
 
     writes = "file"
@@ -192,21 +192,26 @@ class _Computes(_GivesProject):
             QgsProcessingOutputNumber("WARNINGS", tr("Warnings")),
         ]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         project, counts = Project(result["file"]), result["findings"]
         own = None if self.command == "design" else self.command
         figures, findings = (
             [row for row in project.rows(table) if row["command"] == own] for table in ("gh_summary", "gh_findings")
         )
         _log(feedback, [_figure(row) for row in figures])
-        _log(feedback, [counted(counts), *_findings(findings)])
-        if counts["error"] and "--strict" in self._words:
-            raise QgsProcessingException(f"{tr('The results were written.')} {counted(counts)}")
+        _log(feedback, [finding_counts(counts), *_findings(findings)])
+        if counts["error"] and "--strict" in self._arguments:
+            raise QgsProcessingException(f"{tr('The results were written.')} {finding_counts(counts)}")
         layers = {name: project.uri(table) for name, (table, _) in self._layers().items()}
-        return {**super().answer(result, feedback), **layers, "ERRORS": counts["error"], "WARNINGS": counts["warning"]}
+        return {
+            **super().output_values(result, feedback),
+            **layers,
+            "ERRORS": counts["error"],
+            "WARNINGS": counts["warning"],
+        }
 
 
-class Design(_Computes):
+class Design(_WritesResults):
     command = "design"
 
     def title(self) -> tuple[str, str]:
@@ -222,12 +227,12 @@ class Design(_Computes):
     def outputs(self) -> list[Any]:
         return [*super().outputs(), QgsProcessingOutputNumber("COST", tr("Cost of the bill, €"))]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         cost = next((figure["value"] for figure in result["summary"] if figure["key"] == "total_eur"), None)
-        return {**super().answer(result, feedback), "COST": cost}
+        return {**super().output_values(result, feedback), "COST": cost}
 
 
-class Transient(_Computes):
+class Transient(_WritesResults):
     command = "transient"
 
     def title(self) -> tuple[str, str]:
@@ -239,7 +244,7 @@ class Transient(_Computes):
         return [_project(), events, *make.settings(), self.strict()]
 
 
-class Reliability(_Computes):
+class Reliability(_WritesResults):
     command = "reliability"
 
     def title(self) -> tuple[str, str]:
@@ -251,7 +256,7 @@ class Reliability(_Computes):
 
 
 class _WritesFile(Command):
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         _log(feedback, remarks_of(result))
         return {"OUTPUT": self.given("--output")}
 
@@ -313,7 +318,7 @@ class Update(Command):
         numbers = [QgsProcessingOutputNumber(name, title) for name, title in counts.items()]
         return [QgsProcessingOutputFile("REGISTER", tr("Register")), *numbers]
 
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         _log(feedback, ["{action} {layer} {asset} {column}: {old} → {new}".format(**row) for row in result["changes"]])
         _log(feedback, [*(f"{row['feature']}: {row['message']}" for row in result["held"]), *remarks_of(result)])
         feedback.pushInfo(update_counts(result))

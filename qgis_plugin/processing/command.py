@@ -37,13 +37,13 @@ class Option(NamedTuple):
     flag: str
     values: Callable[[QgsProcessingAlgorithm, Values, Any], list]
 
-    def words(self, algorithm: QgsProcessingAlgorithm, parameters: Values, context: Any) -> list[str]:
+    def arguments(self, algorithm: QgsProcessingAlgorithm, parameters: Values, context: Any) -> list[str]:
         given = filter(None, self.values(algorithm, parameters, context))
         return [self.flag if value is True else f"{self.flag}={value}" if self.flag else str(value) for value in given]
 
 
 def absolute(name: str) -> str:
-    """So that no file's name is taken for an option. A layer's `|layername=` is dropped."""
+    """A file's absolute path, which cannot be mistaken for an option. A layer's `|layername=` is dropped."""
     return name and str(Path(name.partition("|")[0]).absolute())
 
 
@@ -104,7 +104,7 @@ def settings() -> list[Option]:
 
 
 class Command(QgsProcessingAlgorithm):
-    """A subclass gives `command`, `title`, `options`, `outputs` and `answer`."""
+    """A subclass gives `command`, `title`, `options`, `outputs` and `output_values`."""
 
     command = ""
     writes = ""
@@ -122,7 +122,7 @@ class Command(QgsProcessingAlgorithm):
         return []
 
     @abstractmethod
-    def answer(self, result: Result, feedback: Any) -> Values:
+    def output_values(self, result: Result, feedback: Any) -> Values:
         """The outputs. What else is worth knowing goes to the log."""
 
     def name(self) -> str:
@@ -145,8 +145,12 @@ class Command(QgsProcessingAlgorithm):
 
     def prepareAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> bool:
         self._engine = preferences.engine()
-        self._words = [word for option in self.options() for word in option.words(self, parameters, context)]
-        files = [Path(word.partition("=")[2] if word.startswith("--") else word) for word in self._words]
+        self._arguments = [
+            argument for option in self.options() for argument in option.arguments(self, parameters, context)
+        ]
+        files = [
+            Path(argument.partition("=")[2] if argument.startswith("--") else argument) for argument in self._arguments
+        ]
         self._editing = [
             layer.name()
             for path in files
@@ -158,7 +162,7 @@ class Command(QgsProcessingAlgorithm):
 
     def given(self, flag: str) -> str:
         """The value that was passed with a flag."""
-        return next((word.partition("=")[2] for word in self._words if word.startswith(f"{flag}=")), "")
+        return next((argument.partition("=")[2] for argument in self._arguments if argument.startswith(f"{flag}=")), "")
 
     def processAlgorithm(self, parameters: Values, context: Any, feedback: Any) -> Values:
         if self._editing:
@@ -172,7 +176,7 @@ class Command(QgsProcessingAlgorithm):
                 feedback.setProgressText(step_name(step))
 
         try:
-            result = self._engine.run([self.command, *self._words], Watcher(progress, feedback.isCanceled))
+            result = self._engine.run([self.command, *self._arguments], Watcher(progress, feedback.isCanceled))
         except Unavailable as failure:
             remedy = tr("Install it from the geohydro panel of QGIS.")
             raise QgsProcessingException(f"{failure} {remedy}\n{failure.details}".strip()) from None
@@ -182,4 +186,4 @@ class Command(QgsProcessingAlgorithm):
             ) from None
         if self.writes:
             self.provider().wrote.emit(result[self.writes])
-        return self.answer(result, feedback)
+        return self.output_values(result, feedback)

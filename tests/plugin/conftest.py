@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from qgis_plugin.build import build
@@ -18,9 +20,12 @@ def new_home(tmp_path_factory):
     return lambda: tmp_path_factory.mktemp("qgis") / "ο χρήστης μου"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def qgis(new_home, archive):
-    """QGIS with the plugin installed from its zip, and pointed to the engine that is under test."""
+    """QGIS with the plugin installed from its zip, and pointed to the engine that is under test.
+
+    One serves all the tests: each scenario starts with an empty map.
+    """
     with Desktop(new_home()) as desktop:
         desktop.play("setup.install_zip", archive, ENGINE)
         yield desktop
@@ -40,7 +45,16 @@ def example(folder):
     return folder / "irrigation.gpkg"
 
 
+@pytest.fixture(scope="session")
+def designed_once(tmp_path_factory):
+    """The folder of the irrigation example, designed. A test that changes it takes `designed_example`."""
+    folder = tmp_path_factory.mktemp("designed")
+    cli("example", "irrigation", folder)
+    cli("design", folder / "irrigation.gpkg")
+    return folder
+
+
 @pytest.fixture
-def designed_example(example):
-    cli("design", example)
-    return example
+def designed_example(designed_once, folder):
+    shutil.copytree(designed_once, folder, dirs_exist_ok=True)
+    return folder / "irrigation.gpkg"

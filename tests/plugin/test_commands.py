@@ -14,6 +14,8 @@ from tests.plugin import projects
 from tests.plugin.desktop import ENGINE, HERE, environment, make_profile
 from tests.support import GREEK_GRID, cli, node, pipe, read, write_project
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def designed(folder):

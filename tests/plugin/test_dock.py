@@ -8,6 +8,8 @@ import pytest
 from tests.plugin import projects
 from tests.support import ORIGIN, cli, dump, node, pipe, read, write_dem, write_project
 
+pytestmark = pytest.mark.slow
+
 FAR = ORIGIN + np.array([300, 400])
 
 

@@ -1,4 +1,4 @@
-"""The parts of the plugin that need no QGIS: child processes, settings on a command line, and a section's way."""
+"""The parts of the plugin that need no QGIS: child processes, settings on a command line, and a section's path."""
 
 import os
 import sys
@@ -38,6 +38,7 @@ def test_qgiss_variables_do_not_reach_the_engine_but_the_users_do():
     cleaned = process.clean_environment(dict.fromkeys(leaks, "inside QGIS") | own)
     assert "inside QGIS" not in cleaned.values()
     assert (cleaned["HTTPS_PROXY"], cleaned["PIP_INDEX_URL"], cleaned["PATH"]) == ("x", "y", "/bin")
+    assert (cleaned["GEOHYDRO_LANG"], cleaned["GEOHYDRO_INTERFACE"]) == ("en", "qgis")
 
 
 def test_a_crash_is_told_with_what_the_engine_printed():

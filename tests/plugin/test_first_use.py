@@ -8,6 +8,8 @@ from geohydro import __version__
 from tests.plugin.desktop import Desktop
 from tests.support import read
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def qgis(new_home, archive):

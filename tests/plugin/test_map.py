@@ -6,8 +6,9 @@ from itertools import pairwise
 import pytest
 
 from tests.plugin import projects
-from tests.plugin.desktop import ENGINE, Desktop
 from tests.support import cli, read
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -117,16 +118,3 @@ def test_a_sewers_section_runs_through_the_station_to_the_outfall(qgis, shown):
 @pytest.mark.parametrize(("system", "title"), [("irrigation", "Cost against head: K0"), ("sewer", "System curve: PS1")])
 def test_the_curves_of_a_design_are_offered(qgis, shown, system, title):
     assert len(qgis.play("looks.other_charts", shown(system)[0])[title]["series"]) >= 2
-
-
-def test_a_greek_qgis_gets_greek_words_and_decimal_commas(new_home, archive, folder):
-    with Desktop(new_home(), "el_GR") as qgis:
-        qgis.play("setup.install_zip", archive, ENGINE)
-        seen = qgis.play("looks.in_greek", folder)
-    path = folder / "irrigation.gpkg"
-    total = read(path, "gh_summary", "key").loc["total_eur"]
-    assert (seen["button"], seen["layer"], seen["heading"]) == ("Επίλυση", "Κόμβοι", "Πίεση (m)")
-    assert "Υδροληψία" in seen["kinds"] and "1 – 1,5 m/s" in seen["velocities"]
-    assert seen["total"] == [total["label_el"], f"{total['value']:,.0f}".replace(",", ".")]
-    assert seen["findings"][0].endswith(read(path, "gh_findings")["message_el"][0])
-    assert seen["setting"] == "0,1"

@@ -2,15 +2,17 @@
 
 import ast
 import configparser
+import gettext
 import io
-import subprocess
 import sys
 import zipfile
+from datetime import date
 from pathlib import PurePosixPath
 
 import pytest
 
 from geohydro import __version__
+from geohydro.locale import languages
 from qgis_plugin import build
 
 
@@ -23,8 +25,15 @@ def files(archive):
 def test_it_holds_one_folder_of_text_and_the_engines_pure_wheel(archive, files):
     assert archive.stat().st_size < 25e6
     assert {path.parts[0] for path in files} == {"geohydro_qgis"}
+    catalogues = {f"locale/{language}.mo" for language in languages()[1:]}
     others = {str(path.relative_to("geohydro_qgis")) for path in files if path.suffix != ".py"}
-    assert others == {"LICENSE", "icon.svg", "metadata.txt", f"wheel/geohydro-{__version__}-py3-none-any.whl"}
+    assert others == {
+        "LICENSE",
+        "icon.svg",
+        "metadata.txt",
+        f"wheel/geohydro-{__version__}-py3-none-any.whl",
+        *catalogues,
+    }
     assert PurePosixPath("geohydro_qgis/build.py") not in files
     (wheel,) = (zipfile.ZipFile(io.BytesIO(content)) for path, content in files.items() if path.suffix == ".whl")
     assert "geohydro/resources/studies/irrigation/sizing.csv" in wheel.namelist()
@@ -44,13 +53,19 @@ def test_its_metadata_is_complete_but_for_what_the_owner_supplies(files):
     assert all(key in general for key in build.OWNERS_KEYS)
 
 
-def test_a_release_is_built_only_once_the_owner_has_supplied_the_addresses(tmp_path):
-    done = subprocess.run(
-        [sys.executable, "-m", "qgis_plugin.build", tmp_path, "--release"], capture_output=True, encoding="utf-8"
-    )
-    missing = [key for key in build.OWNERS_KEYS if not build.metadata()["general"][key]]
-    assert bool(done.returncode) == bool(missing) == (not list(tmp_path.iterdir()))
-    assert all(key in done.stderr for key in missing)
+def test_a_release_is_built_only_once_the_owner_has_supplied_the_addresses(tmp_path, monkeypatch):
+    metadata = build.metadata()
+    metadata["general"].update(author="A. Author", email="", tracker="")
+    monkeypatch.setattr(build, "metadata", lambda: metadata)
+    monkeypatch.setattr(sys, "argv", ["build", str(tmp_path), "--release"])
+    with pytest.raises(SystemExit, match=r"fill in email, .*tracker"):
+        build.main()
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_catalogue_compiles_to_the_same_bytes_whenever_it_is_built(files):
+    headers = gettext.GNUTranslations(io.BytesIO(files[PurePosixPath("geohydro_qgis/locale/el.mo")])).info()
+    assert str(date.today().year) not in str(headers)
 
 
 def test_its_code_suits_python_3_7_and_needs_only_what_qgis_ships(files):

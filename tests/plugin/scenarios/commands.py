@@ -93,7 +93,7 @@ def update_and_undo(user, path, register):
     user.press("apply", dialog)
     assert dialog.notice.text().startswith("Written") and not user.find("apply", dialog).isEnabled()
     assert assets.featureCount() == count + len({row[2] for row in shown if row[:2] == ["add", "pipes"]})
-    user.select(dialog.way, "undo")
+    user.select(dialog.operation, "undo")
     user.press("preview", dialog)
     user.press("apply", dialog)
     assert dialog.notice.text().startswith("Undone") and assets.featureCount() == count

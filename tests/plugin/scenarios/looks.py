@@ -175,9 +175,9 @@ def other_charts(user, path):
     return found
 
 
-def in_greek(user, folder):
-    user.open_example("irrigation", folder)
-    user.design()
+def in_greek(user, path):
+    user.open(path)
+    user.settle()
     nodes, total = user.layer("nodes"), user.dock.results.summary
     user.select(user.dock.theme, "velocity")
     user.press("settings")
