@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from geohydro.pipeline import batch
+from tests.greek import EL
 from tests.support import cli, dump, node, pipe, read, write_project
 
 # Loaded by every Python that the tests start: opening one of these files kills the process, or raises.
@@ -35,7 +36,7 @@ def originals(tmp_path_factory):
     for name, head in (("good", 100), ("low", 60)):
         nodes = [node("S", 0, 0, "source", head_m=head, ground_m=50), node("H", 500, 0, "hydrant", ground_m=50)]
         write_project(folder / f"{name}.gpkg", nodes, [pipe("P", (0, 0), (500, 0))])
-    for name in ("crash", "fault", "δύο [b]"):
+    for name in ("crash", "fault", f"{EL.two} [b]"):
         shutil.copy(folder / "good.gpkg", folder / f"{name}.gpkg")
     (folder / "junk.gpkg").write_text("no database", "ascii")
     (folder / "sitecustomize.py").write_text(TRAPS, "ascii")
@@ -56,7 +57,7 @@ def result(*arguments, status=0):
 
 
 def test_bad_files_do_not_stop_the_rest():
-    names = ["crash", "junk", "good", "fault", "missing", "δύο [b]", "good"]
+    names = ["crash", "junk", "good", "fault", "missing", f"{EL.two} [b]", "good"]
     before = dump(Path(shutil.copy("crash.gpkg", "before.gpkg")))
     runs = result("design", *(f"{name}.gpkg" for name in names), "--jobs", 2, status=2)["runs"]
     assert [run["file"] for run in runs] == [f"{name}.gpkg" for name in names[:-1]]
@@ -65,10 +66,10 @@ def test_bad_files_do_not_stop_the_rest():
     assert runs[1]["problems"][0]["file"] == "junk.gpkg"
     assert dump("crash.gpkg") == before
 
-    stored = read("δύο [b].gpkg", "gh_segments")
-    alone = result("design", "δύο [b].gpkg", "--jobs", 2)
+    stored = read(f"{EL.two} [b].gpkg", "gh_segments")
+    alone = result("design", f"{EL.two} [b].gpkg", "--jobs", 2)
     assert {key: runs[5][key] for key in alone.keys() - {"event"}} == {k: v for k, v in alone.items() if k != "event"}
-    assert read("δύο [b].gpkg", "gh_segments").equals(stored)
+    assert read(f"{EL.two} [b].gpkg", "gh_segments").equals(stored)
 
 
 def test_copies_go_into_a_folder_and_strict_counts_every_file():

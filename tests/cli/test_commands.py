@@ -10,13 +10,14 @@ import pyogrio
 import pytest
 
 import geohydro
+from tests.greek import EL
 from tests.support import DATA, cli, command, dump, node, pipe, read, write_project
 
 
 @pytest.fixture
 def project(tmp_path):
-    nodes = [node("Π", 0, 0, "source", head_m=90, ground_m=50), node("Υ1", 400, 0, "hydrant", ground_m=50)]
-    return write_project(tmp_path / "έργο 1.gpkg", nodes, [pipe("[bold]Α", (0, 0), (400, 0))])
+    nodes = [node(EL.PI, 0, 0, "source", head_m=90, ground_m=50), node(EL.Y1, 400, 0, "hydrant", ground_m=50)]
+    return write_project(tmp_path / f"{EL.project} 1.gpkg", nodes, [pipe(f"[bold]{EL.ALPHA}", (0, 0), (400, 0))])
 
 
 def events(output):
@@ -90,8 +91,13 @@ def test_a_refusal_has_status_2_a_place_and_no_traceback(project):
     layer.to_file(project, layer="pipes")
     before, done = dump(project), command("design", project, "--json")
     (problem,) = events(done.stdout)[-1]["problems"]
-    assert (done.returncode, problem["feature"], problem["field"], problem["fid"]) == (2, "[bold]Α", "dn_mm", 1)
-    assert "έργο 1.gpkg, layer pipes, feature [bold]Α" in done.stderr
+    assert (done.returncode, problem["feature"], problem["field"], problem["fid"]) == (
+        2,
+        f"[bold]{EL.ALPHA}",
+        "dn_mm",
+        1,
+    )
+    assert f"{EL.project} 1.gpkg, layer pipes, feature [bold]{EL.ALPHA}" in done.stderr
     assert "Traceback" not in done.stderr
     assert dump(project) == before
     assert [problem.field for problem in geohydro.check(project)] == ["dn_mm"]

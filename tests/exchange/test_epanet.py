@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.exchange.models import assert_same_heads, assert_same_run, edit, exported, imported, outcome, town
+from tests.greek import EL
 from tests.supply.towns import epanet_heads, main, source, tap
 from tests.support import cli, pipe, public_data, read, sets, slow, write_project
 
@@ -67,7 +68,7 @@ def test_what_is_not_modelled_is_named_and_kept(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["cp1253", "utf-16", "utf-8-sig"])
 def test_any_encoding_and_ids(tmp_path, encoding):
-    long = "Δεξαμενή_Αγίου_Γεωργίου_Άνω"
+    long = EL.long_id
     project, _ = imported(tmp_path, town().replace(" T ", f" {long} ").replace(" P5 ", ' "old main" '), encoding)
     assert long in read(project, "nodes")["id"].tolist()
     assert "old main" in read(project, "pipes")["id"].tolist()

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.exchange.models import CASES, assert_same_run, case, edit, exported, imported, outcome, town
+from tests.greek import EL
 from tests.support import cli, read
 
 PSI_M = 0.3048 / 0.4333
@@ -113,7 +114,7 @@ def test_a_guessed_code_page_is_said_and_a_named_one_is_used(tmp_path):
 
 
 def test_an_export_in_a_code_page(tmp_path):
-    long = "Δεξαμενή_Αγίου_Γεωργίου_Άνω"
+    long = EL.long_id
     project, said = imported(tmp_path, town().replace(" T ", f" {long} "), "cp1253")
     assert "read as cp1253" in said
     assert "--encoding cp1253" in exported(project)[1]
@@ -123,11 +124,17 @@ def test_an_export_in_a_code_page(tmp_path):
 
 
 def test_letters_that_a_code_page_lacks_are_named_and_ids_stay_distinct(tmp_path):
-    text = town().replace(" T ", " Δ1 ").replace(" R ", " Φ1 ").replace(" E ", " _1 ").replace("square", "Łąka")
+    text = (
+        town()
+        .replace(" T ", f" {EL.D1} ")
+        .replace(" R ", f" {EL.PHI}1 ")
+        .replace(" E ", " _1 ")
+        .replace("square", "Łąka")
+    )
     project, _ = imported(tmp_path, text)
     edit(project, "UPDATE pipes SET id = 'Ő' || id WHERE id = 'P1'")
     out, warnings = exported(project, "--encoding", "cp1252")
-    assert all(words in warnings for words in ("cp1252 lacks", "Δ", "Ł", "as _1~2", "as _1~3", "as OP1"))
+    assert all(words in warnings for words in ("cp1252 lacks", EL.DELTA, "Ł", "as _1~2", "as _1~3", "as OP1"))
     assert "by the ?aka" in out.read_text("cp1252")
 
 

@@ -8,6 +8,7 @@ import pytest
 from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import LinkResult, ObjectType
 
+from tests.greek import EL
 from tests.sewer.registers import bellinge, sant_boi
 from tests.sewer.towns import designed, pumped, street
 from tests.support import cli, node, pipe, read
@@ -67,7 +68,7 @@ def test_the_example_runs_without_flooding_at_our_flows_and_depths(designed_exam
 def test_awkward_ids_a_lift_station_and_two_pipes_into_one_outfall(tmp_path):
     nodes = [
         node("[a; b]", 0, 0, ground_m=10, residents=900),
-        node("Φ1", 40, 0, "pump_station", ground_m=10, pump_flow_lps=12),
+        node(f"{EL.PHI}1", 40, 0, "pump_station", ground_m=10, pump_flow_lps=12),
         node("out", 80, 0, "outfall", ground_m=10),
         node("OUT", 80, 40, ground_m=10, demand_lps=2),
     ]
@@ -184,9 +185,9 @@ def test_a_sewer_with_no_inverts_is_not_exported_with_made_up_ones(tmp_path):
 
 def test_ids_in_the_code_page_of_the_desktop_program(tmp_path):
     nodes, pipes = street()
-    design = designed(tmp_path, [nodes[0] | {"id": "Φ1"}, nodes[1] | {"id": "Ж"}], pipes)
+    design = designed(tmp_path, [nodes[0] | {"id": f"{EL.PHI}1"}, nodes[1] | {"id": "Ж"}], pipes)
     assert "lacks the letters Ж" in cli("export", design.path, "-o", tmp_path / "a.inp", "--encoding", "cp1253")
-    assert {"Φ1", "_"} <= set((tmp_path / "a.inp").read_text("cp1253").split())
+    assert {f"{EL.PHI}1", "_"} <= set((tmp_path / "a.inp").read_text("cp1253").split())
 
 
 @pytest.mark.parametrize("register", [sant_boi, bellinge])

@@ -20,14 +20,17 @@ from geohydro.project.tabular.pipe_labels import read_label
 from geohydro.project.tabular.units import split_heading
 from geohydro.project.tabular.values import parse_fields
 from geohydro.project.toml_files import as_toml
+from tests.greek import EL, sample
 from tests.register.utility import PIPES, layers, write_shapefiles
 from tests.support import GREEK_GRID
 
-CATALOGUE = "Τιμές\nmaterial;DN (mm);pn_bar;inner_mm;pipe_eur_m\nPE;Φ110;10;96,8;9,3\nΧάλυβας;1.000;25;1.013,5;\n"
-NODES = "id,kind,x,y,ground_m,note\nΔ,source,680200.5,4200000,100,a\nK1,Υδροληψία,680300,4200000,90.5,7\n"
-LINKS = 'name;from;to;diameter;length (m)\nP1;Δ;K1;"PVC PN10 Ø63";100,5\n'
-CONFIG = 'system = "irrigation"\ndem = "a\\b.tif"\n[irrigation]\nquality = 0,95\n[values.kind]\n"Υ" = "hydrant"\n'
-SCRAPS = [*"\"',;.\t\n\r\0 -=[]()#\\/Φ€²e0", "1.250", "1e999", "nan", "\ufeff", "9" * 400, "sep=", "DN", "x", "Total"]
+CATALOGUE = sample("short_price_list.csv")
+NODES = f"id,kind,x,y,ground_m,note\n{EL.DELTA},source,680200.5,4200000,100,a\nK1,{EL.Hydrant},680300,4200000,90.5,7\n"
+LINKS = f'name;from;to;diameter;length (m)\nP1;{EL.DELTA};K1;"PVC PN10 Ø63";100,5\n'
+CONFIG = 'system = "irrigation"\ndem = "a\\b.tif"\n[irrigation]\nquality = 0,95\n'
+CONFIG += f'[values.kind]\n"{EL.UPSILON}" = "hydrant"\n'
+SCRAPS = [*f"\"',;.\t\n\r\0 -=[]()#\\/{EL.PHI}€²e0"]
+SCRAPS += ["1.250", "1e999", "nan", "\ufeff", "9" * 400, "sep=", "DN", "x", "Total"]
 PIECES = st.one_of(st.sampled_from(SCRAPS).map(str.encode), st.binary(max_size=3))
 CUTS = st.lists(st.tuples(st.integers(0, 9999), st.integers(0, 12), PIECES), min_size=1, max_size=4)
 TEXTS = st.one_of(

@@ -8,6 +8,7 @@ import geopandas as gpd
 import pytest
 
 from geohydro import fields
+from tests.greek import EL
 from tests.support import cli, node, pipe, sets, write_project
 
 
@@ -94,11 +95,11 @@ def test_a_table_of_that_name_which_is_not_qgiss_is_left_alone(project):
 
 
 def test_mapped_layers_are_styled_by_their_own_columns_and_words(project, tmp_path):
-    path, layer, column = tmp_path / "own.gpkg", "Κόμβοι <1>", 'Είδος "α"'
+    path, layer, column = tmp_path / "own.gpkg", f"{EL.Nodes} <1>", f'{EL.Kind} "{EL.alpha}"'
     nodes = gpd.read_file(project, layer="nodes")[["id", "ground_m", "head_m", "geometry"]]
     nodes.assign(**{column: ["source", "it's <one>"]}).to_file(path, layer=layer)
     gpd.read_file(project, layer="pipes")[["id", "geometry"]].assign(
-        dn_mm="Φ110", inner_mm=100.0, roughness_mm=0.1
+        dn_mm=f"{EL.PHI}110", inner_mm=100.0, roughness_mm=0.1
     ).to_file(path, layer="pipes")
     mapping = {
         "layers.nodes": layer,
@@ -107,7 +108,8 @@ def test_mapped_layers_are_styled_by_their_own_columns_and_words(project, tmp_pa
     }
     cli("design", path, *sets(mapping))
     assert (
-        legend(default_of(path, layer))["Hydrant"] == "lower(trim(\"Είδος \"\"α\"\"\")) IN ('hydrant', 'it''s <one>')"
+        legend(default_of(path, layer))["Hydrant"]
+        == f"lower(trim(\"{EL.Kind} \"\"{EL.alpha}\"\"\")) IN ('hydrant', 'it''s <one>')"
     )
     headed = {alias.get("field") for alias in default_of(path, "pipes").iter("alias")}
     assert "inner_mm" in headed and "dn_mm" not in headed

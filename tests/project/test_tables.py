@@ -7,23 +7,12 @@ from geohydro.errors import InputError
 from geohydro.project.stored_settings import flat_settings, read_config, read_setup
 from geohydro.project.tabular.lookup_tables import read_lookup_table
 from geohydro.settings.resolve import resolve
+from tests.greek import EL, sample
 from tests.support import node, pipe, write_project
 
 CATALOGUE = fields.table("catalogue", "irrigation")
-CLEAN = """\
-material,dn_mm,pn_bar,inner_mm,roughness_mm,installed_eur_m
-PE,110,12.5,96.8,0.125,11.3
-Χάλυβας,1000,25,1013.5,1.250,1412
-"""
-GREEK = """\
-Τιμοκατάλογος 2026;;;;;
-
-Υλικό ;DN (mm);PN;Inner mm;ROUGHNESS_MM;Installed cost (€/m)
- PE ;Φ110;12,5 atm;96,8;0,125;11,30 €
-;;;;;
-Χάλυβας;1.000;25;1.013,5;1,250;1.412
-Σύνολο;;;;;1.423,30
-"""
+CLEAN = sample("clean_catalogue.csv")
+GREEK = sample("price_list.csv")
 
 
 def read(tmp_path, content, name="pipes.csv", tell=None):
@@ -33,7 +22,7 @@ def read(tmp_path, content, name="pipes.csv", tell=None):
 
 def test_a_clean_file(tmp_path):
     rows = read(tmp_path, CLEAN)
-    assert rows.iloc[1].dropna().tolist() == ["Χάλυβας", 1000, 25, 1013.5, 1.25, 1412]
+    assert rows.iloc[1].dropna().tolist() == [EL.Steel, 1000, 25, 1013.5, 1.25, 1412]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1253"])
@@ -51,9 +40,9 @@ def test_files_as_people_save_them_give_the_same(tmp_path, text, encoding):
     pd.testing.assert_frame_equal(read(tmp_path, text.encode(encoding)), read(tmp_path, CLEAN))
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Béton armé", "cp1252"), ("Χάλυβας", "cp737"), ("Α/Τ", "cp1253")])
+@pytest.mark.parametrize(("name", "encoding"), [("Béton armé", "cp1252"), (EL.Steel, "cp737"), (EL.AC, "cp1253")])
 def test_the_code_page_is_told_from_the_words(tmp_path, name, encoding):
-    assert read(tmp_path, CLEAN.replace("Χάλυβας", name).encode(encoding))["material"][1] == name
+    assert read(tmp_path, CLEAN.replace(EL.Steel, name).encode(encoding))["material"][1] == name
 
 
 def workbook(path, **sheets):
@@ -73,7 +62,7 @@ def test_a_workbook_with_notes_a_title_and_numbers_as_text(tmp_path):
         [],
         header,
         [None, "PE", 110, "12,5", 96.8, 0.125, 11.3],
-        [None, "Χάλυβας", 1000, 25, 1013.5, 1.25, 1412],
+        [None, EL.Steel, 1000, 25, 1013.5, 1.25, 1412],
     ]
     path = workbook(tmp_path / "a.xlsx", notes=[["Read me"]], prices=rows)
     pd.testing.assert_frame_equal(read_lookup_table(path, CATALOGUE), read(tmp_path, CLEAN))
@@ -107,7 +96,7 @@ def test_two_sheets_that_both_fit_are_refused(tmp_path):
         (CLEAN.replace("inner_mm", "DN"), "Two columns give dn_mm"),
         (CLEAN.replace("dn_mm", "other"), "dn_mm: There is no such column"),
         (CLEAN.replace("PE", '"PE'), "Line 2 has a quotation mark"),
-        (CLEAN.replace("Χάλυβας", "сталь труба").encode("cp1251"), "Line 3 is neither in UTF-8"),
+        (CLEAN.replace(EL.Steel, "сталь труба").encode("cp1251"), "Line 3 is neither in UTF-8"),
         (CLEAN.encode().replace(b"PE", b"P\xff"), "Line 2 is neither in UTF-8"),
         ("PE,110,10\n", "no header"),
         (b"\xd0\xcf\x11\xe0", "old format"),
@@ -136,23 +125,16 @@ def test_a_design_says_that_the_file_differs_from_the_copy_that_it_used(tmp_path
     assert again.pipes["gh_cost_eur"].sum() == pytest.approx(300 * 11.3, rel=1e-3)
 
 
-SETTINGS = """\
-# Ρυθμίσεις του έργου
-System = “Irrigation”
-catalogue = "τιμές\\new.csv"
-[Irrigation]
-outlet_flow_lps\xa0= 7,5  # ανά στόμιο
-split_pipes = False
-"""
+SETTINGS = sample("typed_settings.txt")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1253"])
 def test_settings_as_windows_saves_them(tmp_path, encoding):
-    (tmp_path / "τιμές").mkdir()
-    (tmp_path / "τιμές" / "new.csv").write_text(CLEAN, "utf-8")
+    (tmp_path / EL.prices).mkdir()
+    (tmp_path / EL.prices / "new.csv").write_text(CLEAN, "utf-8")
     (tmp_path / "a.toml").write_bytes(SETTINGS.replace("\n", "\r\n").encode(encoding))
     setup = read_setup(None, tmp_path / "a.gpkg", read_config(tmp_path / "a.toml"))
-    expected = {"catalogue": "τιμές/new.csv", "irrigation": {"outlet_flow_lps": 7.5, "split_pipes": False}}
+    expected = {"catalogue": f"{EL.prices}/new.csv", "irrigation": {"outlet_flow_lps": 7.5, "split_pipes": False}}
     assert flat_settings(setup.settings) == flat_settings(resolve(expected))
     assert len(setup.lookup_tables["catalogue"]) == 2
 

@@ -8,6 +8,7 @@ from geohydro import fields
 from geohydro.project.tabular.pipe_labels import read_label
 from geohydro.project.tabular.values import ValueConventions, parse_fields
 from geohydro.spelling import Lookalikes
+from tests.greek import EL
 
 
 def parsed(role="pipes", habits=None, **columns):
@@ -70,13 +71,13 @@ def test_what_is_no_length_is_refused(cell):
 @pytest.mark.parametrize(
     ("label", "expected"),
     [
-        ("Φ110", (None, 110, None)),
+        (f"{EL.PHI}110", (None, 110, None)),
         ("Ø110", (None, 110, None)),
         ("DN 110", (None, 110, None)),
-        ("φ 110 mm", (None, 110, None)),
+        (f"{EL.phi} 110 mm", (None, 110, None)),
         ("PVC PN10 Ø63", ("PVC", 63, 10)),
-        ("PE100 Φ110x6,6 12,5 atm", ("PE100", 110, 12.5)),
-        ("Α/Τ 150", ("Α/Τ", 150, None)),
+        (f"PE100 {EL.PHI}110x6,6 12,5 atm", ("PE100", 110, 12.5)),
+        (f"{EL.AC} 150", (EL.AC, 150, None)),
         ('1 1/2"', (None, 38.1, None)),
     ],
 )
@@ -88,7 +89,9 @@ def test_labels_give_material_size_and_class(label, expected):
     )
 
 
-@pytest.mark.parametrize("label", ["PE 100", "2xΦ110", "Φ110/Φ90", "Φ1.250", "about 110", "PVC"])
+@pytest.mark.parametrize(
+    "label", ["PE 100", f"2x{EL.PHI}110", f"{EL.PHI}110/{EL.PHI}90", f"{EL.PHI}1.250", "about 110", "PVC"]
+)
 def test_a_label_with_a_part_that_is_not_understood_is_refused(label):
     rows, faults = parsed(dn_mm=[label])
     assert np.isnan(rows["dn_mm"][0])
@@ -96,11 +99,11 @@ def test_a_label_with_a_part_that_is_not_understood_is_refused(label):
 
 
 def test_a_label_must_agree_with_the_other_columns():
-    rows, faults = parsed(dn_mm=["PE Φ90", "PVC Φ90", 75], material=["HDPE", "PE", "PVC Φ63"])
+    rows, faults = parsed(dn_mm=[f"PE {EL.PHI}90", f"PVC {EL.PHI}90", 75], material=["HDPE", "PE", f"PVC {EL.PHI}63"])
     assert rows["material"][0] == "HDPE"
     assert [fault.split(".")[0] for fault in sorted(faults)] == [
-        "75 disagrees with the label 'PVC Φ63'",
-        "PE disagrees with the label 'PVC Φ90'",
+        f"75 disagrees with the label 'PVC {EL.PHI}63'",
+        f"PE disagrees with the label 'PVC {EL.PHI}90'",
     ]
 
 
@@ -110,9 +113,15 @@ def test_a_label_is_written_in_the_manner_of_another():
 
 def test_units_and_values_of_a_mapping():
     habits = ValueConventions(
-        {"demand_lps": "m³/h", "ground_m": "ft"}, {"kind": {"ΥΔΡ": "hydrant"}, "ground_m": {"-9999": ""}}
+        {"demand_lps": "m³/h", "ground_m": "ft"}, {"kind": {EL.HYDR: "hydrant"}, "ground_m": {"-9999": ""}}
     )
-    rows, faults = parsed("nodes", habits, demand_lps=[36, "7,2"], ground_m=[100, -9999.0], kind=["υδρ.", " Δικλιδα "])
+    rows, faults = parsed(
+        "nodes",
+        habits,
+        demand_lps=[36, "7,2"],
+        ground_m=[100, -9999.0],
+        kind=[f"{EL.hydr}.", f" {EL.Valve_unaccented} "],
+    )
     assert not faults
     assert rows["demand_lps"].tolist() == [10, 2]
     np.testing.assert_allclose(rows["ground_m"], [30.48, np.nan])
@@ -121,5 +130,5 @@ def test_units_and_values_of_a_mapping():
 
 def test_an_id_in_the_other_alphabet_is_explained():
     alike = Lookalikes(["K7", "P1"])
-    assert alike.hint("Κ7") == " 'Κ7' has a Greek Κ where 'K7' has a Latin K."
+    assert alike.hint(EL.K7) == f" '{EL.K7}' has a Greek {EL.KAPPA} where 'K7' has a Latin K."
     assert alike.hint("K8") == ""

@@ -14,12 +14,13 @@ import pytest
 import shapely
 
 from geohydro.project import geopackage
+from tests.greek import EL
 from tests.support import GREEK_GRID, ORIGIN, cli, dump, node, pipe, read, sets, write_dem, write_project
 
 NODES = [
     node("S", 0, 0, "source", head_m=100, ground_m=50),
     node("H", 500, 0, "hydrant", ground_m=50),
-    node("Υ 2", 500, 300, "hydrant", ground_m=52),
+    node(f"{EL.UPSILON} 2", 500, 300, "hydrant", ground_m=52),
 ]
 PIPES = [pipe("main", (500, 0.2), (0, 0)), pipe("branch", (500, 0), (500, 300))]
 OTHER_FLOW = ("--set", "irrigation.outlet_flow_lps=20")
@@ -142,10 +143,10 @@ def test_a_second_run_gives_the_same_even_after_a_different_one(designed):
 
 
 def test_results_of_deleted_features_are_gone(designed):
-    sql(designed, "DELETE FROM pipes WHERE id = 'branch'; DELETE FROM nodes WHERE id = 'Υ 2'")
+    sql(designed, f"DELETE FROM pipes WHERE id = 'branch'; DELETE FROM nodes WHERE id = '{EL.UPSILON} 2'")
     cli("design", designed)
     assert set(read(designed, "gh_segments")["pipe"]) == {"main"}
-    assert not [line for line in dump(designed) if "'branch'" in line or "'Υ 2'" in line]
+    assert not [line for line in dump(designed) if "'branch'" in line or f"'{EL.UPSILON} 2'" in line]
 
 
 def test_a_spatial_index_that_the_user_gave_our_layer_is_kept_true(designed):
@@ -242,7 +243,7 @@ def test_edits_still_in_the_wal_are_designed(plain, crashed):
 
 
 def test_a_copy_leaves_the_project_alone_and_reproduces_the_run_from_its_own_folder(plain):
-    before, copy = plain.read_bytes(), plain.parent / "νέος φάκελος" / "b.gpkg"
+    before, copy = plain.read_bytes(), plain.parent / EL.new_folder / "b.gpkg"
     cli("design", plain, "--dem", write_dem(plain.with_name("a.tif"), lambda x, y: 50), "-o", copy, *OTHER_FLOW)
     assert plain.read_bytes() == before and list(copy.parent.iterdir()) == [copy]
     first = results(copy)
@@ -261,13 +262,18 @@ def test_a_copy_never_replaces_a_file_that_is_no_result(plain):
 
 
 def test_odd_names_of_layers_and_columns(tmp_path):
-    path, names = tmp_path / "it's #1 ά%20.gpkg", {"pipes": 'Αγωγοί "νέοι"; DROP TABLE x--', "nodes": "select 'a'.[b]"}
-    pipes = gpd.GeoDataFrame(PIPES, crs=GREEK_GRID).rename(columns={"id": "ID"}).assign(**{'Φ "mm"': [160, np.nan]})
+    path, names = (
+        tmp_path / f"it's #1 {EL.alpha_accented}%20.gpkg",
+        {"pipes": f'{EL.Pipes} "{EL.new}"; DROP TABLE x--', "nodes": "select 'a'.[b]"},
+    )
+    pipes = (
+        gpd.GeoDataFrame(PIPES, crs=GREEK_GRID).rename(columns={"id": "ID"}).assign(**{f'{EL.PHI} "mm"': [160, np.nan]})
+    )
     pipes.to_file(path, layer=names["pipes"], layer_options={"FID": "order by"})
     gpd.GeoDataFrame(NODES, crs=GREEK_GRID).to_file(path, layer=names["nodes"])
-    sql(path, f'ALTER TABLE {geopackage.quoted(names["pipes"])} ADD "φ ""mm""" REAL DEFAULT 250')
+    sql(path, f'ALTER TABLE {geopackage.quoted(names["pipes"])} ADD "{EL.phi} ""mm""" REAL DEFAULT 250')
     settings = {f"layers.{role}": name for role, name in names.items()}
-    cli("design", path, *sets(settings | {"fields.pipes.dn_mm": 'φ "mm"'}))
+    cli("design", path, *sets(settings | {"fields.pipes.dn_mm": f'{EL.phi} "mm"'}))
     assert read(path, names["pipes"])["gh_dn_mm"].tolist() == [250, 250]
     assert read(path, names["nodes"])["gh_demand_lps"].tolist() == [0, 6, 6]
 

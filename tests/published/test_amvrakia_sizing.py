@@ -62,7 +62,7 @@ def test_built_in_prices_are_the_published_trench_build_up(tmp_path):
     [("1m", 210, 836_083, 122, 126), ("2m", 271, 1_310_631, 118, 122)],
 )
 def test_cost_against_head_with_the_printed_and_the_true_energy_factor(network, flow, volume, printed_best, true_best):
-    """The study's σ3 of 18.851 comes from a sign error: its own series sums to 10.974."""
+    """The study's sigma 3 of 18.851 comes from a sign error: its own series sums to 10.974."""
     rows = table("pump_head", network)
     sigma3 = rows["energy_pv_eur"].sum() / (rows["energy_kwh"].sum() * 0.065)  # as the study used it, before rounding
     assert sigma3 == pytest.approx(18.851, abs=1e-3)

@@ -14,6 +14,7 @@ import pytest
 import shapely
 
 from geohydro import design
+from tests.greek import EL
 from tests.register.utility import (
     HYDRANTS,
     PIPES,
@@ -41,8 +42,8 @@ def study(tmp_path_factory):
     path = folder / "study.gpkg"
     cli("import", write_register(folder / "register.gpkg"), "-o", path, "--dem", write_ground(folder / "dem.tif"))
     for layer, row in (
-        ("pipes", pipe("Ν1", (800, 0), (1100, -50), ΟΔΟΣ="Νέα")),
-        ("nodes", node("Υ4", 1100, -50, "hydrant")),
+        ("pipes", pipe(EL.N1, (800, 0), (1100, -50), **{EL.STREET: EL.New_St})),
+        ("nodes", node(EL.Y4, 1100, -50, "hydrant")),
     ):
         gpd.GeoDataFrame([row], crs="EPSG:2100").to_file(path, layer=layer, mode="a")
     design(path, settings={"assets.replace": "AC", "irrigation.split_pipes": False})
@@ -87,28 +88,35 @@ def assert_index_is_right(path, layer):
 
 
 def test_a_design_is_carried_in_the_register_s_own_terms(register, study):
-    told = update(register, study, date="2027-03-31", inherit="ΟΔΟΣ")
+    told = update(register, study, date="2027-03-31", inherit=EL.STREET)
     assert counts(told) == {"added": 4, "retired": 2}
-    pipes, designed = read(register, PIPES, "ΚΩΔΙΚΟΣ"), read(study, "pipes", "id")
-    old, new = pipes.loc["Α-1"], pipes.loc["Α-1-1"]
-    assert old[["ΥΛΙΚΟ", "ΔΙΑΜΕΤΡΟΣ", "ΚΑΤΑΣΤΑΣΗ", "gh_successor"]].tolist() == ["Α/Τ", "Φ200", "ΚΑΤΑΡΓΗΜΕΝΟΣ", "Α-1-1"]
+    pipes, designed = read(register, PIPES, EL.CODE), read(study, "pipes", "id")
+    old, new = pipes.loc[EL.A_1], pipes.loc[EL.A_1_1]
+    assert old[[EL.MATERIAL, EL.DIAMETER, EL.STATUS, "gh_successor"]].tolist() == [
+        EL.AC,
+        f"{EL.PHI}200",
+        EL.RETIRED,
+        EL.A_1_1,
+    ]
     assert old["gh_retired"] == pd.Timestamp("2027-03-31")
-    size = f"Φ{designed['gh_dn_mm']['Α-1']:g}"
-    assert new[["ΔΙΑΜΕΤΡΟΣ", "ΚΑΤΑΣΤΑΣΗ", "ΕΤΟΣ", "ΟΔΟΣ"]].tolist() == [size, "ΕΝΕΡΓΟΣ", 2027, "Ελευθερίας"]
+    size = f"{EL.PHI}{designed['gh_dn_mm'][EL.A_1]:g}"
+    assert new[[EL.DIAMETER, EL.STATUS, EL.YEAR, EL.STREET]].tolist() == [size, EL.ACTIVE, 2027, EL.Liberty_St]
     assert new.geometry == old.geometry
-    assert pipes["ΟΔΟΣ"]["Ν1"] == "Νέα"
-    assert read(register, HYDRANTS, "ΚΩΔΙΚΟΣ").geometry["Υ4"].distance(point(1100, -50)) < 1e-6
+    assert pipes[EL.STREET][EL.N1] == EL.New_St
+    assert read(register, HYDRANTS, EL.CODE).geometry[EL.Y4].distance(point(1100, -50)) < 1e-6
     for layer in (PIPES, HYDRANTS):
         assert_index_is_right(register, layer)
     assert rows(register, f"SELECT max_x FROM gpkg_contents WHERE table_name = '{PIPES}'")[0][0] == pytest.approx(
         ORIGIN[0] + 1100
     )
-    history = rows(register, "SELECT old_value, new_value FROM gh_history WHERE asset = 'Α-2' AND field = 'ΚΑΤΑΣΤΑΣΗ'")
-    assert history == [('"ΕΝΕΡΓΟΣ"', '"ΚΑΤΑΡΓΗΜΕΝΟΣ"')]
+    history = rows(
+        register, f"SELECT old_value, new_value FROM gh_history WHERE asset = '{EL.A_2}' AND field = '{EL.STATUS}'"
+    )
+    assert history == [(f'"{EL.ACTIVE}"', f'"{EL.RETIRED}"')]
     replaced = [(row["material"], row["dn_mm"], round(row["length_m"]), row["cost_eur"]) for row in told["replaced"]]
     assert replaced == [
-        ("AC", 150, 400, designed["gh_cost_eur"]["Α-2"]),
-        ("AC", 200, 400, designed["gh_cost_eur"]["Α-1"]),
+        ("AC", 150, 400, designed["gh_cost_eur"][EL.A_2]),
+        ("AC", 200, 400, designed["gh_cost_eur"][EL.A_1]),
     ]
 
 
@@ -123,12 +131,12 @@ def test_a_dry_run_shows_the_same_and_a_repeat_does_nothing(register, study):
 
 
 def test_undo_restores_every_value_update_by_update(register, study):
-    edit(register, f"UPDATE {PIPES} SET ΑΤΜ = NULL WHERE ΚΩΔΙΚΟΣ = 'Α-0'")
+    edit(register, f"UPDATE {PIPES} SET {EL.ATM} = NULL WHERE {EL.CODE} = '{EL.A_0}'")
     first = content(register)
     update(register, study)
     second = content(register)
     assert counts(update(register, study, attributes='["gh_flow_lps", "gh_pressure_m"]')) == {"changed": 10}
-    assert read(register, PIPES, "ΚΩΔΙΚΟΣ")["gh_flow_lps"]["Α-1-1"] == 24
+    assert read(register, PIPES, EL.CODE)["gh_flow_lps"][EL.A_1_1] == 24
     assert result("update", register, "--undo", "--dry-run")["update"] == 2
     for state in (second, first):
         cli("update", register, "--undo")
@@ -140,9 +148,9 @@ def test_undo_restores_every_value_update_by_update(register, study):
 
 def test_undo_does_not_lose_what_someone_did_since(register, study):
     update(register, study)
-    edit(register, f"UPDATE {PIPES} SET ΟΔΟΣ = 'Σχολείου' WHERE ΚΩΔΙΚΟΣ = 'Α-1-1'")
+    edit(register, f"UPDATE {PIPES} SET {EL.STREET} = '{EL.School_St}' WHERE {EL.CODE} = '{EL.A_1_1}'")
     before = dump(register)
-    assert re.search("Α-1-1.*ΟΔΟΣ.*Σχολείου", cli("update", register, "--undo", status=2))
+    assert re.search(f"{EL.A_1_1}.*{EL.STREET}.*{EL.School_St}", cli("update", register, "--undo", status=2))
     assert dump(register) == before
 
 
@@ -181,25 +189,30 @@ def test_an_update_that_the_register_rejects_halfway_writes_nothing(register, st
     ("statement", "feature", "cause"),
     [
         (
-            "UPDATE {} SET ΔΙΑΜΕΤΡΟΣ = 'Φ250' WHERE ΚΩΔΙΚΟΣ = 'Α-1'",
-            "Α-1",
+            f"UPDATE {PIPES} SET {EL.DIAMETER} = '{EL.PHI}250' WHERE {EL.CODE} = '{EL.A_1}'",
+            EL.A_1,
             "was 200 when the design was begun, and is 250 now",
         ),
-        ("UPDATE {} SET ΑΤΜ = 16 WHERE ΚΩΔΙΚΟΣ = 'Α-3'", "Α-3", "was 10 when the design was begun, and is 16 now"),
-        ("UPDATE {} SET ΔΙΑΜΕΤΡΟΣ = 'wide' WHERE ΚΩΔΙΚΟΣ = 'Α-1'", "Α-1", "cannot be read"),
-        ("UPDATE {} SET ΚΑΤΑΣΤΑΣΗ = 'ΚΑΤΑΡΓΗΜΕΝΟΣ' WHERE ΚΩΔΙΚΟΣ = 'Α-1'", "Α-1", "is retired"),
-        ("DELETE FROM {} WHERE ΚΩΔΙΚΟΣ = 'Α-4'", "Α-4", "no longer has it"),
+        (
+            f"UPDATE {PIPES} SET {EL.ATM} = 16 WHERE {EL.CODE} = '{EL.A_3}'",
+            EL.A_3,
+            "was 10 when the design was begun, and is 16 now",
+        ),
+        (f"UPDATE {PIPES} SET {EL.DIAMETER} = 'wide' WHERE {EL.CODE} = '{EL.A_1}'", EL.A_1, "cannot be read"),
+        (f"UPDATE {PIPES} SET {EL.STATUS} = '{EL.RETIRED}' WHERE {EL.CODE} = '{EL.A_1}'", EL.A_1, "is retired"),
+        (f"DELETE FROM {PIPES} WHERE {EL.CODE} = '{EL.A_4}'", EL.A_4, "no longer has it"),
     ],
 )
 def test_what_someone_changed_since_is_a_conflict_and_the_rest_is_carried(register, study, statement, feature, cause):
-    edit(register, statement.format(PIPES))
-    query = f"SELECT fid, ΥΛΙΚΟ, ΔΙΑΜΕΤΡΟΣ, ΑΤΜ, ΚΑΤΑΣΤΑΣΗ FROM {PIPES} WHERE ΚΩΔΙΚΟΣ LIKE '{feature}%'"
+    edit(register, statement)
+    columns = f"fid, {EL.MATERIAL}, {EL.DIAMETER}, {EL.ATM}, {EL.STATUS}"
+    query = f"SELECT {columns} FROM {PIPES} WHERE {EL.CODE} LIKE '{feature}%'"
     before = rows(register, query)
     (held,) = update(register, study, "--strict", status=1)["held"]
     assert (held["reason"], held["feature"]) == ("conflict", feature)
     assert cause in held["message"]
     assert rows(register, query) == before
-    assert read(register, PIPES, "ΚΩΔΙΚΟΣ")["gh_successor"]["Α-2"] == "Α-2-1"
+    assert read(register, PIPES, EL.CODE)["gh_successor"][EL.A_2] == EL.A_2_1
 
 
 def test_a_stale_design_and_a_locked_register_are_refused(register, study, tmp_path, monkeypatch):
@@ -256,7 +269,7 @@ def test_without_ids_pipes_are_matched_by_place_in_any_crs(tmp_path, drawn, line
         (["P", "P"], [line((0, 0), (1000, 0)), line((0, 50), (1000, 50))], "2 assets in service have its id"),
         (["P", "Q"], [line((0, 20), (1000, 20)), line((0, 0), (1000, 0))], "lies at another, Q"),
         (["P"], [line((0, 900), (1000, 900))], "lies 900 m away"),
-        (["Ρ"], [line((0, 9), (1000, 9))], "'P' has a Latin P where 'Ρ' has a Greek Ρ"),
+        ([EL.RHO], [line((0, 9), (1000, 9))], f"'P' has a Latin P where '{EL.RHO}' has a Greek {EL.RHO}"),
         (["P"], [line((1000, 0), (1060, 0))], "another course and other ends"),
         (["P"], [line((0, 0), (1500, 0))], "only a part of P"),
     ],
@@ -371,11 +384,11 @@ def test_a_register_designed_in_place_is_updated_and_its_retired_pipes_stay_out(
     design(register, **options, settings={"assets.replace": "AC", "irrigation.split_pipes": False})
     assert counts(update(register, register)) == {"added": 2, "retired": 2}
     assert update(register, register)["counts"] == NOTHING
-    again = design(register).pipes.set_index("ΚΩΔΙΚΟΣ")
-    assert again["gh_flow_lps"].dropna().to_dict() == {"Α-3": 6, "Α-4": 6, "Α-1-1": 18, "Α-2-1": 12}
+    again = design(register).pipes.set_index(EL.CODE)
+    assert again["gh_flow_lps"].dropna().to_dict() == {EL.A_3: 6, EL.A_4: 6, EL.A_1_1: 18, EL.A_2_1: 12}
     assert update(register, register)["counts"] == NOTHING
     cli("update", register, "--undo")
-    assert read(register, PIPES)["ΚΩΔΙΚΟΣ"].tolist() == layers()[PIPES]["ΚΩΔΙΚΟΣ"].tolist()
+    assert read(register, PIPES)[EL.CODE].tolist() == layers()[PIPES][EL.CODE].tolist()
     assert len(read(register, TANKS)) == 1
 
 
@@ -393,4 +406,4 @@ def test_the_commands_of_the_manual(tmp_path, monkeypatch):
         cli(*shlex.split(command, comments=True))
         states[command] = content(register)
     assert [state == before for state in states.values()] == [True, True, True, False, True]
-    assert "Α-1-1" in list(states.values())[3]
+    assert EL.A_1_1 in list(states.values())[3]

@@ -9,9 +9,10 @@ import pandas as pd
 import shapely
 
 from geohydro.project import geopackage as gpkg
+from tests.greek import EL
 from tests.support import GREEK_GRID, ORIGIN, cli, write_dem
 
-PIPES, HYDRANTS, TANKS = "ΑΓΩΓΟΙ", "ΥΔΡΟΛΗΨΙΕΣ", "ΔΕΞΑΜΕΝΕΣ"
+PIPES, HYDRANTS, TANKS = EL.PIPES, EL.HYDRANTS, EL.TANKS
 
 
 def line(*points):
@@ -25,18 +26,18 @@ def point(x, y):
 def layers():
     pipes = pd.DataFrame(
         [
-            ("Α-1", "Α/Τ", "Φ200", 10, "ΕΝΕΡΓΟΣ", "Ελευθερίας", 1974, line((0, 0), (200, 10), (400, 0))),
-            ("Α-2", "Α/Τ", "Φ150", 10, "ΕΝΕΡΓΟΣ", "Αγίου Νικολάου", None, line((400, 0), (800, 0))),
-            ("Α-3", "PVC", "Φ110", 10, "ΕΝΕΡΓΟΣ", "Μύλων", 1998, line((400, 300), (400, 0))),
-            ("Α-4", "HDPE", "Φ110", 10, "ΕΝΕΡΓΟΣ", "Μύλων", 2009, line((800, 0), (800, 250))),
-            ("Α-0", "Α/Τ", "Φ100", 10, "ΚΑΤΑΡΓΗΜΕΝΟΣ", "Μύλων", 1961, line((400, 0), (400, 300))),
+            (EL.A_1, EL.AC, f"{EL.PHI}200", 10, EL.ACTIVE, EL.Liberty_St, 1974, line((0, 0), (200, 10), (400, 0))),
+            (EL.A_2, EL.AC, f"{EL.PHI}150", 10, EL.ACTIVE, EL.Nicholas_St, None, line((400, 0), (800, 0))),
+            (EL.A_3, "PVC", f"{EL.PHI}110", 10, EL.ACTIVE, EL.Mill_St, 1998, line((400, 300), (400, 0))),
+            (EL.A_4, "HDPE", f"{EL.PHI}110", 10, EL.ACTIVE, EL.Mill_St, 2009, line((800, 0), (800, 250))),
+            (EL.A_0, EL.AC, f"{EL.PHI}100", 10, EL.RETIRED, EL.Mill_St, 1961, line((400, 0), (400, 300))),
         ],
-        columns=["ΚΩΔΙΚΟΣ", "ΥΛΙΚΟ", "ΔΙΑΜΕΤΡΟΣ", "ΑΤΜ", "ΚΑΤΑΣΤΑΣΗ", "ΟΔΟΣ", "ΕΤΟΣ", "geometry"],
-    ).astype({"ΕΤΟΣ": "Int64", "ΑΤΜ": float})
+        columns=[EL.CODE, EL.MATERIAL, EL.DIAMETER, EL.ATM, EL.STATUS, EL.STREET, EL.YEAR, "geometry"],
+    ).astype({EL.YEAR: "Int64", EL.ATM: float})
     hydrants = pd.DataFrame(
-        {"ΚΩΔΙΚΟΣ": ["Υ1", "Υ2", "Υ3"], "geometry": [point(400, 300), point(800, 0), point(800, 250)]}
+        {EL.CODE: [EL.Y1, EL.Y2, EL.Y3], "geometry": [point(400, 300), point(800, 0), point(800, 250)]}
     )
-    tanks = pd.DataFrame({"ΟΝΟΜΑ": ["Δ1"], "ΣΤΑΘΜΗ": [165.0], "geometry": [point(0, 0)]})
+    tanks = pd.DataFrame({EL.NAME: [EL.D1], EL.LEVEL: [165.0], "geometry": [point(0, 0)]})
     return {PIPES: pipes, HYDRANTS: hydrants, TANKS: tanks}
 
 

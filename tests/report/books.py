@@ -8,6 +8,7 @@ import pandas as pd
 from pypdf import PdfReader
 
 import geohydro
+from tests.greek import EL
 from tests.support import GREEK_GRID, cli, node, pipe, sets, write_project
 
 
@@ -57,7 +58,7 @@ def printed(texts, title):
     """The lines of the pages that hold a table, from its title to the next title."""
     lines = []
     for text in texts:
-        for part in re.split(r"^(?:Table|Πίνακας) \d+\. ", text, flags=re.M)[1:]:
+        for part in re.split(rf"^(?:Table|{EL.Table}) \d+\. ", text, flags=re.M)[1:]:
             if part.splitlines()[0] == title:
                 lines += part.splitlines()[1:]
     assert lines, f"no table {title!r}"

@@ -14,6 +14,7 @@ from geohydro.report.document import Column, DataTable, Heading, TitleBlock
 from geohydro.report.formats import pdf
 from geohydro.report.formats.columns import PAGE_MM, fitted
 from geohydro.report.typography import width
+from tests.greek import EL
 from tests.report.books import designed, figures, fork, pages, printed, report
 from tests.support import cli, read
 
@@ -81,7 +82,7 @@ def test_only_fonts_that_ship_with_the_libraries_are_used(irrigation_book):
 
 def test_a_greek_sewer_book_has_decimal_commas_and_the_figures_of_the_layers(sewer):
     texts = pages(report(sewer, ".pdf", "el"))
-    levels, flows = printed(texts, "Κλάδοι: υψόμετρα"), printed(texts, "Κλάδοι: υδραυλικά στοιχεία")
+    levels, flows = printed(texts, EL.Sewer_levels), printed(texts, EL.Sewer_flows)
     assert not [line for line in levels + flows if re.search(r" \d+\.\d", line) and "geohydro" not in line]
     for row in read(sewer, "gh_segments").query("gh_kind == 'gravity'").itertuples():
         up, down, slope, *_ = figures(levels, row.id, 6, "el")
@@ -91,10 +92,10 @@ def test_a_greek_sewer_book_has_decimal_commas_and_the_figures_of_the_layers(sew
         flow, _, fill, _, speed, _ = figures(flows, row.id, 6, "el")
         assert (flow, fill, speed) == pytest.approx((row.gh_flow_lps, row.gh_fill, row.gh_velocity_ms), abs=0.0051)
     station = read(sewer, "gh_stations").iloc[0]
-    lines = printed(texts, f"Φύλλο αντλιοστασίου {station['station']}")
-    assert f"{station['pump_head_m']:.2f} m".replace(".", ",") in next(line for line in lines if "Μανομετρικό" in line)
-    assert any(f"Καμπύλη συστήματος {station['station']}" in text for text in texts)
-    assert "Μη επιβεβαιωμένη" in "".join(texts)
+    lines = printed(texts, f"{EL.Station_sheet} {station['station']}")
+    assert f"{station['pump_head_m']:.2f} m".replace(".", ",") in next(line for line in lines if EL.Pump_head in line)
+    assert any(f"{EL.System_curve} {station['station']}" in text for text in texts)
+    assert EL.Unconfirmed in "".join(texts)
 
 
 def test_a_supply_book_has_the_nodes_and_a_map_for_each_scenario(supply):
@@ -152,13 +153,15 @@ def test_a_long_table_is_the_same_whether_it_is_set_whole_or_in_parts(tmp_path, 
 
 @given(
     st.lists(
-        st.tuples(st.text("αβγΔWi ", min_size=1, max_size=40), st.text("WMi# ", max_size=90)), min_size=1, max_size=6
+        st.tuples(st.text(f"{EL.letters}Wi ", min_size=1, max_size=40), st.text("WMi# ", max_size=90)),
+        min_size=1,
+        max_size=6,
     ),
     st.lists(st.floats(-1e9, 1e9), max_size=12),
 )
 def test_any_table_fits_the_page_and_each_line_its_column(words, numbers):
     columns = [Column(f"t{n}", label) for n, (label, _) in enumerate(words)]
-    columns += [Column(f"n{n}", "Πιεζομετρικό ύψος", "m", "H", 2) for n in range(len(numbers))]
+    columns += [Column(f"n{n}", EL.Head, "m", "H", 2) for n in range(len(numbers))]
     values = [cell for _, cell in words] + numbers
     table = fitted(DataTable("T", columns, pd.DataFrame([values], columns=[column.name for column in columns])), "el")
     assert sum(table["widths"]) == pytest.approx(PAGE_MM)

@@ -5,19 +5,22 @@ from contextlib import closing
 import pytest
 
 from geohydro.project import geopackage
+from tests.greek import EL
 from tests.report.books import TOWN, cells, designed, drawing, fork, pages, report, texts, town
 from tests.sewer.towns import pumped, street
 from tests.support import cli, dump, node, pipe
 
 SUFFIXES = [".pdf", ".xlsx", ".dxf"]
 NODES, PIPES = ("=1+1", "#x$", r"\P", "$a_b$"), ("%%d^J{x}", "<r>&</r>", r'@"*\U+0041')
-TITLE = '#panic("x") *Έργο* &A <b>'
+TITLE = f'#panic("x") *{EL.Project}* &A <b>'
 
 
 @pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     return designed(
-        tmp_path_factory.mktemp("Έργα"), *fork(NODES, PIPES), {"irrigation.split_pipes": False, "report.title": TITLE}
+        tmp_path_factory.mktemp(EL.Projects),
+        *fork(NODES, PIPES),
+        {"irrigation.split_pipes": False, "report.title": TITLE},
     )
 
 
@@ -66,10 +69,12 @@ def test_refusals_name_their_remedy(awkward, tmp_path):
 
 def test_the_title_block_is_given_without_changing_the_project(awkward, tmp_path):
     before = dump(awkward)
-    said = cli("report", awkward, "-o", tmp_path / "T.XLSX", "--lang", "el", "--set", "report.client=ΤΟΕΒ", "--json")
+    said = cli(
+        "report", awkward, "-o", tmp_path / "T.XLSX", "--lang", "el", "--set", f"report.client={EL.CLIENT}", "--json"
+    )
     result = json.loads(said.splitlines()[-1])
     assert (result["event"], result["output"]) == ("result", str(tmp_path / "T.XLSX"))
-    assert {"Κύριος του έργου", "ΤΟΕΒ"} <= {cell.value for cell in cells(tmp_path / "T.XLSX")}
+    assert {EL.Client, EL.CLIENT} <= {cell.value for cell in cells(tmp_path / "T.XLSX")}
     assert dump(awkward) == before
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from geohydro import InputError
+from tests.greek import EL
 from tests.supply.towns import designed, flagged, source, tap, write_catalogue
 from tests.support import pipe
 
@@ -20,7 +21,7 @@ def test_a_plastic_pipe_that_no_catalogue_lists_has_its_wall(tmp_path):
 
 
 def test_a_material_is_known_in_any_spelling_and_named_if_not(tmp_path):
-    assert one_pipe(tmp_path, material="ΑΜΙΑΝΤΟΣΩΛΗΝΑΣ", dn_mm=100).segments["gh_roughness_mm"].item() == 0.5
+    assert one_pipe(tmp_path, material=EL.ASBESTOS_PIPE, dn_mm=100).segments["gh_roughness_mm"].item() == 0.5
     with pytest.raises(InputError, match="material 'bamboo' is not known"):
         one_pipe(tmp_path, material="bamboo", dn_mm=100)
 

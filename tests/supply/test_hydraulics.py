@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 
 from geohydro import InputError
 from geohydro.supply import solver
+from tests.greek import EL
 from tests.supply.towns import PLAIN, by_id, designed, epanet_heads, flagged, loss, main, source, tap
 from tests.support import cli, node, pipe, read, sets, write_project
 
@@ -240,13 +241,15 @@ def test_a_decimal_comma_in_the_locale_changes_nothing(tmp_path, monkeypatch):
 
 
 def test_two_runs_at_once_in_a_greek_folder(tmp_path):
-    folder, scratch = tmp_path / "Ύδρευση Παλαιφύτου", tmp_path / "προσωρινά"
+    folder, scratch = tmp_path / EL.Town_supply, tmp_path / EL.temporary
     folder.mkdir()
     scratch.mkdir()
-    flows = {"δίκτυο α.gpkg": 4.0, "δίκτυο β.gpkg": 9.0}
+    flows = {f"{EL.network_a}.gpkg": 4.0, f"{EL.network_b}.gpkg": 9.0}
     for name, flow in flows.items():
         write_project(
-            folder / name, [source("Δεξαμενή 1"), tap('κόμβος; "Α"', 1000, 0, flow)], [main("Α 1", (0, 0), (1000, 0))]
+            folder / name,
+            [source(f"{EL.Tank} 1"), tap(f'{EL.node}; "{EL.ALPHA}"', 1000, 0, flow)],
+            [main(f"{EL.ALPHA} 1", (0, 0), (1000, 0))],
         )
     places = {**os.environ, "TMPDIR": str(scratch), "TEMP": str(scratch), "PYTHONUTF8": "1"}
     words = [sys.executable, "-m", "geohydro", "design"]

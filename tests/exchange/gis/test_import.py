@@ -13,6 +13,7 @@ from geohydro import design, fields
 from geohydro.exchange.gis.names import field_named
 from geohydro.fields import SYSTEMS
 from geohydro.project.limits import LIMITS
+from tests.greek import EL, sample
 from tests.register.utility import (
     HYDRANTS,
     PIPES,
@@ -27,14 +28,8 @@ from tests.register.utility import (
 )
 from tests.support import GREEK_GRID, ORIGIN, cli, read
 
-NODES = """\
-Κόμβοι
-
-Κόμβος;Είδος;Χ;Υ;Υψόμετρο;Στάθμη;Παροχή (m³/h);Τεμάχιο
-Δ;Δεξαμενή;680.200,0;4.200.000;150;160;;007
-Κ1;ΥΔΡΟΛΗΨΙΑ;681.400;4.200.000;100,5;;7,2;012
-"""
-LINKS = "Από;Προς;Μήκος;Διάμετρος;Έτος\nΔ;κ1;1.250,0;PVC PN10 Ø110;1998\n"
+NODES = sample("nodes.csv")
+LINKS = sample("links.csv")
 
 
 def imported(tmp_path, *arguments, status=0):
@@ -57,10 +52,10 @@ def assert_is_the_utility(tmp_path, told):
     pipes, nodes = (read(tmp_path / "study.gpkg", layer, "id") for layer in ("pipes", "nodes"))
     assert (told["system"], told["parts"]) == ("irrigation", 1)
     assert told["length_m"] == pytest.approx(1350.5, abs=0.1)
-    assert pipes["dn_mm"].to_dict() == {"Α-1": 200, "Α-2": 150, "Α-3": 110, "Α-4": 110}
-    assert pipes["ΟΔΟΣ"]["Α-2"] == "Αγίου Νικολάου"
-    assert nodes["kind"].to_dict() == {"Υ1": "hydrant", "Υ2": "hydrant", "Υ3": "hydrant", "Δ1": "source"}
-    assert nodes["head_m"]["Δ1"] == 165
+    assert pipes["dn_mm"].to_dict() == {EL.A_1: 200, EL.A_2: 150, EL.A_3: 110, EL.A_4: 110}
+    assert pipes[EL.STREET][EL.A_2] == EL.Nicholas_St
+    assert nodes["kind"].to_dict() == {EL.Y1: "hydrant", EL.Y2: "hydrant", EL.Y3: "hydrant", EL.D1: "source"}
+    assert nodes["head_m"][EL.D1] == 165
 
 
 @pytest.mark.parametrize("cpg", ["1253", None, "UTF-8", "ISO-8859-1", "nonsense"])
@@ -74,12 +69,15 @@ def test_shapefiles_whatever_their_cpg_says(tmp_path, cpg):
 
 
 def test_a_shapefile_in_utf8_with_a_name_cut_in_mid_letter_and_a_wrong_cpg(tmp_path):
-    path = write(tmp_path / "a.shp", {"ΥΛΙΚΟ": ["Χάλυβας"], "ABCDEFGHIJ": ["Φ110"], "geometry": [line((0, 0), (9, 0))]})
+    path = write(
+        tmp_path / "a.shp",
+        {EL.MATERIAL: [EL.Steel], "ABCDEFGHIJ": [f"{EL.PHI}110"], "geometry": [line((0, 0), (9, 0))]},
+    )
     dbf = path.with_suffix(".dbf")
-    dbf.write_bytes(dbf.read_bytes().replace(b"ABCDEFGHIJ", "_ΔΙΑΜΕΤΡΟΣ".encode()[:10]))
+    dbf.write_bytes(dbf.read_bytes().replace(b"ABCDEFGHIJ", f"_{EL.DIAMETER}".encode()[:10]))
     path.with_suffix(".cpg").write_text("1253")
     imported(tmp_path, path, "--system", "irrigation")
-    assert read(tmp_path / "study.gpkg", "pipes").loc[0, ["material", "dn_mm"]].tolist() == ["Χάλυβας", 110]
+    assert read(tmp_path / "study.gpkg", "pipes").loc[0, ["material", "dn_mm"]].tolist() == [EL.Steel, 110]
 
 
 @pytest.mark.parametrize(
@@ -121,17 +119,17 @@ def test_a_geopackage_keeps_the_types_of_its_other_columns_and_leaves_its_other_
     assert rows(study, "SELECT kind, seen, turns, shut, status FROM nodes WHERE gh_layer = 'valves'") == [
         ("valve", "2020-02-01", 2**40, 0, "leaks")
     ]
-    assert rows(study, "SELECT ΕΤΟΣ, typeof(ΕΤΟΣ) FROM pipes LIMIT 2") == [(1974, "integer"), (None, "null")]
+    assert rows(study, f"SELECT {EL.YEAR}, typeof({EL.YEAR}) FROM pipes LIMIT 2") == [(1974, "integer"), (None, "null")]
 
 
 def test_one_geojson_with_points_and_lines(tmp_path):
     features = [
         {"name": "S", "type": "reservoir", "geometry": point(0, 0)},
-        {"name": "H", "type": "Υδροληψία", "geometry": point(100, 0)},
+        {"name": "H", "type": EL.Hydrant, "geometry": point(100, 0)},
         {"name": "P", "geometry": line((0, 0), (100, 0))},
     ]
     told = imported(tmp_path, write(tmp_path / "scheme.geojson", features))
-    assert told["mapping"]["values"] == {"kind": {"reservoir": "source", "Υδροληψία": "hydrant"}}
+    assert told["mapping"]["values"] == {"kind": {"reservoir": "source", EL.Hydrant: "hydrant"}}
     assert read(tmp_path / "study.gpkg", "nodes")["kind"].tolist() == ["source", "hydrant"]
 
 
@@ -139,12 +137,12 @@ def test_a_geojson_that_mixes_numbers_and_texts_in_a_column(tmp_path):
     line = {"type": "LineString", "coordinates": [[22, 38], [22.001, 38]]}
     features = [
         {"type": "Feature", "geometry": line, "properties": {"dn": dn, "tags": tags}}
-        for dn, tags in ((90, ["α"]), ("Φ110", {"b": 1}), ("12,5", None))
+        for dn, tags in ((90, [EL.alpha]), (f"{EL.PHI}110", {"b": 1}), ("12,5", None))
     ]
     (tmp_path / "a.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     imported(tmp_path, tmp_path / "a.geojson", "--system", "irrigation")
     assert rows(tmp_path / "study.gpkg", "SELECT dn_mm, tags FROM pipes") == [
-        (90, '["α"]'),
+        (90, f'["{EL.alpha}"]'),
         (110, '{"b": 1}'),
         (12.5, None),
     ]
@@ -154,9 +152,9 @@ def test_a_geojson_that_mixes_numbers_and_texts_in_a_column(tmp_path):
     ("heading", "role", "field"),
     [
         ("start_node", "pipes", "from_node"),
-        ("ΥΨΟΜΕ", "nodes", "ground_m"),
+        (EL.ELEVATION_CUT_SHORT, "nodes", "ground_m"),
         ("DIAM_IN", "pipes", "dn_mm"),
-        ("ΠΙΕΣΗ", "pipes", None),
+        (EL.PRESSURE, "pipes", None),
         ("Shape_Leng", "pipes", None),
     ],
 )
@@ -174,18 +172,18 @@ def test_the_chosen_layers_of_a_drawing(tmp_path):
     drawing = ezdxf.new()
     space, (x, y) = drawing.modelspace(), ORIGIN
     drawing.blocks.new("H").add_circle((0, 0), 2)
-    space.add_lwpolyline([(x, y, 0), (x + 100, y, 1), (x + 300, y, 0)], "xyb", dxfattribs={"layer": "PE Φ110"})
+    space.add_lwpolyline([(x, y, 0), (x + 100, y, 1), (x + 300, y, 0)], "xyb", dxfattribs={"layer": f"PE {EL.PHI}110"})
     space.add_line((x + 100, y), (x + 100, y + 50), dxfattribs={"layer": "W2"})
-    space.add_line((x, y + 9), (x + 500, y + 9), dxfattribs={"layer": "ΔΡΟΜΟΙ"})
-    space.add_blockref("H", (x + 300, y), dxfattribs={"layer": "ΥΔΡΟΛΗΨΙΕΣ"}).add_attrib("ID", "Υ1")
+    space.add_line((x, y + 9), (x + 500, y + 9), dxfattribs={"layer": EL.ROADS})
+    space.add_blockref("H", (x + 300, y), dxfattribs={"layer": EL.HYDRANTS}).add_attrib("ID", EL.Y1)
     space.add_point((x, y), dxfattribs={"layer": "W3"})
     drawing.saveas(path := tmp_path / "plan.dxf")
     assert "states no CRS" in refusal(tmp_path, path)
-    picks = ["--layer", "PE Φ110", "--layer", "W2=pipes", "--layer", "ΥΔΡΟΛΗΨΙΕΣ", "--layer", "W3=source"]
+    picks = ["--layer", f"PE {EL.PHI}110", "--layer", "W2=pipes", "--layer", EL.HYDRANTS, "--layer", "W3=source"]
     told = imported(tmp_path, path, "--crs", GREEK_GRID, *picks)
     assert told["length_m"] == pytest.approx(150 + 100 * 3.14159, abs=0.2)
     assert rows(tmp_path / "study.gpkg", "SELECT material, dn_mm FROM pipes") == [("PE", 110), (None, None)]
-    assert rows(tmp_path / "study.gpkg", "SELECT id, kind FROM nodes") == [("Υ1", "hydrant"), (None, "source")]
+    assert rows(tmp_path / "study.gpkg", "SELECT id, kind FROM nodes") == [(EL.Y1, "hydrant"), (None, "source")]
 
 
 def tables(tmp_path, nodes=NODES, links=LINKS):
@@ -197,7 +195,7 @@ def tables(tmp_path, nodes=NODES, links=LINKS):
 def workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes"])
-    for text in (NODES, LINKS.replace("Ø", "Φ")):
+    for text in (NODES, LINKS.replace("Ø", EL.PHI)):
         sheet = book.create_sheet()
         for row in text.splitlines():
             sheet.append(row.split(";"))
@@ -209,14 +207,14 @@ def workbook(tmp_path):
 def test_tables_of_nodes_and_pipes_are_ready_to_design(tmp_path, sources):
     assert imported(tmp_path, *sources(tmp_path))["problems"] == []
     designed = design(tmp_path / "study.gpkg")
-    assert designed.pipes.iloc[0][["gh_length_m", "gh_flow_lps", "gh_material", "Έτος"]].tolist() == [
+    assert designed.pipes.iloc[0][["gh_length_m", "gh_flow_lps", "gh_material", EL.Year]].tolist() == [
         1250,
         8,
         "PVC",
         1998,
     ]
     assert designed.pipes.geometry.iloc[0].equals(line((0, 0), (1200, 0)))
-    assert designed.nodes["Τεμάχιο"].tolist() == ["007", "012"]
+    assert designed.nodes[EL.Parcel].tolist() == ["007", "012"]
 
 
 @pytest.mark.parametrize(
@@ -224,13 +222,13 @@ def test_tables_of_nodes_and_pipes_are_ready_to_design(tmp_path, sources):
     [
         (
             NODES,
-            LINKS.replace("κ1", "K1"),
-            "row 2, field Προς: There is no node 'K1'. 'K1' has a Latin K where 'Κ1' has a Greek Κ.",
+            LINKS.replace(EL.k1, "K1"),
+            f"row 2, field {EL.To}: There is no node 'K1'. 'K1' has a Latin K where '{EL.K1}' has a Greek {EL.KAPPA}.",
         ),
         (NODES + "K1;;680300;4200000\n", LINKS, "Two ids look the same"),
-        (NODES, LINKS.replace("1.250,0", "1.250"), "field Μήκος: '1.250' is ambiguous"),
-        (NODES.replace("ΥΔΡΟΛΗΨΙΑ", "ΥΛ"), LINKS, "say what it stands for in the setting values.kind"),
-        (NODES.replace(";Χ;Υ;", ";Α;Β;"), LINKS, "A table needs x and y"),
+        (NODES, LINKS.replace("1.250,0", "1.250"), f"field {EL.Length}: '1.250' is ambiguous"),
+        (NODES.replace(EL.HYDRANT, EL.UNKNOWN_KIND), LINKS, "say what it stands for in the setting values.kind"),
+        (NODES.replace(f";{EL.CHI};{EL.UPSILON};", f";{EL.ALPHA};{EL.BETA};"), LINKS, "A table needs x and y"),
         (NODES.replace("m³/h", "m³"), LINKS, "is no unit of demand_lps"),
     ],
 )
@@ -256,7 +254,7 @@ def test_the_user_s_mapping_wins_is_saved_and_gives_the_same_again(tmp_path):
     paths = write_shapefiles(tmp_path)
     options = ["--set", "fields.pipes.pn_bar=", "--set", "values.material.HDPE=PE", "--layer", "tanks=pump"]
     first = imported(tmp_path, *paths, *options)
-    assert rows(tmp_path / "study.gpkg", "SELECT material, pn_bar FROM pipes WHERE id = 'Α-4'") == [("PE", None)]
+    assert rows(tmp_path / "study.gpkg", f"SELECT material, pn_bar FROM pipes WHERE id = '{EL.A_4}'") == [("PE", None)]
     again = result("import", *paths, "-o", tmp_path / "again.gpkg", "--config", first["mapping_file"])
     assert again["mapping"] == first["mapping"]
     for layer in ("pipes", "nodes"):
@@ -266,7 +264,7 @@ def test_the_user_s_mapping_wins_is_saved_and_gives_the_same_again(tmp_path):
 def test_a_dry_run_shows_the_mapping_and_writes_nothing(tmp_path):
     paths = write_shapefiles(tmp_path)
     before = set(tmp_path.iterdir())
-    assert 'dn_mm = "ΔΙΑΜΕΤΡΟΣ"' in cli("import", *paths, "-o", tmp_path / "study.gpkg", "--dry-run")
+    assert f'dn_mm = "{EL.DIAMETER}"' in cli("import", *paths, "-o", tmp_path / "study.gpkg", "--dry-run")
     assert set(tmp_path.iterdir()) == before
 
 
@@ -280,7 +278,7 @@ def test_no_file_is_overwritten(tmp_path):
 
 def test_a_junction_under_a_device_is_merged_into_it(tmp_path):
     junctions = pd.DataFrame(
-        {"ΚΩΔΙΚΟΣ": ["J1", "J2"], "demand": [1.5, 2], "z": [99, 99], "geometry": [point(800, 0)] * 2}
+        {EL.CODE: ["J1", "J2"], "demand": [1.5, 2], "z": [99, 99], "geometry": [point(800, 0)] * 2}
     )
     path = write_register(tmp_path / "a.gpkg", layers() | {"junctions": junctions})
     assert imported(tmp_path, path, "--dem", write_ground(tmp_path / "dem.tif"))["problems"] == []
@@ -288,7 +286,7 @@ def test_a_junction_under_a_device_is_merged_into_it(tmp_path):
         tmp_path / "study.gpkg",
         "SELECT id, gh_layer, demand_lps, ground_m, gh_merged FROM nodes WHERE gh_merged NOTNULL",
     )
-    assert found == [("Υ2", HYDRANTS, 3.5, 99, "J1, J2")]
+    assert found == [(EL.Y2, HYDRANTS, 3.5, 99, "J1, J2")]
 
 
 def test_a_gap_is_reported_and_the_project_still_written(tmp_path):
@@ -300,7 +298,7 @@ def test_a_gap_is_reported_and_the_project_still_written(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("layer", "system"), [("manholes", "sewer"), ("ΠΥΡΟΣΒΕΣΤΙΚΟΙ ΚΡΟΥΝΟΙ", "supply"), ("hydrants", "irrigation")]
+    ("layer", "system"), [("manholes", "sewer"), (EL.FIRE_HYDRANTS, "supply"), ("hydrants", "irrigation")]
 )
 def test_the_system_is_told_from_the_kinds(tmp_path, layer, system):
     tables = {PIPES: layers()[PIPES], layer: layers()[HYDRANTS]}
@@ -341,10 +339,10 @@ def test_each_of_our_fields_is_known_as_a_shapefile_cuts_it(system):
 @pytest.mark.parametrize(
     ("columns", "sizes"),
     [
-        ({"label": ["Φ110", "PVC PN10 Ø63"]}, [110, 63]),
+        ({"label": [f"{EL.PHI}110", "PVC PN10 Ø63"]}, [110, 63]),
         ({"TYPE": ["PE DN 90", '4"'], "name": ["D1", "D2"]}, [90, 101.6]),
-        ({"note": ["Φ110", "Φ111"]}, [None, None]),
-        ({"old": ["Φ90", "Φ90"], "new": ["Φ110", "Φ110"]}, [None, None]),
+        ({"note": [f"{EL.PHI}110", f"{EL.PHI}111"]}, [None, None]),
+        ({"old": [f"{EL.PHI}90", f"{EL.PHI}90"], "new": [f"{EL.PHI}110", f"{EL.PHI}110"]}, [None, None]),
     ],
 )
 def test_sizes_are_found_in_the_only_column_of_labels(tmp_path, columns, sizes):
