@@ -21,7 +21,7 @@ from geohydro.network.build import build_network
 from geohydro.network.levels import with_levels
 from geohydro.network.model import Network
 from geohydro.pipeline.places import place_findings
-from geohydro.pipeline.rules import SHEET, drawing_findings
+from geohydro.pipeline.rules import LOOKUP_TABLE, MIGRATED, drawing_findings
 from geohydro.progress import Progress, part, silent
 from geohydro.project.dem import open_dem
 from geohydro.project.file import Project, read_project, write_results
@@ -111,7 +111,8 @@ def prepared(
                 raise InputError(_distinct(problems))
             findings = drawing_findings(built, levelled, settings.network)
             findings += place_findings(drawing, levelled.network, terrain)
-            findings += [SHEET.overall(levelled.network, True, note=note) for note in project.setup.notes]
+            findings += [LOOKUP_TABLE.overall(levelled.network, True, note=note) for note in project.setup.notes]
+            findings += [MIGRATED.overall(levelled.network, True, note=note) for note in project.migration_notes]
             yield Job(project, levelled.network, inputs, findings)
     except InputError as error:
         named = in_users_names(error.problems, project.sources) if project else error.problems

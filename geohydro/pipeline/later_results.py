@@ -19,9 +19,9 @@ from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.findings import Findings, Rule
 from geohydro.network.frame import Frame
-from geohydro.project import geopackage as gpkg
 from geohydro.project.file import Project, StoredDesign, read_design, write_results
 from geohydro.project.fingerprint import AFTER_DESIGN
+from geohydro.project.migrations import opened_project
 from geohydro.project.result_tables import Tables, findings_tables, on_map, summary_table, with_status
 from geohydro.project.stored_settings import ProjectSettings, flat_settings, read_setup
 from geohydro.results import Figure
@@ -53,7 +53,7 @@ def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign
     """
     design = read_design(path)
     try:
-        with gpkg.opened(path) as db:
+        with opened_project(path) as db:
             asked = read_setup(db, path, given)
         if problems := _changes_of_design(command, design.project.setup, asked):
             raise InputError(problems)

@@ -101,11 +101,18 @@ OUTSIDE_CRS = Rule(
     ),
     "km",
 )
-SHEET = Rule(
+LOOKUP_TABLE = Rule(
     "sheet",
     "warning",
     "",
     Text("The lists are read whole, as their files stand"),
+    Text("{note}"),
+)
+MIGRATED = Rule(
+    "migrated",
+    "note",
+    "",
+    Text("Changes made to a project of an earlier release"),
     Text("{note}"),
 )
 

@@ -12,6 +12,7 @@ from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_project
+from geohydro.project.migrations import migrate, opened_project
 from geohydro.project.stored_settings import file_keys, flat_settings, read_setup, write_setup
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared
@@ -21,7 +22,8 @@ def project_settings(path: Path, given: Mapping[str, Any]) -> list[dict[str, Any
     """The settings of a project, after storing the `given` ones in it."""
     try:
         _drop_outdated_runs(path, given)
-        with gpkg.transaction(path) if given else gpkg.opened(path) as db:
+        with gpkg.transaction(path) if given else opened_project(path) as db:
+            migrate(db)
             setup = read_setup(db, path, given)
             if given:
                 write_setup(db, setup)
@@ -36,7 +38,7 @@ def _drop_outdated_runs(path: Path, given: Mapping[str, Any]) -> None:
     The bill follows at once, since it holds the air vessels that the settings of `transient` ask for.
     """
     for command in given.keys() & {"transient", "reliability"}:
-        with gpkg.opened(path) as db:
+        with opened_project(path) as db:
             old, new = (getattr(read_setup(db, path, values).settings, command) for values in ({}, given))
         if old != new and design_state(path) == "current":
             design = read_for(command, path, {command: given[command]})

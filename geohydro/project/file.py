@@ -15,10 +15,12 @@ from pyproj import CRS
 from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import SYSTEMS, Table
+from geohydro.locale import Text
 from geohydro.network.drawing import Drawing
 from geohydro.project import geopackage as gpkg
 from geohydro.project.fingerprint import fingerprint, layers_digest
 from geohydro.project.layers import Source, by_layer, find_sources, in_users_names, read_drawing, read_layer
+from geohydro.project.migrations import NOTES, migrate, migration_notes, opened_project
 from geohydro.project.result_tables import Tables, layer_columns, result_tables
 from geohydro.project.stored_settings import ProjectSettings, moved, read_meta, read_setup, write_meta, write_setup
 from geohydro.project.styles import store_styles
@@ -32,6 +34,7 @@ class Project:
     setup: ProjectSettings
     sources: dict[str, Source]
     fingerprint: str
+    migration_notes: tuple[Text, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,13 @@ class StoredDesign:
 def _project(db: sqlite3.Connection, path: Path, given: Mapping[str, Any]) -> Project:
     setup = read_setup(db, path, given)
     sources = find_sources(db, setup.settings)
-    return Project(path, setup, sources, fingerprint(db, layers_digest(db, sources), setup.settings.system))
+    digest = fingerprint(db, layers_digest(db, sources), setup.settings.system)
+    return Project(path, setup, sources, digest, tuple(migration_notes(read_meta(db))))
 
 
 def read_project(path: Path, given: Mapping[str, Any]) -> tuple[Project, Drawing, list[Problem]]:
     """A project under the `given` settings, its drawing, and the faults of its features."""
-    with gpkg.opened(path) as db:
+    with opened_project(path) as db:
         project = _project(db, path, given)
         setup = project.setup
         try:
@@ -68,7 +72,7 @@ def _state(project: Project, meta: Mapping[str, str]) -> str:
 
 def design_state(path: Path) -> str:
     """Whether a project's results are `none`, `current`, or `stale`: its input has changed since."""
-    with gpkg.opened(path) as db:
+    with opened_project(path) as db:
         meta = read_meta(db)
         try:
             return _state(_project(db, path, {}), meta)
@@ -82,7 +86,7 @@ def read_design(path: Path, given: Mapping[str, Any] | None = None) -> StoredDes
     `given` may change the settings that are read after a design, such as those of the report.
     """
     try:
-        with gpkg.opened(path) as db:
+        with opened_project(path) as db:
             project, meta = _project(db, path, given or {}), read_meta(db)
             if _state(project, meta) == "none":
                 raise refusal("The project has no design yet.", "Run `geohydro design` first.")
@@ -124,6 +128,7 @@ def write_results(project: Project, tables: Tables, copy: Path | None = None, *,
     columns = layer_columns(tables, system)
     in_place = copy is None or (copy.exists() and copy.samefile(project.path))
     with gpkg.transaction(project.path) if in_place or copy is None else _copied(project.path, copy) as db:
+        migrate(db)
         sources = find_sources(db, project.setup.settings)
         layers = layers_digest(db, sources)
         if fingerprint(db, layers, system) != project.fingerprint:
@@ -136,7 +141,8 @@ def write_results(project: Project, tables: Tables, copy: Path | None = None, *,
                 _write_columns(db, layer, own)
         write_setup(db, project.setup if copy is None else moved(project.setup, project.path.parent, copy.parent))
         store_styles(db, sources, project.setup.settings)
-        stamp = {"designed_by": __version__, "designed_at": datetime.now(UTC).isoformat(timespec="seconds")}
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        stamp = {"designed_by": __version__, "designed_at": now, NOTES: None}  # the notes are among the findings now
         write_meta(db, fingerprint=fingerprint(db, layers, system), **(stamp if designed else {}))
 
 

@@ -9,10 +9,12 @@ from typing import Any
 from geohydro.fields import System
 from geohydro.project.geopackage import Layer, find_layer, has_table, quoted
 from geohydro.project.layers import Source
-from geohydro.project.stored_settings import lookup_table_declarations
+from geohydro.project.stored_settings import lookup_table_declarations, read_meta
 
 AFTER_DESIGN = ("report.", "registry.", "transient.", "reliability.")
 """Settings that no design reads."""
+BEFORE_MIGRATION, AFTER_MIGRATION = "fingerprint_before_migration", "fingerprint_after_migration"
+"""Keys of `gh_meta`: the two fingerprints of the same input, on either side of the last migration."""
 
 
 def _add(digest: Any, db: sqlite3.Connection, name: str, layer: Layer, columns: Mapping[str, str]) -> None:
@@ -38,7 +40,11 @@ def layers_digest(db: sqlite3.Connection, sources: Mapping[str, Source]) -> str:
 
 
 def fingerprint(db: sqlite3.Connection, layers: str, system: System) -> str:
-    """Of the digest of the user's `layers`, and the stored settings and sheets."""
+    """A digest of the stored settings and lookup tables, together with the digest of the user's `layers`.
+
+    Input that only a migration has changed keeps the fingerprint that it had. The stored design, and the history of a
+    register that was updated from it, know it by that one.
+    """
     digest = hashlib.sha256(layers.encode())
     for table in lookup_table_declarations(system):
         if lookup_table := find_layer(db, f"gh_{table.name}"):
@@ -47,4 +53,5 @@ def fingerprint(db: sqlite3.Connection, layers: str, system: System) -> str:
         for key, value in db.execute("SELECT key, value FROM gh_settings ORDER BY key"):
             if not str(key).startswith(AFTER_DESIGN):
                 digest.update(f"{key}={value}\0".encode())
-    return digest.hexdigest()
+    meta = read_meta(db)
+    return meta[BEFORE_MIGRATION] if digest.hexdigest() == meta.get(AFTER_MIGRATION) else digest.hexdigest()

@@ -3,7 +3,7 @@
 import sqlite3
 import struct
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -34,15 +34,10 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
     if not path.is_file():
         raise refusal("There is no such file.", "Check the path.", path)
     try:
-        db = sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None)
-        try:
-            db.text_factory = lambda raw: raw.decode("utf-8", "replace")
-            _register_functions(db)
+        with closing(_connect(path)) as db:
             if not has_table(db, "gpkg_contents"):
                 raise refusal("The file is not a GeoPackage.", "Make a project with `geohydro new` or `import`.", path)
             yield db
-        finally:
-            db.close()
     except sqlite3.Error as error:
         raise _refusal_for(error, path) from error
 
@@ -59,6 +54,21 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
         finally:
             with suppress(sqlite3.Error):  # the journal that a failed rollback leaves is played at the next opening
                 db.rollback()
+
+
+@contextmanager
+def temporary_copy(db: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
+    """A connection to a copy of the database, which SQLite deletes when the block ends."""
+    with closing(_connect("")) as copy:
+        db.backup(copy)
+        yield copy
+
+
+def _connect(path: Path | str) -> sqlite3.Connection:
+    db = sqlite3.connect(path, timeout=_LOCK_WAIT_S, isolation_level=None)
+    db.text_factory = lambda raw: raw.decode("utf-8", "replace")
+    _register_functions(db)
+    return db
 
 
 def _refusal_for(error: sqlite3.Error, path: Path) -> InputError:

@@ -24,6 +24,7 @@ from geohydro.settings import Settings
 from geohydro.settings.resolve import declared, nested, overlay, resolve
 
 FORMAT_VERSION = 1
+"""The format of a new project. `migrations.STEPS` brings the earlier formats up to it."""
 _PAIR = (text("key", "Key"), text("value", "Value"))
 _META, _SETTINGS = Table("gh_meta", "result", _PAIR), Table("gh_settings", "result", _PAIR)
 
@@ -59,9 +60,12 @@ def read_meta(db: sqlite3.Connection) -> dict[str, str]:
     return meta
 
 
-def write_meta(db: sqlite3.Connection, **values: str) -> None:
-    meta = read_meta(db) | values | {"format_version": str(FORMAT_VERSION), "geohydro_version": __version__}
-    replace_table(db, _META, pd.DataFrame(meta.items(), columns=["key", "value"]))
+def write_meta(db: sqlite3.Connection, **values: str | None) -> None:
+    """Set keys of `gh_meta`; None deletes one. A file keeps the format that it states until it is migrated."""
+    meta = read_meta(db) | values
+    meta |= {"format_version": meta.get("format_version", str(FORMAT_VERSION)), "geohydro_version": __version__}
+    rows = [(key, value) for key, value in meta.items() if value is not None]
+    replace_table(db, _META, pd.DataFrame(rows, columns=["key", "value"]))
 
 
 def read_config(path: Path) -> dict[str, Any]:
