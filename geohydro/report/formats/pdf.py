@@ -102,7 +102,7 @@ def _items(blocks: Sequence[Block], language: Language) -> Iterator[Item]:
                 yield {**fitted(block, language), "title": titled(Text("Table"), block.title)}
 
 
-def _next_part(items: deque[Item], typesetter: "_Press") -> tuple[list[Item], Item | None]:
+def _next_part(items: deque[Item], typesetter: "_Typesetter") -> tuple[list[Item], Item | None]:
     """Takes the items of a part, and gives the whole of its last table if only the start of that is in the part."""
     part: list[Item] = []
     cells = 0
