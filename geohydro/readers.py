@@ -11,24 +11,24 @@ from geohydro.locale import Language, Reader, Text
 from geohydro.settings.resolve import declared
 
 _ACTIONS = {
-    "check": (Text("dock|Check"), Text("Check of the input")),
-    "design": (Text("dock|Design"), Text("Design")),
+    "check": (Text("button|Check"), Text("Check of the input")),
+    "design": (Text("button|Design"), Text("Design")),
     "example": (Text("Example"), Text("Example")),
-    "export": (Text("Export"), Text("Export")),
+    "export": (Text("button|Export"), Text("Export")),
     "import": (Text("Import"), Text("Import")),
     "new": (Text("New"), Text("New project")),
     "reliability": (Text("Reliability"), Text("On-demand reliability")),
-    "report": (Text("dock|Report"), Text("Report")),
+    "report": (Text("button|Report"), Text("Report")),
     "settings": (Text("Settings"), Text("Settings")),
     "transient": (Text("Transients"), Text("Transient analysis")),
-    "update": (Text("Update the register"), Text("Update of the register")),
+    "update": (Text("Register"), Text("Update of the register")),
 }
 """For each command, its button in the plugin and its name in the book."""
 _OPTIONS = {
     "config": Text("Settings file"),
     "crs": Text("CRS"),
-    "dem": Text("DEM"),
-    "encoding": Text("Code page"),
+    "dem": Text("button|DEM"),
+    "encoding": Text("Encoding"),
     "hour": Text("Design hour"),
     "layer": Text("Layers"),
     "system": Text("System"),
