@@ -33,11 +33,11 @@ class Findings:
         rows = [{name: cells[row] for name, cells in columns.items()} for row in range(len(self.rows))]
         forms = {name: form for _, name, form, _ in Formatter().parse(message.message)}
         if forms.get("value") == forms.get("limit") and (fixed := re.fullmatch(r"\.(\d)f", forms.get("value") or "")):
-            rows = [row | _told_apart(row["value"], row["limit"], int(fixed[1])) for row in rows]
+            rows = [row | _with_more_decimals(row["value"], row["limit"], int(fixed[1])) for row in rows]
         return [message.filled(**row) for row in rows]
 
 
-def _told_apart(value: float, limit: float, decimals: int) -> dict[str, Text]:
+def _with_more_decimals(value: float, limit: float, decimals: int) -> dict[str, Text]:
     """A value and its limit with up to three more decimals, where they would otherwise read the same."""
     forms = [f".{decimals + more}f" for more in range(4)]
     form = next((form for form in forms if format(value, form) != format(limit, form)), forms[0])
@@ -61,14 +61,14 @@ class Rule:
 
     def at_nodes(self, network: Network, where: Any, **values: Any) -> Findings:
         rows = _rows(where)
-        return self.at("nodes", network.nodes["id"].iloc[rows], network.xy[rows], **_taken(values, rows))
+        return self.at("nodes", network.nodes["id"].iloc[rows], network.xy[rows], **_at_rows(values, rows))
 
     def on_links(self, network: Network, where: Any, share: Any = 0.5, **values: Any) -> Findings:
         """Findings on links, each shown at a `share` of its length."""
         rows = _rows(where)
         along = np.broadcast_to(np.asarray(share, float), len(network.links))[rows]
         xy = network.lines.at(rows, along) if len(rows) else np.empty((0, 2))
-        return self.at("pipes", network.links["pipe"].iloc[rows], xy, **_taken(values, rows))
+        return self.at("pipes", network.links["pipe"].iloc[rows], xy, **_at_rows(values, rows))
 
     def overall(self, network: Network, broken: bool, **values: Any) -> Findings:
         """A finding about the whole project, shown at its first node."""
@@ -86,7 +86,7 @@ def _rows(where: Any) -> Ints:
     return np.flatnonzero(where) if where.dtype == bool else where.astype(np.int64)
 
 
-def _taken(values: dict[str, Any], rows: Ints) -> dict[str, Any]:
+def _at_rows(values: dict[str, Any], rows: Ints) -> dict[str, Any]:
     return {
         name: np.asarray(value)[rows] if isinstance(value, np.ndarray | pd.Series) and value.ndim else value
         for name, value in values.items()

@@ -19,7 +19,7 @@ class DesignInputs:
     settings: Settings
     catalogue: Catalogue
     lookup_tables: Mapping[str, pd.DataFrame]
-    """Each sheet declared in `fields`, by name, with all its declared columns."""
+    """Each lookup table that is declared in `fields`, by name, with all its declared columns."""
 
 
 @dataclass(frozen=True)

@@ -81,8 +81,8 @@ def settings_page() -> str:
     parts = [
         "# Settings",
         _GENERATED,
-        "[Projects and commands](../guide/projects.md#settings) says how to give them. A default marked *unconfirmed* has not "
-        "been checked against its source.",
+        "[Projects and commands](../guide/projects.md#settings) says how to give them. A default marked "
+        "*unconfirmed* has not been checked against its source.",
     ]
     for section, members in groupby(declared(), key=lambda member: member[2]):
         rows = [_setting_row(key, info) for key, info, _ in members]

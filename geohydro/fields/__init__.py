@@ -1,6 +1,6 @@
 """Every field, declared once. Templates, readers, forms, report headings and the manual derive from here.
 
-Each module of this package lists its declarations in `TABLES`.
+Each module of this package, but those of `_WITHOUT_TABLES`, lists its declarations in `TABLES`.
 """
 
 from dataclasses import replace
@@ -13,12 +13,13 @@ from geohydro.fields.declare import PRESSURISED, SYSTEMS, Field, System, Table
 __all__ = ["PRESSURISED", "SYSTEMS", "Field", "System", "Table", "table", "tables"]
 
 _COMMON = ("inputs", "lookup_tables", "results")
+_WITHOUT_TABLES = ("declare", "working", "column_checks")
 
 
 @cache
 def tables(system: System) -> dict[str, Table]:
     """The tables of a system by name, each with the fields of all its parts."""
-    others = sorted({module.name for module in iter_modules(__path__)} - {"declare", *_COMMON})
+    others = sorted({module.name for module in iter_modules(__path__)} - {*_WITHOUT_TABLES, *_COMMON})
     joined: dict[str, Table] = {}
     for module in (*_COMMON, *others):
         for part in import_module(f"{__name__}.{module}").TABLES:

@@ -66,7 +66,7 @@ def as_json(name: str) -> Field:
 class Table:
     """A layer or table, or the part of one that a discipline adds: parts with one name are joined.
 
-    An `input` is a layer that the user draws. A `lookup_table` is an editable list such as the catalogue: a setting of the
+    An `input` is a layer that the user draws. A `lookup` is an editable table such as the catalogue: a setting of the
     same name points to its file, and a project keeps its copy as `gh_<name>`. A `result` is written by a run.
     """
 

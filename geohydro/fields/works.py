@@ -1,4 +1,4 @@
-"""Profiles, fittings, pressure tests and the bill of quantities, with the sheets of rates and standard blocks."""
+"""Profiles, fittings, pressure tests and the bill of quantities, with the lookup tables of rates and of blocks."""
 
 from dataclasses import replace
 

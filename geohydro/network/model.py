@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from geohydro.errors import Problem
+from geohydro.fields.column_checks import NetworkPart, check_network_columns
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.network.frame import Frame
 from geohydro.network.ground import Ground, Terrain
@@ -31,7 +32,8 @@ class Network:
 
     `areas` has the input fields, `fid` and `geometry`.
 
-    A step of a design returns a copy with more `gh_` columns. Those declared in `fields` are written to the project.
+    A step of a design returns a copy with more `gh_` columns. Those declared in `fields` are written to the project,
+    and those of `fields.working` are not. Setting or reading any other column raises an `UndeclaredError`.
     """
 
     nodes: pd.DataFrame
@@ -59,11 +61,11 @@ class Network:
 
     def node(self, column: str) -> Floats:
         """A numeric column of the nodes, as a new array."""
-        return self.nodes[column].to_numpy(float, copy=True)
+        return _numbers(self.nodes, "nodes", column)
 
     def link(self, column: str) -> Floats:
         """A numeric column of the links, as a new array."""
-        return self.links[column].to_numpy(float, copy=True)
+        return _numbers(self.links, "links", column)
 
     def nominal_axis(self) -> Floats:
         """At each point of the ground, the axis of a pipe whose depth runs evenly from node to node."""
@@ -75,9 +77,11 @@ class Network:
         return self.nodes["kind"].isin(kinds).to_numpy(copy=True)
 
     def with_nodes(self, **columns: Any) -> "Network":
+        check_network_columns("nodes", (name for name in columns if name not in self.nodes))
         return replace(self, nodes=self.nodes.assign(**columns))
 
     def with_links(self, **columns: Any) -> "Network":
+        check_network_columns("links", (name for name in columns if name not in self.links))
         return replace(self, links=self.links.assign(**columns))
 
     def only(self, keep: Flags) -> "Network":
@@ -143,9 +147,15 @@ class Network:
         return Problem(message, remedy, None, "pipes", link["pipe"], int(link["fid"]), field, x, y)
 
 
-def fresh_ids(taken: pd.Series, prefix: str, xy: Floats) -> list[str]:
+def _numbers(rows: pd.DataFrame, part: NetworkPart, column: str) -> Floats:
+    if column not in rows:
+        check_network_columns(part, (column,))
+    return rows[column].to_numpy(float, copy=True)
+
+
+def fresh_ids(existing: pd.Series, prefix: str, xy: Floats) -> list[str]:
     """Ids for new points that no other has, numbered from west to east so that the drawing's order plays no part."""
-    used = set(taken.tolist())
+    used = set(existing.tolist())
     names = (f"{prefix}{number}" for number in range(1, len(used) + len(xy) + 1))
     free = (name for name in names if name not in used)
     ids = [""] * len(xy)

@@ -10,6 +10,7 @@ import shapely
 from geohydro import fields
 from geohydro.clauses import binding
 from geohydro.fields import Field, System, Table
+from geohydro.fields.column_checks import UndeclaredError, check_table_columns
 from geohydro.findings import Findings
 from geohydro.network.frame import Frame
 from geohydro.network.model import NOT_DRAWN, Network
@@ -36,15 +37,23 @@ def tabulate(results: Results, system: System) -> Tables:
         "gh_summary": summary_table(results.summary),
         **results.tables,
     }
-    if undeclared := given.keys() - {table.name for table in result_tables(system)}:
-        raise KeyError(f"result tables without a declaration: {sorted(undeclared)}")
+    declared = {table.name for table in result_tables(system)}
+    if undeclared := given.keys() - declared:
+        raise UndeclaredError(min(undeclared), f"result table of the system {system}", declared)
     empty = pd.DataFrame({"x": [], "y": []})
     return with_status({t.name: on_map(given.get(t.name, empty), t, network.frame) for t in result_tables(system)})
 
 
+def declared_columns(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """The rows without their working columns, and with an empty column for each field that they lack."""
+    if len(rows):
+        check_table_columns(table, rows.columns.tolist())
+    return rows.reindex(columns=table.names).reset_index(drop=True)
+
+
 def on_map(rows: pd.DataFrame, table: Table, frame: Frame) -> pd.DataFrame:
     """The declared columns of a table, with its places taken from the frame to the project's CRS."""
-    declared = rows.reindex(columns=table.names).reset_index(drop=True)
+    declared = declared_columns(rows, table)
     if declared.empty:
         declared = declared.astype({field.name: object for field in table.fields if field.type == "text"})
     if not table.geometry:
