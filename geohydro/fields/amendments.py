@@ -2,6 +2,8 @@
 
 from geohydro.fields.declare import Table, text
 
-_COMMAND = text("command", "Command", "The later command that wrote this row. Empty: the design.")
+_COMMAND = text(
+    "command", "Command", "The command, run after the design, that wrote this row. It is empty if the design wrote it."
+)
 
 TABLES = tuple(Table(name, "result", (_COMMAND,)) for name in ("gh_findings", "gh_rules", "gh_summary"))

@@ -11,14 +11,25 @@ _HYDRANTS = (
         decimals=3,
         gather="first",
     ),
-    real("gh_shortfall_m", "Worst shortfall", "m", "Of head, in those draws.", gather="first"),
-    integer("gh_open_draws", "Draws when open", "The number of those draws."),
+    real(
+        "gh_shortfall_m",
+        "Worst shortfall",
+        "m",
+        "The greatest shortfall of head among the draws in which the hydrant is open.",
+        gather="first",
+    ),
+    integer("gh_open_draws", "Draws when open", "The number of draws in which the hydrant is open."),
 )
 _CURVES = (
     text("source", "Source"),
-    real("share", "Share served", help="Of the sets of open outlets, 0 to 1."),
-    real("flow_lps", "Flow", "L/s", "At the source, fixed draws included.", decimals=1),
-    real("head_m", "Head", "m", "At the source: it serves this share of the sets of this flow."),
+    real("share", "Share served", help="The share (0 to 1) of the sets of open outlets that are served."),
+    real("flow_lps", "Flow", "L/s", "The flow at the source, fixed draws included.", decimals=1),
+    real(
+        "head_m",
+        "Head",
+        "m",
+        "The head at the source that serves this share of the sets of open outlets with this flow.",
+    ),
 )
 
 TABLES = (

@@ -10,7 +10,7 @@ SEVERITIES = {
     "note": Text("Note"),
 }
 _STATES = {"ok": Text("OK"), "warning": SEVERITIES["warning"], "error": SEVERITIES["error"]}
-_STATUS = text("gh_status", "Status", "Its worst finding.", choices=_STATES, gather="first")
+_STATUS = text("gh_status", "Status", "The severity of its worst finding.", choices=_STATES, gather="first")
 
 _SEGMENTS = (
     ID,
@@ -26,19 +26,25 @@ _SEGMENTS = (
     real("gh_inner_mm", "Bore", "mm", decimals=1),
     real("gh_wall_mm", "Wall", "mm", decimals=1),
     real("gh_roughness_mm", "Roughness", "mm"),
-    boolean("gh_sized", "Sized", "The run chose its size."),
-    boolean("gh_existing", "Existing", "Already in the ground, so not in the bill."),
+    boolean("gh_sized", "Sized", "The design chose its size."),
+    boolean("gh_existing", "Existing", "The pipe is already in the ground, so it is not in the bill."),
     real("gh_velocity_ms", "Velocity", "m/s", gather="max"),
     real("gh_headloss_m", "Head loss", "m", "Friction and local losses.", gather="sum"),
     real("gh_head_up_m", "Head, up", "m"),
     real("gh_head_down_m", "Head, down", "m"),
     real("gh_static_head_m", "Static head", "m"),
     real("gh_wave_speed_ms", "Wave speed", "m/s", decimals=0),
-    real("gh_max_head_up_m", "Highest head, up", "m", "The worst of all events."),
-    real("gh_max_head_down_m", "Highest head, down", "m", "The worst of all events."),
-    real("gh_max_pressure_m", "Highest pressure", "m", "The worst of all events.", gather="max"),
-    real("gh_unit_eur_m", "Unit cost", "€/m", "Installed."),
-    real("gh_cost_eur", "Cost", "€", "The installed pipe alone; empty if unpriced.", gather="sum"),
+    real("gh_max_head_up_m", "Highest head, up", "m", "The highest value among all events."),
+    real("gh_max_head_down_m", "Highest head, down", "m", "The highest value among all events."),
+    real("gh_max_pressure_m", "Highest pressure", "m", "The highest value among all events.", gather="max"),
+    real("gh_unit_eur_m", "Unit cost", "€/m", "The cost of one metre of installed pipe."),
+    real(
+        "gh_cost_eur",
+        "Cost",
+        "€",
+        "The cost of the installed pipe alone. It is empty if the pipe has no price.",
+        gather="sum",
+    ),
     _STATUS,
 )
 _JUNCTIONS = (
@@ -49,12 +55,12 @@ _JUNCTIONS = (
     real("gh_axis_m", "Axis level", "m"),
     real("gh_demand_lps", "Demand", "L/s", gather="first"),
     real("gh_head_m", "Head", "m", gather="first"),
-    real("gh_pressure_m", "Pressure", "m", "Above the axis.", gather="first"),
-    real("gh_required_head_m", "fields|Required head", "m"),
-    real("gh_margin_m", "Margin", "m", "Head less required head.", gather="first"),
+    real("gh_pressure_m", "Pressure", "m", "It is measured above the pipe's axis.", gather="first"),
+    real("gh_required_head_m", "short heading|Required head", "m"),
+    real("gh_margin_m", "Margin", "m", "The head less the required head.", gather="first"),
     real("gh_static_head_m", "Static head", "m"),
-    real("gh_surge_m", "Surge", "m", "From closing at this node.", gather="first"),
-    real("gh_max_pressure_m", "Highest pressure", "m", "The worst of all events.", gather="first"),
+    real("gh_surge_m", "Surge", "m", "The surge that a closure at this node causes.", gather="first"),
+    real("gh_max_pressure_m", "Highest pressure", "m", "The highest value among all events.", gather="first"),
     real("gh_pump_flow_lps", "Pump flow", "L/s", gather="first"),
     real("gh_pump_head_m", "Pump head", "m", gather="first"),
     real("gh_power_kw", "Power", "kW", decimals=1, gather="first"),
@@ -83,7 +89,7 @@ _RULES = (
     as_json("title"),
     _CLAUSE,
     _SEVERITY,
-    integer("findings", "Findings", "0: the rule holds everywhere."),
+    integer("findings", "Findings", "The number of findings. 0 means that the rule holds everywhere."),
 )
 _SUMMARY = (
     text("key", "Key"),
@@ -105,7 +111,11 @@ TABLES = (
     Table(
         "gh_junctions",
         "result",
-        (boolean("gh_relief", "Relief valve", "Drawn, or placed by the run."),),
+        (
+            boolean(
+                "gh_relief", "Relief valve", "A relief valve stands here, whether you drew it or the design placed it."
+            ),
+        ),
         systems=PRESSURISED,
     ),
 )

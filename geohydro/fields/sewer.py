@@ -5,7 +5,7 @@ from geohydro.locale import Text
 
 PIPE_KINDS = {
     "gravity": Text("Gravity"),
-    "rising_main": Text("sewer|Rising main"),
+    "rising_main": Text("kind of pipe|Rising main"),
     "siphon": Text("Inverted siphon"),
     "weir": Text("Weir"),
     "orifice": Text("Orifice"),
@@ -24,10 +24,10 @@ SHAPES = {
     "triangle": Text("Open triangle"),
 }
 MANHOLES = {
-    "head": Text("sewer|Head"),
+    "head": Text("kind of manhole|Head"),
     "through": Text("Through"),
-    "junction": Text("sewer|Junction"),
-    "drop": Text("sewer|Drop"),
+    "junction": Text("kind of manhole|Junction"),
+    "drop": Text("kind of manhole|Drop"),
 }
 PLACES = {
     "segment": Text("Sewer"),
@@ -57,13 +57,19 @@ def _result(name: str, *fields: Field, label: Text | None = None) -> Table:
     return Table(name, "result", fields, label, systems=("sewer",))
 
 
-_VISITORS = real("visitors", "sewer|Visitors", help="Added in season.", at_least=0, decimals=0)
+_VISITORS = real(
+    "visitors",
+    "seasonal residents|Visitors",
+    help="The people who are added to the residents in season.",
+    at_least=0,
+    decimals=0,
+)
 _SIZE = {"above": 0, "at_most": 100_000, "decimals": 0}
 _CASE = text("load_case", "Case")
-_STATION = text("station", "Station", "The id of its node.")
+_STATION = text("station", "Station", "The id of the station's node.")
 _PEOPLE = real("population", "Population", help="Residents and visitors, after growth.", decimals=0)
 _FLOW = real("flow_lps", "Pump flow", "L/s")
-_VELOCITY = real("velocity_ms", "Velocity", "m/s", "In the narrowest part of the main.")
+_VELOCITY = real("velocity_ms", "Velocity", "m/s", "The velocity in the narrowest part of the rising main.")
 _HEAD = real("pump_head_m", "Pump head", "m")
 _SHAFT = real("shaft_kw", "Shaft power", "kW")
 _ENERGY = real("energy_kwh", "Yearly energy", "kWh", decimals=0)
@@ -74,51 +80,85 @@ _MAIN = (
     real("inner_mm", "Bore", "mm", decimals=1),
 )
 _HEAD_PARTS = (
-    real("lift_m", "Lift", "m", "To the delivery level, or to the high point that governs."),
-    real("friction_m", "Friction", "m", "As far as that point."),
-    real("local_m", "Local losses", "m", "As far as that point."),
+    real("lift_m", "Lift", "m", "The rise to the delivery level, or to the high point that governs the head."),
+    real("friction_m", "Friction", "m", "The losses as far as the delivery, or the high point that governs the head."),
+    real("local_m", "Local losses", "m", "The losses as far as the delivery, or the high point that governs the head."),
     real("station_loss_m", "Losses in the station", "m"),
 )
 
 _SEGMENTS = (
-    text("gh_kind", "Kind", "Empty: a closed pipe.", choices=PIPE_KINDS),
-    text("gh_station", "Station", "Of a rising main: the one that pumps into it."),
-    text("gh_shape", "Section", "Empty: a rising main, a weir or a link with no pipe.", choices=SHAPES),
+    text("gh_kind", "Kind", "It is empty for a pipe whose `{field.status}` is closed.", choices=PIPE_KINDS),
+    text("gh_station", "Station", "For a rising main, the station that pumps into it."),
+    text("gh_shape", "Section", "It is empty for a rising main, a weir or a link with no pipe.", choices=SHAPES),
     real("gh_height_mm", "Inner height", "mm", decimals=0),
-    real("gh_width_mm", "Inner width", "mm", "As `{field.width_mm}` has it.", decimals=0),
-    real("gh_side_slope", "Side slope", help="Of a trapezoid."),
+    real(
+        "gh_width_mm",
+        "Inner width",
+        "mm",
+        "It is measured in the same way as `{field.sewer.width_mm}` of the pipes.",
+        decimals=0,
+    ),
+    real("gh_side_slope", "Side slope", help="The slope of the sides of a trapezoid."),
     real("gh_full_area_m2", "Full area", "m²", decimals=4),
     real("gh_crest_m", "Crest", "m", "The level from which a weir or an orifice takes water.", decimals=3),
     real(
         "gh_split_share",
         "Share of the flow",
-        help="Of the flow that divides at its upper node, in the largest case. Empty: none divides there.",
+        help="Its share of the flow that divides at its upper node, in the largest load case. It is empty if no flow "
+        "divides there.",
         decimals=3,
     ),
-    real("gh_split_sill_m", "Sill", "m", "At a split: the level from which it takes water.", decimals=3),
-    real("gh_split_level_m", "Water level", "m", "At which the shares were computed.", decimals=3),
-    real("gh_available_head_m", "Available head", "m", "Of a siphon.", decimals=3),
+    real(
+        "gh_split_sill_m",
+        "Sill",
+        "m",
+        "Where the flow divides, the level from which this link takes water.",
+        decimals=3,
+    ),
+    real(
+        "gh_split_level_m",
+        "Water level",
+        "m",
+        "Where the flow divides, the water level at which the shares were computed.",
+        decimals=3,
+    ),
+    real(
+        "gh_available_head_m",
+        "Available head",
+        "m",
+        "The head that is available to drive the flow through an inverted siphon.",
+        decimals=3,
+    ),
     real("gh_min_flow_lps", "Flow in the smallest case", "L/s"),
-    real("gh_slope", "Slope", "m/m", "Of a drawn pipe: its flattest.", decimals=5, gather="min"),
-    real("gh_fill", "Fill", help="Depth over inner height; 1 when surcharged.", gather="max"),
+    real("gh_slope", "Slope", "m/m", "A drawn pipe gets the slope of its flattest segment.", decimals=5, gather="min"),
+    real(
+        "gh_fill",
+        "Fill",
+        help="The depth of flow over the inner height. It is 1 when the sewer is surcharged.",
+        gather="max",
+    ),
     real("gh_invert_up_m", "Invert, up", "m", decimals=3, gather="first"),
     real("gh_invert_down_m", "Invert, down", "m", decimals=3, gather="last"),
-    real("gh_manning_n", "Manning's n", help="Given, or the equivalent when full.", decimals=4),
+    real(
+        "gh_manning_n", "Manning's n", help="The given value, or the equivalent one for the pipe when full.", decimals=4
+    ),
     real("gh_full_flow_lps", "Full capacity", "L/s"),
     real("gh_full_velocity_ms", "Full velocity", "m/s"),
-    real("gh_cleansing_ms", "Velocity at a tenth", "m/s", "At a tenth of the full capacity."),
+    real(
+        "gh_cleansing_ms", "Velocity at a tenth", "m/s", "The velocity when the flow is a tenth of the full capacity."
+    ),
     real("gh_max_fill", "Fill allowed"),
     real("gh_min_cover_m", "Least cover", "m"),
-    real("gh_mean_depth_m", "Mean depth", "m", "Ground to invert."),
-    real("gh_max_depth_m", "Greatest depth", "m", "Ground to invert."),
+    real("gh_mean_depth_m", "Mean depth", "m", "It is measured from the ground to the invert."),
+    real("gh_max_depth_m", "Greatest depth", "m", "It is measured from the ground to the invert."),
     real("gh_trench_width_m", "Trench width", "m"),
 )
 _JUNCTIONS = (
-    text("gh_manhole", "Manhole", "Empty: no manhole stands here.", choices=MANHOLES),
-    real("gh_invert_m", "Invert", "m", "The lowest of the gravity sewers here.", decimals=3),
-    real("gh_depth_m", "Depth", "m", "Ground to invert."),
-    real("gh_drop_m", "Drop", "m", "From the highest crown that arrives to the crown that leaves."),
-    real("gh_well_volume_m3", "Wet well", "m³", "The active volume needed.", gather="first"),
+    text("gh_manhole", "Manhole", "It is empty where no manhole stands.", choices=MANHOLES),
+    real("gh_invert_m", "Invert", "m", "The lowest invert of the gravity sewers at this node.", decimals=3),
+    real("gh_depth_m", "Depth", "m", "It is measured from the ground to the invert."),
+    real("gh_drop_m", "Drop", "m", "The fall from the highest crown that arrives to the crown that leaves."),
+    real("gh_well_volume_m3", "Wet well", "m³", "The active volume that the wet well needs.", gather="first"),
 )
 _CASES = (
     _CASE,
@@ -134,16 +174,19 @@ _FLOWS = (
     _CASE,
     text("place", "Place", choices=PLACES),
     text("feature", "Feature", "The id of a gravity segment, a station or an outfall."),
-    real("area_ha", "Area", "ha", "Like the population: all that drains here by gravity."),
-    real("sewer_km", "sewer|Sewers", "km", decimals=3),
+    real(
+        "area_ha", "Area", "ha", "All the area that drains here by gravity. The population is counted in the same way."
+    ),
+    real("sewer_km", "their length|Sewers", "km", decimals=3),
     _PEOPLE,
-    real("water_lps", "sewer|Water use", "L/s"),
+    real("water_lps", "as a flow|Water use", "L/s"),
     real("mean_lps", "Mean flow", "L/s"),
     real("max_day_lps", "Peak day", "L/s"),
     real(
         "factor_population",
         "Population for the peak factor",
-        help="Below a split, the population that the peak factor is taken for. Empty: its own.",
+        help="Below a node where the flow divides, the population for which the peak factor is taken. If empty, the "
+        "row's own population is used.",
         decimals=0,
     ),
     real("peak_factor", "Peak factor"),
@@ -152,26 +195,38 @@ _FLOWS = (
     real("fixed_lps", "Fixed inflows", "L/s"),
     real("pumped_lps", "Pumped inflows", "L/s"),
     real("design_lps", "Design flow", "L/s"),
-    real("fill", "Fill", help="Of a segment."),
-    real("velocity_ms", "Velocity", "m/s", "Of a segment."),
+    real("fill", "Fill", help="It is given for segments only."),
+    real("velocity_ms", "Velocity", "m/s", "It is given for segments only."),
 )
 _STATIONS = (
     _STATION,
-    text("delivers_to", "Delivers to", "The node where its main ends; itself, if it has none."),
+    text(
+        "delivers_to",
+        "Delivers to",
+        "The node where the station's rising main ends, or the station itself if it has none.",
+    ),
     text("load_case", "Case that sizes it"),
     text("curve", "Pump curve"),
     real("inflow_lps", "Largest inflow", "L/s"),
     real("min_inflow_lps", "Peak inflow, smallest case", "L/s"),
     _FLOW,
     real("first_bore_mm", "Bore for the first velocity", "mm", decimals=0),
-    real("length_m", "Length of the main", "m", "0: it lifts into the next sewer.", decimals=1),
+    real(
+        "length_m",
+        "Length of the main",
+        "m",
+        "0 means that the station lifts straight into the next sewer.",
+        decimals=1,
+    ),
     *_MAIN,
     real("wall_mm", "Wall", "mm", decimals=1),
     real("roughness_mm", "Roughness", "mm"),
     _VELOCITY,
-    real("suction_m", "Suction level", "m", "The lowest, at which the pump stops."),
+    real("suction_m", "Suction level", "m", "The lowest water level, at which the pump stops."),
     real("delivery_m", "Delivery level", "m"),
-    real("high_point_m", "High point", "m", "Its axis, where it governs the head."),
+    real(
+        "high_point_m", "High point", "m", "The level of the pipe's axis at the high point, where one governs the head."
+    ),
     real("high_point_at_m", "High point, from the station", "m", decimals=1),
     *_HEAD_PARTS,
     _HEAD,
@@ -181,21 +236,29 @@ _STATIONS = (
     real("stop_depth_m", "Stop level above the floor", "m"),
     real("start_level_m", "Start level", "m"),
     real("floor_m", "Floor level", "m"),
-    real("retention_s", "Retention at the peak flow", "s", "Smallest case.", decimals=0),
+    real("retention_s", "Retention at the peak flow", "s", "It is computed for the smallest load case.", decimals=0),
     real("mean_inflow_lps", "Mean inflow, smallest case", "L/s", decimals=3),
     real("mean_retention_s", "Retention at the mean flow", "s", decimals=0),
     _SHAFT,
     real("input_kw", "Electrical input", "kW"),
     real("motor_kw", "Standard motor", "kW"),
-    integer("pumps", "Pumps", "One runs at a time; the rest stand by or take turns."),
-    real("yearly_m3", "Yearly volume", "m³", "The mean of the cases.", decimals=0),
+    integer("pumps", "Pumps", "One pump runs at a time; the rest stand by or take turns."),
+    real("yearly_m3", "Yearly volume", "m³", "The mean of the load cases.", decimals=0),
     _ENERGY,
     real("wave_speed_ms", "Wave speed", "m/s", decimals=1),
-    real("return_s", "Return of the wave", "s", "2L/a.", decimals=1),
+    real(
+        "return_s",
+        "Return of the wave",
+        "s",
+        "The time 2L/a in which a wave runs to the end of the main and back.",
+        decimals=1,
+    ),
     real("surge_m", "Pump-trip surge", "m"),
     real("surge_max_m", "Pump head plus surge", "m"),
     real("surge_min_m", "Pump head less surge", "m"),
-    real("vessel_l", "Air vessel", "L", "A first guess. Empty: none is called for.", decimals=0),
+    real(
+        "vessel_l", "Air vessel", "L", "A first estimate of the volume. It is empty if no vessel is needed.", decimals=0
+    ),
     real("vessel_min_m", "Vessel, lowest pressure", "m"),
     real("vessel_max_m", "Vessel, highest pressure", "m"),
     real("vessel_diameter_m", "Vessel, diameter", "m"),
@@ -213,14 +276,25 @@ _DUTY_POINTS = (
     *_HEAD_PARTS,
     _HEAD,
     _SHAFT,
-    real("yearly_m3", "Yearly volume", "m³", "Were this case to last all year.", decimals=0),
+    real(
+        "yearly_m3",
+        "Yearly volume",
+        "m³",
+        "The volume that would be pumped if this load case lasted all year.",
+        decimals=0,
+    ),
     _ENERGY,
 )
 _SYSTEM_CURVES = (
     _STATION,
     real("flow_lps", "Flow", "L/s"),
     real("system_head_m", "System curve", "m"),
-    real("pump_head_m", "Pump curve", "m", "Empty: none is given, or it ends before this flow."),
+    real(
+        "pump_head_m",
+        "Pump curve",
+        "m",
+        "It is empty if no pump curve is given, or if the curve ends before this flow.",
+    ),
 )
 _MAIN_SIZES = (
     _STATION,
@@ -229,14 +303,14 @@ _MAIN_SIZES = (
     _VELOCITY,
     *_HEAD_PARTS,
     _HEAD,
-    real("max_pressure_m", "Highest pressure", "m", "With the pump-trip surge."),
-    real("installed_eur_m", "sewer|Installed cost", "€/m", decimals=3),
+    real("max_pressure_m", "Highest pressure", "m", "It includes the surge of a pump trip."),
+    real("installed_eur_m", "per metre|Installed cost", "€/m", decimals=3),
     _ENERGY,
     real("main_eur", "Main", "€", decimals=0),
     real("plant_eur", "Plant", "€", decimals=0),
     real("energy_eur", "Yearly energy cost", "€", decimals=0),
     real("present_eur", "Present cost", "€", decimals=0),
-    text("inadmissible", "Inadmissible", "The first limit that it breaks.", choices=INADMISSIBLE),
+    text("inadmissible", "Inadmissible", "The first limit that this size breaks.", choices=INADMISSIBLE),
     boolean("chosen", "Chosen"),
 )
 _MAIN_LOSSES = (
@@ -253,41 +327,85 @@ TABLES = (
     _input(
         "nodes",
         _VISITORS,
-        level("invert_m", "Invert", "Fixed invert of a manhole, a station's inlet or an outfall.", decimals=3),
-        level("head_m", "sewer|Water level", "Of an outfall, or where a rising main delivers.", decimals=3),
-        real("min_pressure_m", "Least pressure", "m", "Where a rising main ends.", at_least=0),
-        level("required_head_m", "Required head", "Wins over `{field.min_pressure_m}`.", decimals=3),
-        boolean("head_manhole", "Head manhole", "Every sewer here drains away: it breaks a loop."),
-        real("pump_flow_lps", "Pump flow", "L/s", "Of a station. Empty: its inflow.", above=0),
-        text("curve", "Pump curve", "Of a station: a name in the sheet of curves."),
-        real("well_area_m2", "Area of the well", "m²", "Of a station.", above=0),
+        level(
+            "invert_m", "Invert", "It fixes the invert of a manhole, of a station's inlet or of an outfall.", decimals=3
+        ),
+        level(
+            "head_m",
+            "at an outfall|Water level",
+            "The water level at an outfall, or where a rising main delivers.",
+            decimals=3,
+        ),
+        real(
+            "min_pressure_m",
+            "Least pressure",
+            "m",
+            "The pressure that is required where a rising main ends.",
+            at_least=0,
+        ),
+        level(
+            "required_head_m", "Required head", "If given, it is used instead of `{field.min_pressure_m}`.", decimals=3
+        ),
+        boolean(
+            "head_manhole", "Head manhole", "Every sewer at this node drains away from it. Use it to break a loop."
+        ),
+        real(
+            "pump_flow_lps",
+            "Pump flow",
+            "L/s",
+            "The flow that a station pumps. If empty, it pumps its inflow.",
+            above=0,
+        ),
+        text("curve", "Pump curve", "For a station, the name of a curve in the lookup table `{layer.curves}`."),
+        real("well_area_m2", "Area of the well", "m²", "The plan area of a station's wet well.", above=0),
     ),
     _input(
         "pipes",
-        text("kind", "Kind", "Empty: gravity.", choices=PIPE_KINDS),
-        level("invert_up_m", "Invert, up", "Where the sewage enters, however it is drawn.", decimals=3),
-        level("invert_down_m", "Invert, down", "Where the sewage leaves.", decimals=3),
-        text("section_shape", "Section", "Empty: circular.", choices=SHAPES),
-        real("height_mm", "Inner height", "mm", "Of a section that is not circular.", **_SIZE),
+        text("kind", "Kind", "If empty, the pipe is a gravity sewer.", choices=PIPE_KINDS),
+        level(
+            "invert_up_m",
+            "Invert, up",
+            "The invert at the end where the sewage enters, whichever way the pipe is drawn.",
+            decimals=3,
+        ),
+        level("invert_down_m", "Invert, down", "The invert at the end where the sewage leaves.", decimals=3),
+        text("section_shape", "Section", "If empty, the section is circular.", choices=SHAPES),
+        real("height_mm", "Inner height", "mm", "The height of a section that is not circular.", **_SIZE),
         real(
             "width_mm",
             "Inner width",
             "mm",
-            "The greatest width of a section that is not circular; the bed of a trapezoid; the crest of a weir.",
+            "The greatest width of a section that is not circular. For a trapezoid it is the width of the bed, and "
+            "for a weir that of the crest.",
             **_SIZE,
         ),
-        real("side_slope", "Side slope", help="Of a trapezoid: horizontal over vertical.", at_least=0),
-        level("crest_m", "Crest", "Of a weir, or the sill of an orifice. Empty: its upper invert.", decimals=3),
+        real(
+            "side_slope",
+            "Side slope",
+            help="The slope of the sides of a trapezoid, as horizontal over vertical.",
+            at_least=0,
+        ),
+        level(
+            "crest_m",
+            "Crest",
+            "The level of the crest of a weir, or of the sill of an orifice. If empty, its upper invert is used.",
+            decimals=3,
+        ),
         real(
             "split_share",
             "Share of the flow",
-            help="The share that this pipe takes where the flow divides at its upper node. Empty: it is computed.",
+            help="The share that this pipe takes where the flow divides at its upper node. If empty, it is computed.",
             at_least=0,
             at_most=1,
             decimals=3,
         ),
         real("manning_n", "Manning's n", at_least=0.005, at_most=0.1, decimals=4),
-        real("loss_coefficient", "Σζ", help="Added local losses of a rising main or a siphon.", at_least=0),
+        real(
+            "loss_coefficient",
+            "Σζ",
+            help="The sum of the coefficients of further local losses in a rising main or a siphon.",
+            at_least=0,
+        ),
     ),
     _input("areas", _VISITORS),
     _result("gh_segments", *_SEGMENTS),

@@ -22,23 +22,36 @@ _RATING = (
     real("rated_overpressure_m", "Overpressure p", "m", above=0, required=True, decimals=0),
 )
 _MAX_PRESSURE = real("max_pressure_m", "Highest pressure", "m", decimals=1)
-_CLASS = real("allowed_m", "Allowed", "m", "The lowest class here, with the tolerance.", decimals=1)
+_CLASS = real(
+    "allowed_m",
+    "Allowed",
+    "m",
+    "The pressure that the lowest class here holds, with `{setting.surge.tolerance}` added.",
+    decimals=1,
+)
 
 _VALVE_TYPES = (
     text("type", "Type", required=True),
     real("dn_mm", "Size DN", "mm", above=0, decimals=0),
     *_RATING,
-    real("price_eur", "surge|Price", "€", "Installed, with its chamber.", at_least=0, decimals=0),
+    real(
+        "price_eur",
+        "amount of money|Price",
+        "€",
+        "The price of the installed valve, with its chamber.",
+        at_least=0,
+        decimals=0,
+    ),
     boolean("estimate", "Estimate", "The price is an estimate, not a published one."),
 )
 _SURGES = (
     _NODE,
     text("device", "Device", choices=DEVICES),
     text("branch", "Branch", "The segment that the valve of a side branch shuts."),
-    text("relief_node", "Point of relief", "Where the wave is reflected."),
+    text("relief_node", "Point of relief", "The node at which the wave is reflected."),
     _CUT_FLOW,
     real("closure_s", "Closure T", "s", decimals=1),
-    real("inner_mm", "Bore D1", "mm", "Of the pipe that reaches the node.", decimals=1),
+    real("inner_mm", "Bore D1", "mm", "The bore of the pipe that reaches the node.", decimals=1),
     real("equivalent_length_m", "Equivalent length L", "m", decimals=0),
     real("wave_speed_ms", "Wave speed a", "m/s", decimals=0),
     text("formula", "Formula", choices=_FORMULAS),
@@ -49,12 +62,18 @@ _SURGES = (
 )
 _RELIEF = (
     _NODE,
-    boolean("drawn", "Drawn", "The user placed it."),
-    text("type", "Type", "Empty: no type suits."),
+    boolean("drawn", "Drawn", "You drew this valve; the design did not place it."),
+    text("type", "Type", "It is empty if no type of valve suits."),
     real("static_head_m", "Static head", "m", decimals=1),
     real("ground_m", "Ground level", "m", decimals=1),
     _CUT_FLOW,
-    real("sealing_m", "Sealing Ps", "m", "Above the ground.", decimals=1),
+    real(
+        "sealing_m",
+        "Sealing Ps",
+        "m",
+        "The pressure up to which the valve stays shut, measured above the ground.",
+        decimals=1,
+    ),
     *_RATING,
     real("capacity_lps", "Capacity q'", "L/s", decimals=1),
     real("overpressure_m", "Overpressure Δp", "m", decimals=1),
@@ -72,7 +91,7 @@ _TRIPS = (
     _CLASS,
 )
 
-_PATHS = (text("gh_relief_node", "Point of relief", "Where a wave from its end is reflected."),)
+_PATHS = (text("gh_relief_node", "Point of relief", "The node at which a wave from the segment's end is reflected."),)
 
 _SYSTEMS: tuple[System, ...] = ("irrigation",)
 TABLES = (

@@ -16,7 +16,7 @@ from geohydro.settings.surge import Surge
 from geohydro.settings.transient import Transient
 from geohydro.settings.works import Works
 
-_SHEET = "A CSV or XLSX file. Empty: the built-in list."
+_LOOKUP_FILE = Text("A CSV or XLSX file. If empty, the built-in lookup table is used.")
 
 
 class Settings(Section):
@@ -26,11 +26,11 @@ class Settings(Section):
 
     system: System = setting("irrigation", "System")
     dem: str = setting("", "DEM", help="A raster of ground levels.")
-    catalogue: str = setting("", "Pipe catalogue", help=_SHEET)
-    materials: str = setting("", "Materials", help=_SHEET)
-    rates: str = setting("", "Rates", help=_SHEET)
-    relief_valves: str = setting("", "Relief valves", help=_SHEET)
-    blocks: str = setting("", "Standard blocks", help=_SHEET)
+    catalogue: str = setting("", "Pipe catalogue", help=_LOOKUP_FILE.message)
+    materials: str = setting("", "Materials", help=_LOOKUP_FILE.message)
+    rates: str = setting("", "Rates", help=_LOOKUP_FILE.message)
+    relief_valves: str = setting("", "Relief valves", help=_LOOKUP_FILE.message)
+    blocks: str = setting("", "Standard blocks", help=_LOOKUP_FILE.message)
     curves: str = setting("", "Pump curves", help="A CSV or XLSX file.")
     units: dict[str, str] = setting({}, "Units", help="For a field, the unit that its column is in.")
     values: dict[str, dict[str, str | bool | float | dict[str, str | bool | float]]] = setting(

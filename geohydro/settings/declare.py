@@ -5,7 +5,7 @@ from typing import Any, ClassVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from geohydro.fields import SYSTEMS, System
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 
 
 class Section(BaseModel):
@@ -22,7 +22,7 @@ class Section(BaseModel):
         """`true` is no number, though Python counts it as 1; and a list of names may be given as `PE, PVC`."""
         kind = cls.model_fields[info.field_name or ""].annotation
         if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
-            raise ValueError("it is not a yes or no")
+            raise ValueError(tr("it is not a yes or no"))
         if isinstance(value, str) and kind == tuple[str, ...]:
             return [name.strip() for name in value.split(",") if name.strip()]
         return value

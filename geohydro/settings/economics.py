@@ -15,9 +15,23 @@ class Economics(Section):
     interest: float = setting(0.08, "Interest rate", ge=0, le=1)
     life_years: int = setting(50, "Life of the works", "years", ge=1, le=500)
     plant_life_years: int = setting(17, "Life of the plant", "years", ge=1)
-    network_upkeep: float = setting(0.01, "Upkeep of the network", help="Yearly share.", ge=0)
-    plant_upkeep: float = setting(0.02, "Upkeep of the plant", help="Yearly share.", ge=0)
+    network_upkeep: float = setting(
+        0.01, "Upkeep of the network", help="The yearly upkeep, as a share of the cost.", ge=0
+    )
+    plant_upkeep: float = setting(0.02, "Upkeep of the plant", help="The yearly upkeep, as a share of the cost.", ge=0)
     first_use: float = setting(0.5, "Use in the first year", ge=0, le=1)
     use_growth: float = setting(0.1, "Yearly growth of use", ge=0, le=1)
-    energy_factor: float | None = setting(None, "Energy factor σ3", help="Empty: the sum of the discounted use.", ge=0)
-    flat_range: float = setting(0.01, "Flat range", help="Heads within this share of the least cost.", ge=0, le=1)
+    energy_factor: float | None = setting(
+        None,
+        "Energy factor σ3",
+        help="It turns the yearly cost of energy into a present cost. If empty, it is the sum of each year's "
+        "discounted use.",
+        ge=0,
+    )
+    flat_range: float = setting(
+        0.01,
+        "Flat range",
+        help="A head counts as economic if its present cost is within this share of the least.",
+        ge=0,
+        le=1,
+    )

@@ -35,7 +35,12 @@ class Fields(Section):
     pipes: dict[str, str] = setting({}, "In the pipes")
     nodes: dict[str, str] = setting({}, "In the nodes")
     areas: dict[str, str] = setting({}, "In the areas")
-    layers: dict[str, dict[str, str]] = setting({}, "In one layer", help="By the layer's name; wins over the others.")
+    layers: dict[str, dict[str, str]] = setting(
+        {},
+        "In one layer",
+        help="The names of the columns in one layer, under that layer's name. They take precedence over the other "
+        "field names.",
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -12,29 +12,42 @@ class Reliability(Section):
     label = Text("On-demand reliability")
     systems = ("irrigation",)
 
-    draws: int = setting(10_000, "Draws", help="Sets of open outlets.", ge=1, le=10_000_000)
+    draws: int = setting(
+        10_000, "Draws", help="The number of random sets of open outlets that are tried.", ge=1, le=10_000_000
+    )
     seed: int = setting(1, "Seed", help="The same seed gives the same draws.", ge=0, lt=2**31)
     probability: float | None = setting(
-        None, "Probability p", help="Of an outlet being open. Empty: as in the design.", gt=0, le=1
+        None,
+        "Probability p",
+        help="The probability that an outlet is open. If empty, it is as in the design.",
+        gt=0,
+        le=1,
     )
     min_network_share: float = setting(
         0.90,
         "Lowest reliability of a network",
-        help="Share of the draws in which every open hydrant is served.",
+        help="The required share of the draws in which every open hydrant is served.",
         ge=0,
         le=1,
     )
     min_hydrant_share: float = setting(
         0.95,
         "Lowest reliability of a hydrant",
-        help="Our own default: the circular gives none.",
+        help="The default is our own, since the circular gives none.",
         unconfirmed=True,
         ge=0,
         le=1,
     )
     curve_draws: int = setting(
-        1000, "Draws for the curves", help="Sets at each flow. 0: no curves.", ge=0, le=1_000_000
+        1000,
+        "Draws for the curves",
+        help="The number of sets of open outlets that are tried at each flow. With 0, no curves are computed.",
+        ge=0,
+        le=1_000_000,
     )
     curve_shares: tuple[Annotated[float, Field(gt=0, le=1)], ...] = setting(
-        (0.1, 0.5, 0.9, 0.99), "Shares of the curves", help="One curve for each.", min_length=1
+        (0.1, 0.5, 0.9, 0.99),
+        "Shares of the curves",
+        help="One curve is computed for each of these shares of the sets served.",
+        min_length=1,
     )

@@ -9,15 +9,15 @@ from geohydro.settings.declare import Section, setting
 class Works(Section):
     label = Text("Laying and fittings")
 
-    cover_m: float = setting(1.0, "Least cover", "m", "Over the crown.", ge=0, le=10)
-    bed_m: float = setting(0.1, "Bed", "m", "Dug below the pipe.", ge=0, le=1)
+    cover_m: float = setting(1.0, "Least cover", "m", "The depth of soil over the crown of the pipe.", ge=0, le=10)
+    bed_m: float = setting(0.1, "Bed", "m", "The depth that is dug below the pipe.", ge=0, le=1)
     max_depth_m: float = setting(2.5, "Greatest trench depth", "m", gt=0)
     rising_slope: float = setting(0.001, "Least slope, rising", "m/m", ge=0, le=0.1)
     falling_slope: float = setting(
         0.004,
         "Least slope, falling",
         "m/m",
-        "Town supply, where flow reverses, takes the steeper of the two both ways.",
+        "In town supply, where the flow reverses, the steeper of the two least slopes applies in both directions.",
         ge=0,
         le=0.1,
     )
@@ -26,7 +26,8 @@ class Works(Section):
         100.0,
         "Worth of a high point",
         "m²",
-        "A high point, with its air valve and washout, is made where it spares this much of the long section.",
+        "A high point, with its air valve and washout, is made where it saves this much excavated area in the long "
+        "section.",
         gt=0,
         le=10_000,
     )
@@ -38,19 +39,41 @@ class Works(Section):
         ge=0,
     )
 
-    least_rise_m: float = setting(0.1, "Least high point", "m", "A smaller rise or dip gets no device.", gt=0)
+    least_rise_m: float = setting(
+        0.1, "Least high point", "m", "A smaller rise or dip gets no air valve or washout.", gt=0
+    )
     grade_break: float = setting(
         0.1, "Marked break of grade", "m/m", "The fall in slope that calls for an air valve.", gt=0, unconfirmed=True
     )
     orifice_ratio: float = setting(63.0, "Bore to release orifice", gt=1)
-    air_speed_ms: float = setting(100.0, "Speed of entering air", "m/s", "In an air valve.", gt=0, unconfirmed=True)
+    air_speed_ms: float = setting(
+        100.0,
+        "Speed of entering air",
+        "m/s",
+        "The speed of the air as it enters through an air valve.",
+        gt=0,
+        unconfirmed=True,
+    )
     washout_ratio: float = setting(4.0, "Bore to washout", ge=1, unconfirmed=True)
     device_sizes_mm: tuple[PositiveFloat, ...] = setting(
         (50, 80, 100, 150, 200, 250, 300), "Sizes of air valves and washouts", "mm", min_length=1
     )
-    hydrant_dn_mm: float = setting(100.0, "Hydrant size", "mm", "Or of its pipe, if smaller.", gt=0, unconfirmed=True)
+    hydrant_dn_mm: float = setting(
+        100.0,
+        "Hydrant size",
+        "mm",
+        "A hydrant takes this size, or that of its pipe if that is smaller.",
+        gt=0,
+        unconfirmed=True,
+    )
     least_bend_deg: float = setting(
-        5.0, "Least bend", "°", "Joints take a smaller turn.", ge=0.1, le=90, unconfirmed=True
+        5.0,
+        "Least bend",
+        "°",
+        "A smaller turn is taken up by the pipe's joints, and gets no bend.",
+        ge=0.1,
+        le=90,
+        unconfirmed=True,
     )
 
     test_length_m: float = setting(500.0, "Length of a test", "m", ge=10)
@@ -58,13 +81,18 @@ class Works(Section):
     test_factor: float = setting(
         1.5,
         "Test factor",
-        help="For a test, on the static pressure in irrigation and on the pressure with surge elsewhere. "
-        "For thrust, on the class.",
+        help="For a test, it multiplies the static pressure in irrigation, and the pressure with surge elsewhere. For "
+        "thrust, it multiplies the class.",
         ge=1,
         le=5,
     )
     test_top_factor: float = setting(
-        1.4, "Test factor at the top", help="Left at its default, town mains and rising mains take 1.1.", ge=0, le=5
+        1.4,
+        "Test factor at the top",
+        help="The factor that the test must still reach at the highest point. If it is left at its default, town "
+        "mains and rising mains take 1.1.",
+        ge=0,
+        le=5,
     )
     test_margin_bar: float = setting(
         5.0,
@@ -88,5 +116,7 @@ class Works(Section):
     overturning_safety: float = setting(1.3, "Safety against overturning", ge=1)
 
     soil_modulus_mpa: float = setting(3.0, "Soil reaction modulus E'", "MPa", ge=0, unconfirmed=True)
-    wheel_load_kn: float = setting(100.0, "Wheel load", "kN", "With impact.", ge=0, unconfirmed=True)
-    max_deflection_pct: float = setting(5.0, "works|Greatest ring deflection", "%", gt=0, unconfirmed=True)
+    wheel_load_kn: float = setting(
+        100.0, "Wheel load", "kN", "It includes the allowance for impact.", ge=0, unconfirmed=True
+    )
+    max_deflection_pct: float = setting(5.0, "limit|Greatest ring deflection", "%", gt=0, unconfirmed=True)
