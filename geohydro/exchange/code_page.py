@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from geohydro.errors import refusal
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.tabular.decoding import known_encoding
 
@@ -16,12 +17,12 @@ _SUGGESTED = ("cp1252", "cp1253", "cp1250", "cp1251", "cp1254", "cp1257", "cp125
 def export_encoding(name: str | None) -> str:
     """Python's name for the encoding that a user asks of an export. It must leave the file's keywords in ASCII."""
     encoding = known_encoding(name) if name else UTF8
-    remedy = "Give --encoding a code page such as cp1253 (Greek) or cp1252 (Western), or utf-8."
+    remedy = tr("Give {option.encoding} a code page such as cp1253 (Greek) or cp1252 (Western), or utf-8.")
     if not encoding:
-        raise refusal(f"{name!r} is no known encoding.", remedy)
+        raise refusal(tr("{encoding!r} is no known encoding.", encoding=name), remedy)
     shifts = encoding.startswith(("iso2022", "raw-unicode"))  # these spell other letters with ASCII signs
     if shifts or not fits(_ASCII.decode(), encoding) or _ASCII.decode().encode(encoding) != _ASCII:
-        raise refusal(f"EPANET and SWMM cannot read a file in {name}.", remedy)
+        raise refusal(tr("EPANET and SWMM cannot read a file in {encoding}.", encoding=name), remedy)
     return encoding
 
 
@@ -60,13 +61,22 @@ def encoded(text: str, ids: Iterable[str], encoding: str) -> tuple[bytes, list[s
     warnings = []
     if encoding == UTF8 and foreign:
         page = next((page for page in _SUGGESTED if fits(foreign, page)), "")
-        warnings.append(
+        warning = tr(
             "The file is in UTF-8, but the desktop programs read the code page of Windows, and will show its ids "
-            f"garbled. For them, export with --encoding {page or 'and the code page of that computer'}."
+            "garbled."
         )
+        if page:
+            remedy = tr("For them, export with {option.encoding} {page}.", page=page)
+        else:
+            remedy = tr("For them, export with {option.encoding} and the code page of that computer.")
+        warnings.append(f"{warning} {remedy}")
     if lacking := [letter for letter in dict.fromkeys(foreign + text) if not fits(letter, encoding)]:
         warnings.append(
-            f"The encoding {encoding} lacks the letters {listed(lacking)}. They lost their accents, or became _ in an "
-            "id and ? elsewhere. To keep them, give another --encoding."
+            tr(
+                "The encoding {encoding} lacks the letters {letters}. They lost their accents, or became _ in an id "
+                "and ? elsewhere. To keep them, give another {option.encoding}.",
+                encoding=encoding,
+                letters=listed(lacking),
+            )
         )
     return fitted(text, encoding, "?").encode(encoding), warnings

@@ -1,4 +1,4 @@
-"""How the network of a newly imported project hangs together, and what is left to mend."""
+"""How the network of a newly imported project is connected, and what is left to mend."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -26,7 +26,7 @@ from geohydro.project.layers import filled_ids
 @dataclass(frozen=True)
 class Connectivity:
     problems: list[Problem]
-    """All for which `design` would refuse it."""
+    """Every fault for which a design would refuse the project."""
     length_m: float = 0.0
     parts: int = 0
     joints: int = 0
@@ -35,11 +35,11 @@ class Connectivity:
     snap_m: float | None = None
     """The tolerance that was stored in the place of the default, if any."""
     warnings: list[str] = field(default_factory=list)
-    """That the layers or the DEM may not lie where their CRSs say."""
+    """Warnings that the layers or the DEM may not lie where their CRSs say."""
 
 
 def check_connectivity(path: Path, may_tighten: bool) -> Connectivity:
-    """With `may_tighten`, a drawing that needs no snapping is given none."""
+    """With `may_tighten`, a project whose drawing needs no snapping gets the smallest snapping tolerance."""
     try:
         project, drawing, _ = read_project(path, {})
     except InputError as error:

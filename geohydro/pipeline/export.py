@@ -12,6 +12,7 @@ from geohydro.exchange.code_page import export_encoding
 from geohydro.exchange.epanet import Exported, write_inp
 from geohydro.exchange.epanet.networks import of_irrigation, of_supply
 from geohydro.exchange.epanet.passthrough import placeholders
+from geohydro.locale import tr
 from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.pipeline.design import Job, compute, prepared
@@ -32,16 +33,16 @@ class Export:
     program: str
     warnings: list[str]
     difference_m: float = np.nan
-    """The largest between EPANET's heads on the file and ours."""
+    """The largest difference between the heads that EPANET computes from the file and ours."""
     hour: str = ""
-    """That at which they were compared, if it is not time zero."""
+    """The hour at which the heads were compared; empty for time zero."""
 
 
 def export(path: Path, target: Path, progress: Progress = silent, encoding: str | None = None) -> Export:
-    """Write the design of a project. One that leaves nothing to choose needs none: it is written as it stands."""
+    """Write the design of a project. A project with nothing left to size needs no design, and is written as it is."""
     encoding = export_encoding(encoding)
     if target.suffix.casefold() != ".inp":
-        raise refusal("An export is an input file of EPANET or SWMM.", "End its name with .inp.", target)
+        raise refusal(tr("An export is an input file of EPANET or SWMM."), tr("End its name with .inp."), target)
     try:
         with gpkg.opened(path) as db:
             system = read_setup(db, path, {}).settings.system
@@ -57,7 +58,7 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
         written = write_inp(exported, target, encoding)
     warnings = written.warnings
     if system == "irrigation" and np.any(exported.demand_lps < 0):
-        warnings.append("On demand a pipe carries less than its branches, so their junction has a negative demand.")
+        warnings.append(tr("On demand a pipe carries less than its branches, so their junction has a negative demand."))
     return Export("EPANET", warnings, written.difference_m, str(written.hour) if written.hour.seconds else "")
 
 
@@ -65,9 +66,11 @@ def _supply(job: Job) -> Exported:
     """From the layers, whose links run as they were drawn, with what the design chose."""
     inputs, settings = job.inputs, job.inputs.settings
     network = with_demands(as_meant(job.network, settings), settings.supply).network
-    standing_in = np.where(to_size(network), placeholders(inputs.lookup_tables["epanet"], network.links["id"]), np.nan)
-    if np.isfinite(standing_in).any() and design_state(job.project.path) == "none":
-        network = network.with_links(inner_mm=network.links["inner_mm"].fillna(pd.Series(standing_in)))
+    placeholder_bores = np.where(
+        to_size(network), placeholders(inputs.lookup_tables["epanet"], network.links["id"]), np.nan
+    )
+    if np.isfinite(placeholder_bores).any() and design_state(job.project.path) == "none":
+        network = network.with_links(inner_mm=network.links["inner_mm"].fillna(pd.Series(placeholder_bores)))
     known = given(network, inputs.catalogue)
     if to_size(network).any() or has_open_head(network).any():
         return of_supply(_as_designed(network, job), inputs)

@@ -17,6 +17,7 @@ from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal, propose, system_note
 from geohydro.exchange.gis.provenance import write_origin
 from geohydro.exchange.gis.sources import read_sources
+from geohydro.locale import tr
 from geohydro.pipeline.connectivity import Connectivity, check_connectivity, has_loops
 from geohydro.progress import Progress, silent
 from geohydro.project import geopackage as gpkg
@@ -36,6 +37,7 @@ _PREAMBLE = """\
 # Give this file to `geohydro import`, `design` or `update` with --config.
 # What it leaves out is proposed again: to reject a column or a layer, give "" for it.
 """
+"""It is English in every language, so that the same import always saves the same mapping file."""
 
 
 @dataclass(frozen=True)
@@ -76,26 +78,29 @@ class ImportResult:
 def run(request: Request, path: Path, dry_run: bool = False, progress: Progress = silent) -> ImportResult:
     """Import the sources into a new project at `path`, and save the mapping beside it."""
     if path.exists() and not dry_run:
-        raise refusal("The file exists.", "Name another, or delete it first.", path)
+        raise refusal(tr("The file exists."), tr("Name another, or delete it first."), path)
     if path.suffix.casefold() != ".gpkg":
-        raise refusal("A project is a GeoPackage.", "End its name with .gpkg.", path)
+        raise refusal(tr("A project is a GeoPackage."), tr("End its name with .gpkg."), path)
     crs = None if request.crs is None else parse_crs(request.crs)
     progress("read", 0.0)
     is_model = any(source.suffix.casefold() == ".inp" for source in request.sources)
     if request.hour is not None and not is_model:
-        raise refusal("Only an EPANET file has hours to choose from.", "Leave out --hour.")
-    outcome = (_from_model if is_model else _from_layers)(request, crs, path, dry_run, progress)
+        raise refusal(tr("Only an EPANET file has hours to choose from."), tr("Leave out {option.hour}."))
+    result = (_from_model if is_model else _from_layers)(request, crs, path, dry_run, progress)
     if not dry_run:
         progress("check", 0.8)
-        outcome = _surveyed(outcome, may_tighten=not is_model and "snap_m" not in (request.given.get("network") or {}))
+        result = _with_connectivity(
+            result, may_tighten=not is_model and "snap_m" not in (request.given.get("network") or {})
+        )
     progress("done", 1.0)
-    return outcome
+    return result
 
 
 def _encoding(request: Request) -> str:
     encoding = known_encoding(request.encoding) if request.encoding else ""
     if request.encoding and not encoding:
-        raise refusal(f"{request.encoding!r} is no known encoding.", "Give one such as cp1253, cp737 or utf-8.")
+        message = tr("{encoding!r} is no known encoding.", encoding=request.encoding)
+        raise refusal(message, tr("Give one such as cp1253, cp737 or utf-8."))
     return encoding
 
 
@@ -104,8 +109,8 @@ def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, pr
 
     is_mapped = request.picks or any(key in request.given for key in MAPPING_KEYS)
     if len(request.sources) > 1 or is_mapped or request.given.get("system", "supply") != "supply":
-        message = "An EPANET file is a whole supply network, and says what its values mean."
-        raise refusal(message, "Import it alone, with no mapping, --layer or other --system.")
+        message = tr("An EPANET file is a whole supply network, and says what its values mean.")
+        raise refusal(message, tr("Import it alone, with no mapping, {option.layer} or other {option.system}."))
     limits.file_within("MB in a table", request.sources[0])
     model = read_inp(request.sources[0], crs, _encoding(request), request.hour)
     setup = read_setup(None, path, overlay(model.settings, request.given))
@@ -127,7 +132,7 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
         rows = {role: layer.rows for role, layer in layers.items()}
         if has_loops(rows, proposal.frame, resolve({"network": own.get("network")}).network.snap_m):
             proposal, layers, notes = _converted(request, found, crs, {**request.given, "system": "supply"})
-            notes.insert(0, system_note("supply", "its pipes form loops once their ends are joined"))
+            notes.insert(0, system_note("supply", tr("its pipes form loops once their ends are joined")))
     system, rows = proposal.settings.system, {role: layer.rows for role, layer in layers.items()}
     needed = review.settings_for(proposal, rows["pipes"], own, notes)
     setup = read_setup(None, path, overlay(own, needed) | {"system": system})
@@ -141,17 +146,17 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
         nodes.loc[nodes["kind"].isin(["pump", "booster"]) & nodes["existing_plant"].isna(), "existing_plant"] = True
     described = _described(found, proposal, tables)
     left_out = [layer for layer, about in zip(found, described, strict=True) if not about["role"]]
-    notes += [*_billing(rows["pipes"], setup.settings), *review.device_notes(rows), *review.plan_notes(proposal)]
+    notes += [*_billing_notes(rows["pipes"], setup.settings), *review.device_notes(rows), *review.plan_notes(proposal)]
     notes += [*review.section_notes(rows["pipes"]), *review.unread_notes(proposal, left_out)]
-    outcome = ImportResult(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
+    result = ImportResult(path, system, proposal.frame.crs, _counts(rows), notes, described, proposal.mapping | needed)
     if dry_run:
-        return outcome
+        return result
     progress("write", 0.6)
     with atomic_write(path) as draft:
         create_project(draft, proposal.frame.crs, setup, rows)
         with gpkg.transaction(draft) as db:
             write_origin(db, layers, proposal.mapping)
-    return outcome
+    return result
 
 
 def _converted(
@@ -165,30 +170,35 @@ def _converted(
     return proposal, convert(proposal, bool(given.get("dem")), notes), notes
 
 
-def _billing(pipes: pd.DataFrame, settings: Settings) -> list[str]:
+def _billing_notes(pipes: pd.DataFrame, settings: Settings) -> list[str]:
     count = (pipes["dn_mm"].notna() & pipes["existing"].isna()).sum()
     if not count or settings.assets.existing or settings.assets.replace:
         return []
-    return [f"Pipes with a size ({count:,}) are billed as new. If they are in the ground: --set assets.existing=true."]
+    return [
+        tr(
+            "Pipes with a size ({count:,}) are billed as new. If they are in the ground, set "
+            "{setting.assets.existing} to true.",
+            count=count,
+        )
+    ]
 
 
-def _surveyed(outcome: ImportResult, may_tighten: bool) -> ImportResult:
-    """With the survey of the written project, and its mapping saved."""
-    found = check_connectivity(outcome.file, may_tighten)
+def _with_connectivity(result: ImportResult, may_tighten: bool) -> ImportResult:
+    """Check how the written project is connected, add that to the result, and save the mapping."""
+    found = check_connectivity(result.file, may_tighten)
     if found.snap_m is not None:
-        note = (
-            f"Every pipe runs exactly from node to node, so network.snap_m is set to {found.snap_m:g}: "
-            "a node that lies close beside another pipe is not joined to it."
+        note = tr(
+            "Every pipe runs exactly from node to node, so {setting.network.snap_m} is set to {snap_m:g}: a node that "
+            "lies close beside another pipe is not joined to it.",
+            snap_m=found.snap_m,
         )
-        outcome = replace(
-            outcome,
-            notes=[*outcome.notes, note],
-            mapping=overlay(outcome.mapping, {"network": {"snap_m": found.snap_m}}),
+        result = replace(
+            result,
+            notes=[*result.notes, note],
+            mapping=overlay(result.mapping, {"network": {"snap_m": found.snap_m}}),
         )
-    saved = _save(outcome.mapping_text, outcome.file) if outcome.mapping else None
-    return replace(
-        outcome, notes=[*outcome.notes, *map(Caution, found.warnings)], connectivity=found, mapping_file=saved
-    )
+    saved = _save(result.mapping_text, result.file) if result.mapping else None
+    return replace(result, notes=[*result.notes, *map(Caution, found.warnings)], connectivity=found, mapping_file=saved)
 
 
 def _texts(values: Any) -> list[str]:
@@ -243,7 +253,7 @@ def _unit(role: str, name: str, column: str, settings: Settings) -> str:
     declared, flow = readable(role, settings.system), "valve_flow_lps" if role == "nodes" else "set_flow_lps"
     held = {"setting": ["set_pressure_m", flow], "pressure_setting": ["set_pressure_m"], "flow_setting": [flow]}
     measured = [declared[own] for own in held.get(name, [name]) if own in declared and declared[own].unit]
-    return "; ".join(unit_of(column, own, settings) or f"{own.unit} (assumed)" for own in measured)
+    return "; ".join(unit_of(column, own, settings) or tr("{unit} (assumed)", unit=own.unit) for own in measured)
 
 
 def _save(text: str, project: Path) -> Path:

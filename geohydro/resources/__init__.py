@@ -1,4 +1,4 @@
-"""Files that ship with the package: built-in sheets, templates and the published studies."""
+"""Files that ship with the package: built-in lookup tables, templates and the published studies."""
 
 from pathlib import Path
 

@@ -9,6 +9,7 @@ from pyproj import CRS
 
 from geohydro.exchange.epanet.text import Line, Lines, is_number
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import tr
 from geohydro.network.tree import Tree
 from geohydro.project.crs import LOCAL_CRS, LOCAL_FEET_CRS
 from geohydro.supply.friction import FOOT
@@ -37,8 +38,10 @@ def local_crs(drawn: pd.Series, length_m: pd.Series) -> tuple[CRS, list[str]]:
     scale = (pd.Series(shapely.length(drawn.to_numpy()), drawn.index, float) / length_m).dropna()
     in_metres, in_feet = (np.sum(np.abs(scale * unit - 1) < _TO_SCALE) > len(scale) / 2 for unit in (1, FOOT))
     if in_feet:
-        return LOCAL_FEET_CRS, ["The plan was taken to be in feet, as that gives the pipes their stated lengths."]
-    sketch = "The plan is not to scale. Lengths are those of the file, so give length_m to any pipe that you draw."
+        return LOCAL_FEET_CRS, [tr("The plan was taken to be in feet, as that gives the pipes their stated lengths.")]
+    sketch = tr(
+        "The plan is not to scale. Lengths are those of the file, so give {field.length_m} to any pipe that you draw."
+    )
     return LOCAL_CRS, [sketch] * bool(len(scale) and not in_metres)
 
 
@@ -56,11 +59,11 @@ def all_places(xy: Floats, start: Ints, end: Ints, sources: Ints) -> Floats:
         roots = np.intersect1d(left, sources)
         tree = Tree.grow(count, start, end, roots if len(roots) else left[:1])
         corner = np.fmax.reduce(xy, initial=-np.inf) if len(left) < count else np.zeros(2)
-        xy[tree.order] = corner + step * _hanging(tree)[tree.order]
+        xy[tree.order] = corner + step * _tree_layout(tree)[tree.order]
     return xy
 
 
-def _hanging(tree: Tree) -> Floats:
+def _tree_layout(tree: Tree) -> Floats:
     """Each node below its parent, in the middle of the width of its own leaves."""
     leaves = tree.from_leaves(~np.isin(np.arange(len(tree.parent)), tree.parent))
     left, used = np.zeros(len(leaves)), np.zeros(len(leaves) + 1)

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from geohydro.errors import refusal
 from geohydro.exchange.code_page import UTF8
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import tr
 from geohydro.supply.inp import Sections, as_text
 from geohydro.supply.toolkit import EpanetError, Time, Toolkit
 
@@ -45,8 +46,8 @@ def parse_hour(text: str) -> int:
         hours = float((found[1] or found[2]).replace(",", "."))
         if (seconds := round(3600 * hours) + 60 * int(found[3] or 0) + int(found[4] or 0)) <= _LATEST_S:
             return seconds
-    remedy = "Give --hour the time from the start of the file's run, such as 0, 18 or 18:30."
-    raise refusal(f"{text!r} is no hour within a year.", remedy)
+    remedy = tr("Give {option.hour} the time from the start of the file's run, such as 0, 18 or 18:30.")
+    raise refusal(tr("{hour!r} is no hour within a year.", hour=text), remedy)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""From a file of any EPANET to one that version 2.2 runs, and that touches no other file."""
+"""Rewrite a file of any version of EPANET so that version 2.2 runs it, without reading or writing any other file."""
 
 import re
 from collections.abc import Callable
@@ -7,6 +7,7 @@ import numpy as np
 
 from geohydro.exchange.epanet.text import ASIDE, SECTIONS, Line, Lines, is_number, option
 from geohydro.exchange.epanet.units import LINK_WORD, convert_flows, convert_pressures, setting_places
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.supply.inp import number
 
@@ -23,18 +24,18 @@ def in_plain_epanet(lines: Lines) -> tuple[Lines, list[str]]:
         if gone := [line for line in lines[section] if wanted(line)]:
             lines[ASIDE] += [Line((f"[{section}]", *line.words), line.comment) for line in gone]
             lines[section] = [line for line in lines[section] if not wanted(line)]
-            warnings.append(f"{what}: left out of the calculation, and kept for export as comments.")
+            warnings.append(tr("{what}: left out of the calculation, and kept for export as comments.", what=what))
 
     for section in lines.keys() - {*SECTIONS, ASIDE}:
-        set_aside(section, lambda line: True, f"The section [{section}] is not in EPANET 2.2")
-    set_aside("OPTIONS", _is_backflow, "Emitter backflow")
-    set_aside("OPTIONS", lambda line: line.starts("HYDR") or line.starts("MAP"), "Options that name other files")
-    set_aside("REPORT", lambda line: line.starts("FILE"), "The name of the report file")
-    set_aside("CONTROLS", lambda line: line.word(-1) == "DISABLED", "Disabled controls")
+        set_aside(section, lambda line: True, tr("The section [{section}] is not in EPANET 2.2", section=section))
+    set_aside("OPTIONS", _is_backflow, tr("Emitter backflow"))
+    set_aside("OPTIONS", lambda line: line.starts("HYDR") or line.starts("MAP"), tr("Options that name other files"))
+    set_aside("REPORT", lambda line: line.starts("FILE"), tr("The name of the report file"))
+    set_aside("CONTROLS", lambda line: line.word(-1) == "DISABLED", tr("Disabled controls"))
     disabled = {
         id(line) for rule in rules(lines["RULES"]) if any(line.starts("DISABLED") for line in rule) for line in rule
     }
-    set_aside("RULES", lambda line: id(line) in disabled, "Disabled rules")
+    set_aside("RULES", lambda line: id(line) in disabled, tr("Disabled rules"))
     _without_old_pumps(lines)
     _without_old_multiplier(lines)
     _without_status_ranges(lines)
@@ -136,4 +137,6 @@ def _without_positional_valves(lines: Lines) -> list[str]:
         Line(line.with_word(4, "TCV").words[:7], line.comment) if line.words[0] in valves else line
         for line in lines["VALVES"]
     ]
-    return [f"The positional valves {listed(valves)} became throttled ones of the same loss."] if valves else []
+    if not valves:
+        return []
+    return [tr("The positional valves {valves} became throttled ones of the same loss.", valves=listed(valves))]

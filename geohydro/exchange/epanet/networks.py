@@ -11,6 +11,7 @@ from geohydro import __version__
 from geohydro.exchange.epanet.passthrough import placeholders
 from geohydro.exchange.epanet.writing import Exported
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
@@ -24,7 +25,7 @@ _USUAL_PLACEHOLDER_MM = 0.0001
 
 
 def of_supply(network: Network, inputs: DesignInputs) -> Exported:
-    """The peak hour of a laid network that has its demands."""
+    """The peak hour of a network whose pipes have their sizes and whose nodes have their demands."""
     model, law = model_of(network, inputs), inputs.settings.hydraulics
     demand = flowing_scenarios(network, model, inputs.settings.supply)[0].demand
     with Solver(model, law) as solver:
@@ -40,8 +41,11 @@ def of_supply(network: Network, inputs: DesignInputs) -> Exported:
     if held.any():
         model = model.with_links(setting=model.links["setting"].mask(held))
         warnings = (
-            f"EPANET cannot solve a sustaining valve that alone feeds a zone, so {listed(model.links['id'][held])} "
-            "are written as open, without their settings.",
+            tr(
+                "EPANET cannot solve a sustaining valve that alone feeds a zone, so {valves} are written as open, "
+                "without their settings.",
+                valves=listed(model.links["id"][held]),
+            ),
         )
     return Exported(
         model, law, demand, flow, friction, head, xy, lines, title, inputs.lookup_tables["epanet"], warnings

@@ -1,8 +1,9 @@
-"""What a file holds beyond the steady state of the design hour: kept in the sheet `epanet`, and put back in an export.
+"""The lines of an imported file that a design does not use. The lookup table `epanet` keeps them for an export.
 
-The layers hold the state of that hour, and they rule. So a kept line says what it then amounted to: a demand's
-patterns are scaled to the layer's flow, and a link's first status or a tank's initial level comes back only while the
-layer still has the state that the run gave it. A sheet that names no hour was made at time zero.
+The layers hold the state of the design hour, and the user may edit them, so they win over a kept line. Each kept line
+therefore records what it amounted to at that hour. An export scales a demand's patterns to the flow in the layer. It
+restores a link's first status or a tank's initial level only if the layer still has the state that the run gave it.
+A table that names no hour was made at time zero.
 """
 
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ def state_word(closed: bool, setting: float, zeta: float) -> str:
 
 
 def kept_rows(lines: Lines, read: Snapshot, states: list[str], used_curves: set[str]) -> pd.DataFrame:
-    """`states` has each link's `state_word`."""
+    """The rows of the lookup table `epanet` for a file. `states` has each link's `state_word`."""
     rows: list[_Row] = [(name, None, line.comment, np.nan, None) for name in PROSE for line in lines[name]]
 
     def keep(section: str, line: Line, element: str | None = None, value: float = np.nan) -> None:
@@ -101,7 +102,7 @@ def _first_states(lines: Lines, read: Snapshot, states: list[str]) -> Iterator[_
 
 
 def design_hour(lookup_table: pd.DataFrame) -> DesignHour | None:
-    """That of the import; None if the sheet names none."""
+    """The hour that the import took; None if the table names none."""
     rows = lookup_table[(lookup_table["section"] == DESIGN_HOUR) & (lookup_table["value"] >= 0)]
     return DesignHour(int(rows["value"].iloc[0]), rows["state"].eq(_HELD).any()) if len(rows) else None
 

@@ -19,12 +19,13 @@ from geohydro.exchange.epanet.passthrough import kept_rows, state_word
 from geohydro.exchange.epanet.snapshot import PLACEHOLDER_MM, Snapshot, acting_setting, is_closed, snapshot
 from geohydro.exchange.epanet.text import Lines, read_text, split_lines
 from geohydro.hydraulics import Floats, Ints
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project import limits
 from geohydro.supply.model import PIPES, Model, link_table
 from geohydro.supply.toolkit import EpanetError
 
-_MOST_SAID = 12
+_MAX_ERROR_LINES = 12
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Imported:
     """By role, as `create_project` takes them."""
     settings: dict[str, Any]
     lookup_tables: dict[str, pd.DataFrame]
-    """With all their declared columns. They take the place of the built-in sheets of their names."""
+    """Each has all its declared columns, and replaces the built-in lookup table of the same name."""
     warnings: list[str]
 
 
@@ -51,9 +52,15 @@ def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None =
         coordinates.all_places(given, start, end, np.flatnonzero(read.nodes["source"])),
         np.isnan(given[:, 0]),
     )
-    if unplaced.any():
-        which = "No node has" if unplaced.all() else f"The nodes {listed(read.nodes['id'][unplaced])} have no"
-        warnings.append(f"{which} coordinates, so the layout is made up. Lengths are those of the file.")
+    if unplaced.all():
+        warnings.append(tr("No node has coordinates, so the layout is made up. Lengths are those of the file."))
+    elif unplaced.any():
+        warnings.append(
+            tr(
+                "The nodes {nodes} have no coordinates, so the layout is made up. Lengths are those of the file.",
+                nodes=listed(read.nodes["id"][unplaced]),
+            )
+        )
     pipes = _pipes(read).assign(geometry=coordinates.link_lines(lines, read.links["id"], xy[start], xy[end]))
     if crs is None or unplaced.all():
         crs, notes = coordinates.local_crs(pipes["geometry"][~unplaced[start] & ~unplaced[end]], pipes["length_m"])
@@ -82,16 +89,20 @@ def read_inp(path: Path, crs: CRS | None, encoding: str = "", hour: str | None =
 
 def _read(lines: Lines, path: Path, seconds: int | None) -> Snapshot:
     if not any(lines[section] for section in ("PIPES", "PUMPS", "VALVES")):
-        raise refusal("The file has no pipe, pump or valve.", "Give an EPANET input file; SWMM's are not read.", path)
+        raise refusal(
+            tr("The file has no pipe, pump or valve."), tr("Give an EPANET input file; SWMM's are not read."), path
+        )
     limits.within("features", max(len(lines["PIPES"]), len(lines["JUNCTIONS"])), path)
     for line in (line for section in ("TIMES", "CONTROLS", "RULES") for line in lines[section]):
         if any(re.fullmatch(r"[\d.]*(:[\d.]*){3,}.*", word) for word in line.words):  # EPANET would crash
-            raise refusal(f"The line `{line}` has no time that EPANET reads.", "Write hours:minutes:seconds.", path)
+            message = tr("The line `{line}` has no time that EPANET reads.", line=str(line))
+            raise refusal(message, tr("Write hours:minutes:seconds."), path)
     try:
         read = snapshot(lines, seconds)
     except EpanetError as error:
-        said = " ".join(error.lines[:_MOST_SAID]) + " ..." * (len(error.lines) > _MOST_SAID)
-        raise refusal(f"EPANET refuses the file. {said}", "Mend it so that EPANET runs it.", path) from error
+        errors = " ".join(error.lines[:_MAX_ERROR_LINES]) + " ..." * (len(error.lines) > _MAX_ERROR_LINES)
+        message = tr("EPANET refuses the file. {errors}", errors=errors)
+        raise refusal(message, tr("Mend it so that EPANET runs it."), path) from error
     values = (
         (read.nodes, "id", ["elevation"]),
         (read.links, "id", ["length", "bore", "roughness"]),
@@ -102,33 +113,38 @@ def _read(lines: Lines, path: Path, seconds: int | None) -> Snapshot:
         for rows, key, columns in values
         for name in rows[key][~np.isfinite(rows[columns].astype(float)).all(axis=1)]
     ]:
-        raise refusal(f"A value of {listed(names)} is not a finite number.", "Give a number.", path)
+        message = tr("A value of {elements} is not a finite number.", elements=listed(names))
+        raise refusal(message, tr("Give a number."), path)
     return read
 
 
-def _tidy(values: Any) -> Floats:
-    """Without the last digits, which EPANET's trip through feet disturbs."""
+def _rounded(values: Any) -> Floats:
+    """Values rounded to 12 figures, since EPANET's conversion to feet and back disturbs the last ones."""
     return np.array([float(f"{value:.12g}") for value in np.asarray(values, float).tolist()])
 
 
-def _drawn(read: Snapshot, demand: str, emitted: str) -> Floats:
-    """At each node. Demands that cancel give 0, not their rounding error."""
+def _node_flows(read: Snapshot, demand: str, emitted: str) -> Floats:
+    """The flow that each node draws. Demands that cancel give 0, not their rounding error."""
     sums = read.demands[demand].astype(float).groupby(read.demands["node"]).sum()
     drawn = sums.reindex(read.nodes["id"], fill_value=0.0).to_numpy() + read.nodes[emitted].to_numpy()
-    return _tidy(np.where(np.abs(drawn) < 1e-12, 0, drawn))
+    return _rounded(np.where(np.abs(drawn) < 1e-12, 0, drawn))
 
 
 def _nodes(read: Snapshot) -> pd.DataFrame:
-    """The mean of a flow is a share of it, so that it follows an edit; that of one which stops or turns cannot be."""
-    nodes, drawn, mean = read.nodes, _drawn(read, "lps", "emitted"), _drawn(read, "mean_lps", "mean_emitted")
+    """The layer of nodes.
+
+    A node's mean flow is stored as a share of its flow at the design hour, so that it follows when the user edits
+    that. Where the flow is then zero or of the other sign, no share can give the mean, and `off_peak_lps` holds it.
+    """
+    nodes, drawn, mean = read.nodes, _node_flows(read, "lps", "emitted"), _node_flows(read, "mean_lps", "mean_emitted")
     alike = drawn * mean > 0
-    share = _tidy(np.where(alike, mean, 0) / np.where(drawn == 0, np.nan, drawn))
-    head, top = _tidy(nodes["head"]), _tidy(nodes["top"])
+    share = _rounded(np.where(alike, mean, 0) / np.where(drawn == 0, np.nan, drawn))
+    head, top = _rounded(nodes["head"]), _rounded(nodes["top"])
     return pd.DataFrame(
         {
             "id": nodes["id"],
             "kind": np.where(nodes["source"], "source", "junction"),
-            "axis_m": np.fmin(_tidy(nodes["elevation"]), head),
+            "axis_m": np.fmin(_rounded(nodes["elevation"]), head),
             "head_m": head,
             "static_head_m": np.where(top > head, top, np.nan),
             "demand_lps": np.where(drawn > 0, drawn, np.nan),
@@ -140,7 +156,7 @@ def _nodes(read: Snapshot) -> pd.DataFrame:
 
 
 def _tank_states(read: Snapshot, nodes: pd.DataFrame, pipes: pd.DataFrame, start: Ints, end: Ints) -> Any:
-    """`full`, `empty` or None. A tank gets neither if that would leave a demand or an inflow with no way."""
+    """`full`, `empty` or None for each node. A tank gets None if its state would cut off a demand or an inflow."""
     full, empty = (read.nodes[name].to_numpy(copy=True) for name in ("full", "empty"))
     closed, setting = (pipes["status"] == "closed").to_numpy(), pipes["set_pressure_m"]
     links = link_table(id=pipes["id"], start=start, end=end, kind=pipes["kind"], closed=closed, setting=setting)
@@ -149,16 +165,16 @@ def _tank_states(read: Snapshot, nodes: pd.DataFrame, pipes: pd.DataFrame, start
     for row in np.flatnonzero(empty).tolist():
         empty[row] = not np.any(dry & model.reachable(rows == row))
     part = model.parts(~closed)
-    gives = (nodes["inflow_lps"].notna() | (nodes["off_peak_lps"] < 0)).to_numpy()
-    full &= np.isin(part, part[model.fixed & ~full]) | ~np.isin(part, part[gives])
+    has_inflow = (nodes["inflow_lps"].notna() | (nodes["off_peak_lps"] < 0)).to_numpy()
+    full &= np.isin(part, part[model.fixed & ~full]) | ~np.isin(part, part[has_inflow])
     return np.where(full, "full", np.where(empty, "empty", np.array(None)))
 
 
 def _pipes(read: Snapshot) -> pd.DataFrame:
     links, kind = read.links, read.links["kind"].to_numpy()
     state = (kind, links["state"].to_numpy(), links["setting"].to_numpy())
-    setting = _tidy(acting_setting(*state) * [read.units.setting(name) for name in kind])
-    pipe, bore, roughness = np.isin(kind, PIPES), _tidy(links["bore"]), _tidy(links["roughness"])
+    setting = _rounded(acting_setting(*state) * [read.units.setting(name) for name in kind])
+    pipe, bore, roughness = np.isin(kind, PIPES), _rounded(links["bore"]), _rounded(links["roughness"])
     sized = (kind != "pump") & (~pipe | (bore >= PLACEHOLDER_MM)) & ~links["unbuilt"].to_numpy(bool)
     if read.formula == "C-M":
         roughness[pipe] = manning.roughness_of(roughness[pipe], np.where(sized, bore, 300)[pipe])
@@ -170,7 +186,7 @@ def _pipes(read: Snapshot) -> pd.DataFrame:
             "from_node": links["start"],
             "to_node": links["end"],
             "status": np.where(is_closed(*state), "closed", "open"),
-            "length_m": np.where(pipe, _tidy(links["length"]), np.nan),
+            "length_m": np.where(pipe, _rounded(links["length"]), np.nan),
             "dn_mm": np.where(sized, bore, np.nan),
             "hazen_williams_c" if read.formula == "H-W" else "roughness_mm": np.where(pipe, roughness, np.nan),
             "loss_coefficient": np.where(zeta > 0, zeta, np.nan),
@@ -178,7 +194,7 @@ def _pipes(read: Snapshot) -> pd.DataFrame:
             "set_flow_lps": np.where(kind == "fcv", setting, np.nan),
             "speed": np.where((kind == "pump") & (setting != 1) & (setting > 0), setting, np.nan),
             "curve": links["curve"],
-            "power_kw": np.where(links["curve"].isna(), _tidy(links["power"]), np.nan),
+            "power_kw": np.where(links["curve"].isna(), _rounded(links["power"]), np.nan),
         }
     )
 
@@ -189,14 +205,14 @@ def _curves(lines: Lines, read: Snapshot) -> pd.DataFrame:
     flow, head = np.array([words[1:] for words in points], float).reshape(-1, 2).T
     names = pd.Series([words[0] for words in points], dtype=object)
     return pd.DataFrame(
-        {"curve": names, "flow_lps": _tidy(flow * read.units.flow), "head_m": _tidy(head * read.units.length)}
+        {"curve": names, "flow_lps": _rounded(flow * read.units.flow), "head_m": _rounded(head * read.units.length)}
     )
 
 
 def _settings(read: Snapshot) -> dict[str, Any]:
-    """Those under which a design gives EPANET's heads. A model's plan is often a sketch, so no gap in it is suspect."""
+    """The settings under which a design gives EPANET's heads. A model's plan is often a sketch, so gaps are ignored."""
     friction = "hazen-williams" if read.formula == "H-W" else "swamee-jain"
-    viscosity = float(_tidy([read.viscosity_m2s])[0])
+    viscosity = float(_rounded([read.viscosity_m2s])[0])
     return {
         "system": "supply",
         "network": {"gap_m": 0},

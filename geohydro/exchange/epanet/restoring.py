@@ -20,6 +20,7 @@ from geohydro.exchange.epanet.passthrough import (
 from geohydro.exchange.epanet.text import ASIDE, PROSE, Ids, Line, is_number, option
 from geohydro.exchange.epanet.units import units_of, what_versions_read_differently
 from geohydro.hydraulics import Floats
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.supply.friction import SMOOTHEST_MM
 from geohydro.supply.inp import FLOW_UNITS, Sections, Units, number
@@ -29,7 +30,7 @@ _BY_ELEMENT = ("DEMANDS", "EMITTERS", "RESERVOIRS", "TANKS", NODE_NOTE, LINK_NOT
 
 
 class Passthrough:
-    """The sheet `epanet`. `warnings` grows with what cannot be put back."""
+    """The lines in the lookup table `epanet`. `warnings` collects what cannot be put back into an export."""
 
     def __init__(self, lookup_table: pd.DataFrame) -> None:
         self.lines: dict[str, list[Line]] = defaultdict(list)
@@ -58,7 +59,9 @@ class Passthrough:
         self._others(written, model, ids)
         lines = {section: [Line(tuple(words)) for words in rows.values()] for section, rows in written.items()}
         if differing := what_versions_read_differently(lines):
-            self.warnings.append(f"EPANET 2.3 reads {differing} otherwise than 2.2, whose reading the project has.")
+            self.warnings.append(
+                tr("EPANET 2.3 reads {what} otherwise than 2.2, whose reading the project has.", what=differing)
+            )
         for section in ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES"):
             of_nodes = section in ("JUNCTIONS", "RESERVOIRS", "TANKS")
             names, note = (
@@ -100,23 +103,23 @@ class Passthrough:
         for row in np.flatnonzero(model.fixed).tolist():
             node, section = model.nodes.iloc[row], "TANKS" if row in written["TANKS"] else "RESERVOIRS"
             name = written[section][row][0]
-            head, floor = node["head"] / self.units.length, node["axis"] / self.units.length
+            head, bottom = node["head"] / self.units.length, node["axis"] / self.units.length
             for line, factor, _ in self.of.get(("RESERVOIRS", node["id"]), ()):
                 if factor and section == "RESERVOIRS":
                     written[section][row] = [name, number(head / factor), ids(line.words[0])]
             for line, then, initial in self.of.get(("TANKS", node["id"]), ()):
                 lowest, highest = map(float, line.words[:2])
-                if not lowest - 1e-6 <= head - floor <= highest + 1e-6:
+                if not lowest - 1e-6 <= head - bottom <= highest + 1e-6:
                     self.warnings.append(
-                        f"The head of {node['id']} is outside its tank, so it is written as a reservoir."
+                        tr("The head of {node} is outside its tank, so it is written as a reservoir.", node=node["id"])
                     )
                     written["TANKS"].pop(row, None)
                     written["RESERVOIRS"][row] = [name, number(head)]
                     continue
-                level = number(np.clip(round(head - floor, 8), lowest, highest))
+                level = number(np.clip(round(head - bottom, 8), lowest, highest))
                 level = initial if abs(node["head"] - then) < 1e-6 else level
                 written["RESERVOIRS"].pop(row, None)
-                written["TANKS"][row] = [name, number(floor), level, *map(ids, line.words)]
+                written["TANKS"][row] = [name, number(bottom), level, *map(ids, line.words)]
         written["TANKS"] = dict(sorted(written["TANKS"].items()))
 
     def _links(self, written: Sections, model: Model, ids: Ids) -> None:
@@ -131,9 +134,13 @@ class Passthrough:
                 overruled += [link.id] * (link.id in controlled)
                 unpatterned += [link.id] * (link.kind == "pump" and len(line.words) > 1)
         if unpatterned:
-            self.warnings.append(f"The pumps {listed(unpatterned)} were changed, so their speed patterns are left out.")
+            self.warnings.append(
+                tr("The pumps {pumps} were changed, so their speed patterns are left out.", pumps=listed(unpatterned))
+            )
         if overruled:
-            self.warnings.append(f"The links {listed(overruled)} were changed, but their controls may overrule that.")
+            self.warnings.append(
+                tr("The links {links} were changed, but their controls may overrule that.", links=listed(overruled))
+            )
         if option(self.lines, "HEADL") == "C-M" and written["OPTIONS"]["HEADLOSS"][1] == "D-W":
             written["OPTIONS"]["HEADLOSS"][1] = "C-M"
             n = manning.n_of(np.maximum(model.link("roughness"), SMOOTHEST_MM), model.link("bore"))
@@ -168,7 +175,13 @@ class Passthrough:
                     )
                     written[section][len(written[section]), None] = words
             if gone:
-                self.warnings.append(f"Lines of [{section}] are left out, as they name what is gone: {listed(gone)}.")
+                self.warnings.append(
+                    tr(
+                        "Lines of [{section}] are left out, as they name what is gone: {ids}.",
+                        section=section,
+                        ids=listed(gone),
+                    )
+                )
         for row, line in enumerate(self.lines[ASIDE]):
             written["OPTIONS"][ASIDE, row] = [f";{line}"]
 

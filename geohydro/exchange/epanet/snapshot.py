@@ -24,7 +24,7 @@ _SMALLEST_BUILT_MM = 5.0
 """A pipe with less of a bore, such as 1 mm or 0.1 in, is a placeholder if it never opens."""
 _STAND_IN_MM = 1000.0
 """The bore at which such a pipe is run, so that emitters and controls see pressures that can be."""
-_BRIM_M = 0.0005 * FOOT
+_LEVEL_TOLERANCE_M = 0.0005 * FOOT
 """EPANET takes a tank this near to its top or bottom level as full or empty."""
 _NOT_HYDRAULIC = (*PROSE, "TAGS", "REPORT", "COORDINATES", "VERTICES")
 _KINDS = ("check_valve", "pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv")
@@ -184,8 +184,8 @@ class _Reader:
                 "pattern": pd.Series([self.pattern_ids[index] for index in pattern], dtype=object),
                 "factor": factor,
                 "tank": tank,
-                "full": tank & (head >= top - _BRIM_M) & ~spills,
-                "empty": tank & (head <= bottom + _BRIM_M),
+                "full": tank & (head >= top - _LEVEL_TOLERANCE_M) & ~spills,
+                "empty": tank & (head <= bottom + _LEVEL_TOLERANCE_M),
             }
         )
 

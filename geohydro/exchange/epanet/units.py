@@ -8,11 +8,18 @@ an emitter's coefficient in the file's unit of pressure, where 2.3 always takes 
 from collections.abc import Iterator
 
 from geohydro.exchange.epanet.text import ASIDE, Line, Lines, is_number, option
+from geohydro.locale import Text, tr
 from geohydro.supply.friction import FOOT
 from geohydro.supply.inp import FLOW_UNITS, KPA_M, PSI_M, Units, number
 
 _PRESSURES_M = {"PSI": PSI_M, "KPA": KPA_M, "BAR": PSI_M / 0.068948, "METERS": 1.0, "FEET": FOOT}
-_NAMES = {"PSI": "psi", "KPA": "kPa", "BAR": "bar", "METERS": "metres", "FEET": "feet"}
+_NAMES: dict[str, Text | str] = {
+    "PSI": "psi",
+    "KPA": "kPa",
+    "BAR": "bar",
+    "METERS": Text("unit of pressure|metres"),
+    "FEET": Text("unit of pressure|feet"),
+}
 _LEAST_RANGE = 0.1
 """EPANET wants the required pressure this far above the minimum, in any unit, and puts it there if it is not given."""
 LINK_WORD = {"STATUS": 0, "CONTROLS": 1, "RULES": 2, "VALVES": 0}
@@ -62,7 +69,7 @@ def _valves(lines: Lines, *kinds: str) -> set[str]:
 
 
 def _pressure_places(lines: Lines) -> list[_Place]:
-    """Those of valves, controls and rules. A control on a tank has a level, not a pressure."""
+    """Where valves, controls and rules state a pressure. A control on a tank states a level instead."""
     junctions = {line.words[0] for line in lines["JUNCTIONS"]}
     return [
         *setting_places(lines, _valves(lines, "PRV", "PSV", "PBV")),
@@ -93,12 +100,12 @@ def what_versions_read_differently(lines: Lines) -> str:
     """The part of a file that gives other results in EPANET 2.3 than in 2.2, in words; empty if there is none."""
     unit, has_pressures = _pressure_unit(lines), bool(_pressure_places(lines)) or is_pressure_driven(lines)
     if _is_foreign_to_2_2(lines) and has_pressures:
-        return f"pressures in {_NAMES[unit]} with these flow units"
+        return tr("pressures in {unit} with these flow units", unit=_NAMES[unit])
     if _is_us(lines):
         return ""
     if unit == "KPA":
-        return "emitters with pressures in kPa" * bool(lines["EMITTERS"])
-    return "pressures in metres with a specific gravity" * (
+        return tr("emitters with pressures in kPa") * bool(lines["EMITTERS"])
+    return tr("pressures in metres with a specific gravity") * (
         _gravity(lines) != 1 and (has_pressures or bool(lines["EMITTERS"]))
     )
 
@@ -113,16 +120,25 @@ def convert_pressures(lines: Lines, is_2_3: bool) -> list[str]:
         return []
     if not _is_foreign_to_2_2(lines) and not is_2_3:
         return [
-            f"EPANET 2.2 and 2.3 read {differing} differently. Nothing in the file is peculiar to 2.3, so it was read "
-            "as 2.2 does. If it is meant for 2.3, add the option BACKFLOW ALLOWED YES and import it again."
+            tr(
+                "EPANET 2.2 and 2.3 read {what} differently. Nothing in the file is peculiar to 2.3, so it was read "
+                "as 2.2 does. If it is meant for 2.3, add the option BACKFLOW ALLOWED YES and import it again.",
+                what=differing,
+            )
         ]
     new = "PSI" if _is_us(lines) else "KPA" if gravity != 1 and not lines["EMITTERS"] else "METERS"
-    factor, plain = _head_m(unit, gravity) / _head_m(new, gravity), "psi" if _is_us(lines) else "metres"
+    factor, plain = _head_m(unit, gravity) / _head_m(new, gravity), _NAMES["PSI" if _is_us(lines) else "METERS"]
     warnings = [
-        f"Pressures in {_NAMES[unit]} were read as EPANET 2.3 reads them. An export gives them in {_NAMES[new]}."
+        tr(
+            "Pressures in {unit} were read as EPANET 2.3 reads them. An export gives them in {exported}.",
+            unit=_NAMES[unit],
+            exported=_NAMES[new],
+        )
     ]
     if differing and not is_2_3 and unit not in ("BAR", "FEET"):
-        warnings[0] += f" EPANET 2.2 would take them for {plain}: if that is meant, delete the option PRESSURE."
+        warnings[0] += " " + tr(
+            "EPANET 2.2 would take them for {unit}: if that is meant, delete the option PRESSURE.", unit=plain
+        )
     _scale(lines, _pressure_places(lines), factor)
     warnings += _convert_demand_limits(lines, factor)
     others = [line for line in lines["OPTIONS"] if not line.starts("PRES") or line.starts("PRES", "EXP")]
@@ -130,7 +146,7 @@ def convert_pressures(lines: Lines, is_2_3: bool) -> list[str]:
     if new == "METERS" and gravity != 1:
         lines["OPTIONS"] = [line for line in lines["OPTIONS"] if not line.starts("SPEC")]
         lines[ASIDE].append(Line(("[OPTIONS]", "SPECIFIC", "GRAVITY", number(gravity))))
-        warnings.append("The specific gravity went into those pressures. An export has it as a comment only.")
+        warnings.append(tr("The specific gravity went into those pressures. An export has it as a comment only."))
     return warnings
 
 
@@ -147,7 +163,10 @@ def _convert_demand_limits(lines: Lines, factor: float) -> list[str]:
         Line(("MINIMUM", "PRESSURE", number(least))),
         Line(("REQUIRED", "PRESSURE", number(allowed))),
     ]
-    raised = f"The option REQUIRED PRESSURE became {allowed:.4g}, the least that EPANET takes in the new unit."
+    raised = tr(
+        "The option REQUIRED PRESSURE became {pressure}, the least that EPANET takes in the new unit.",
+        pressure=f"{allowed:.4g}",
+    )
     return [raised] if allowed > full + 1e-5 and is_pressure_driven(lines) else []
 
 
@@ -170,4 +189,4 @@ def convert_flows(lines: Lines) -> list[str]:
         places += [("RULES", row, variable + 2)] * (line.word(variable) in ("FLOW", "DEMAND"))
     _scale(lines, places, 1000)
     lines["OPTIONS"] = [Line(("UNITS", "LPS")) if line.starts("UNIT") else line for line in lines["OPTIONS"]]
-    return ["Flows in m³/s are not in EPANET 2.2: an export gives them in L/s."]
+    return [tr("Flows in m³/s are not in EPANET 2.2: an export gives them in L/s.")]

@@ -17,6 +17,7 @@ from geohydro.exchange.epanet.restoring import Passthrough
 from geohydro.exchange.epanet.text import SECTIONS, Ids
 from geohydro.exchange.epanet.units import is_pressure_driven
 from geohydro.hydraulics import HEAD_SLACK_M, Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.file import atomic_write
 from geohydro.settings.common import Hydraulics
@@ -26,13 +27,13 @@ from geohydro.supply.model import PIPES, Model
 from geohydro.supply.toolkit import EpanetError, Node
 
 _STILL_MS = 0.01
-_AGREES_M = 0.01
+_HEAD_TOLERANCE_M = 0.01
 _OWN_OPTIONS = {"TRIALS": "200", "ACCURACY": "0.00001"}
 
 
 @dataclass(frozen=True)
 class Exported:
-    """A model in one steady state. `flow`, `friction` and `head` are our own results, NaN where there are none."""
+    """A model in one steady state. The flows, friction losses and heads are our own results; NaN where we have none."""
 
     model: Model
     law: Hydraulics
@@ -43,7 +44,7 @@ class Exported:
     head_m: Floats
     xy: Floats
     lines: Any
-    """Of the first links, each from its start."""
+    """The drawn line of each link, from its start. The links that the model adds come last, and have none."""
     title: str
     kept: pd.DataFrame = field(
         default_factory=lambda: pd.DataFrame(columns=["section", "element", "line", "value", "state"])
@@ -54,15 +55,15 @@ class Exported:
 @dataclass(frozen=True)
 class Written:
     difference_m: float
-    """The largest between EPANET's heads on the file and ours; NaN if there is nothing to compare."""
+    """The largest difference between EPANET's heads on the file and ours; NaN if there is nothing to compare."""
     warnings: list[str]
     hour: DesignHour
-    """That at which they were compared."""
+    """The hour at which the heads were compared."""
 
 
 def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
     """Write the file, once EPANET has read it."""
-    model, kept = _matched(exported), Passthrough(exported.kept)
+    model, kept = _with_matching_losses(exported), Passthrough(exported.kept)
     ids = Ids([*model.nodes["id"], *model.links["id"], *model.curves, *kept.words()], encoding)
     names = Names(
         ids.distinct(model.nodes["id"]), ids.distinct(model.links["id"]), {name: ids(name) for name in model.curves}
@@ -76,32 +77,32 @@ def write_inp(exported: Exported, path: Path, encoding: str = UTF8) -> Written:
     try:
         kept.restore(written, model, exported.demand_lps, ids)
     except (ValueError, LookupError) as error:
-        remedy = "Undo the changes to it, or delete its rows to export the layers alone."
-        raise refusal("The table of lines kept for EPANET is damaged.", remedy, layer="gh_epanet") from error
-    written |= _plan(exported, names)
+        remedy = tr("Undo the changes to it, or delete its rows to export the layers alone.")
+        raise refusal(tr("The table of lines kept for EPANET is damaged."), remedy, layer="gh_epanet") from error
+    written |= _map_sections(exported, names)
     warnings = kept.warnings + _note_changed_ids(written, model, names) + _note_failures(exported)
     warnings += exported.warnings
 
-    raw, of_letters = encoded(as_text(written), [*model.nodes["id"], *model.links["id"]], encoding)
+    raw, encoding_warnings = encoded(as_text(written), [*model.nodes["id"], *model.links["id"]], encoding)
     hour = design_hour(exported.kept) or DesignHour()
     try:
         heads = _heads(written, hour, names, encoding) * kept.units.length
     except EpanetError as error:
-        remedy = "Check the pumps and valves, and the table gh_epanet if the project was imported."
-        raise refusal(f"EPANET would refuse the file. {' '.join(error.lines[:12])}", remedy) from error
+        message = tr("EPANET would refuse the file. {errors}", errors=" ".join(error.lines[:12]))
+        remedy = tr("Check the pumps and valves, and the table {layer.gh_epanet} if the project was imported.")
+        raise refusal(message, remedy) from error
     difference = float(np.fmax.reduce(np.abs(heads - exported.head_m)))
     if np.isnan(heads).all() and not np.isnan(exported.head_m).all():
-        warnings.append("EPANET reads this file but cannot solve it, so its heads were not compared with ours.")
-    if difference > _AGREES_M:
-        when = f" at {hour}" * bool(hour.seconds)
-        causes = _causes(model, kept, hour, np.abs(heads - exported.head_m) > _AGREES_M)
-        warnings.append(f"EPANET's heads on this file{when} differ from ours by up to {difference:.2f} m.{causes}")
+        warnings.append(tr("EPANET reads this file but cannot solve it, so its heads were not compared with ours."))
+    if difference > _HEAD_TOLERANCE_M:
+        causes = _causes(model, kept, hour, np.abs(heads - exported.head_m) > _HEAD_TOLERANCE_M)
+        warnings.append(" ".join([_difference_warning(difference, hour), *causes]))
     with atomic_write(path) as draft:
         draft.write_bytes(raw.replace(b"\n", os.linesep.encode()))
-    return Written(difference, warnings + of_letters, hour)
+    return Written(difference, warnings + encoding_warnings, hour)
 
 
-def _matched(exported: Exported) -> Model:
+def _with_matching_losses(exported: Exported) -> Model:
     """With each pipe losing in EPANET what it loses in the design, at its design flow.
 
     What EPANET's friction lacks, chiefly the share of local losses, goes into the loss coefficient. Where it has too
@@ -128,7 +129,7 @@ def _matched(exported: Exported) -> Model:
     return model.with_links(zeta=zeta, roughness=roughness)
 
 
-def _plan(exported: Exported, names: Names) -> Sections:
+def _map_sections(exported: Exported, names: Names) -> Sections:
     xy, link = shapely.get_coordinates(exported.lines, return_index=True)
     inner = np.flatnonzero((np.diff(link, prepend=-1) == 0) & (np.diff(link, append=-1) == 0))
     places = enumerate(exported.xy.tolist())
@@ -152,22 +153,28 @@ def _note_changed_ids(written: Sections, model: Model, names: Names) -> list[str
         for row, words in (item for section in among for item in written[section].items()):
             if old[row] != new[row]:
                 words.append(";" + " ".join(old[row].split())[:200])
-                changed.append(f"{old[row]!r} as {new[row]}")
-    return [f"EPANET cannot hold some ids, which are written otherwise: {listed(changed)}."] if changed else []
+                changed.append(tr("{id!r} as {written}", id=old[row], written=new[row]))
+    if not changed:
+        return []
+    return [tr("EPANET cannot hold some ids, which are written otherwise: {ids}.", ids=listed(changed))]
 
 
 def _note_failures(exported: Exported) -> list[str]:
     """EPANET gives heads for these states without an error, but they are no results."""
     model = exported.model
     if np.isnan(exported.head_m).all():
-        return ["The network does not converge, or a node that draws water is cut off: EPANET's heads are no results."]
+        return [
+            tr("The network does not converge, or a node that draws water is cut off: EPANET's heads are no results.")
+        ]
     below = (exported.head_m < model.node("axis") - HEAD_SLACK_M) & (exported.demand_lps > 0)
-    names = listed(model.nodes["id"][below])
-    return [f"The nodes {names} draw water at a negative pressure, so their heads are no results."] * bool(below.any())
+    if not below.any():
+        return []
+    nodes = listed(model.nodes["id"][below])
+    return [tr("The nodes {nodes} draw water at a negative pressure, so their heads are no results.", nodes=nodes)]
 
 
 def _heads(written: Sections, hour: DesignHour, names: Names, encoding: str) -> Floats:
-    """EPANET's, at the design hour and in the file's unit; NaN if its run does not get there."""
+    """EPANET's heads at the design hour, in the file's unit; NaN if its run fails before that hour."""
     legible = {
         section: {row: [fitted(word, encoding) for word in words] for row, words in rows.items()}
         for section, rows in written.items()
@@ -178,12 +185,27 @@ def _heads(written: Sections, hour: DesignHour, names: Names, encoding: str) -> 
         return toolkit.reader(Node.HEAD, [toolkit.whole("nodeindex", name.encode(encoding)) for name in names.nodes])()
 
 
-def _causes(model: Model, kept: Passthrough, hour: DesignHour, differs: Flags) -> str:
+def _difference_warning(difference_m: float, hour: DesignHour) -> str:
+    if hour.seconds:
+        return tr(
+            "EPANET's heads on this file at {hour} differ from ours by up to {metres:.2f} m.",
+            hour=hour,
+            metres=difference_m,
+        )
+    return tr("EPANET's heads on this file differ from ours by up to {metres:.2f} m.", metres=difference_m)
+
+
+def _causes(model: Model, kept: Passthrough, hour: DesignHour, differs: Flags) -> list[str]:
     """What may explain the nodes at which EPANET's heads differ from ours."""
     tanks = listed(model.nodes["id"][model.fixed & differs])
     causes = (
-        (tanks and hour.seconds, f" By then its run has brought the tanks {tanks} to other levels than head_m."),
-        (is_pressure_driven(kept.lines), " Its demands are pressure-driven, and ours are taken in full."),
-        (kept.lines["EMITTERS"], " Its emitters follow the pressure, and ours are fixed draws."),
+        (
+            tanks and hour.seconds,
+            tr(
+                "By then its run has brought the tanks {tanks} to other levels than {field.supply.head_m}.", tanks=tanks
+            ),
+        ),
+        (is_pressure_driven(kept.lines), tr("Its demands are pressure-driven, and ours are taken in full.")),
+        (kept.lines["EMITTERS"], tr("Its emitters follow the pressure, and ours are fixed draws.")),
     )
-    return "".join(words for holds, words in causes if holds)
+    return [cause for applies, cause in causes if applies]

@@ -9,49 +9,60 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from geohydro.network.connection import listed
+from geohydro.exchange.gis.layer import listed_ids
+from geohydro.locale import tr
 from geohydro.network.frame import Frame
 from geohydro.network.snap import SAME_PLACE_M
 
-_ADDED = ("demand_lps", "inflow_lps", "residents", "visitors", "area_ha")
+_SUMMED_FIELDS = ("demand_lps", "inflow_lps", "residents", "visitors", "area_ha")
 _REFERENCES = ("from_node", "to_node", "node")
 
 
 def merge_coincident(
-    nodes: pd.DataFrame, users: Sequence[pd.DataFrame], frame: Frame, notes: list[str]
+    nodes: pd.DataFrame, referring: Sequence[pd.DataFrame], frame: Frame, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """The nodes that remain, and for each the ids of those that it took in. The `users` come to name it instead.
+    """The nodes that remain, and for each the ids of those merged into it. The `referring` layers are updated.
 
     Plain nodes go into the device at their place, or into the first of them; loads add up. Nodes that pipes name stay
     apart, since the pipes then say how they join, unless a device that no pipe names stands between them.
     """
-    references = [(rows, field) for rows in users for field in _REFERENCES if field in rows]
+    references = [(rows, field) for rows in referring for field in _REFERENCES if field in rows]
     named = nodes["id"].isin({name for rows, field in references for name in rows[field].dropna()}).to_numpy()
     kinds = nodes["kind"].fillna("junction").to_numpy()
-    gives_way = (kinds == "junction") | ((kinds == "relief") & ("relief" in nodes))
+    can_merge = (kinds == "junction") | ((kinds == "relief") & ("relief" in nodes))
     columns = {name: nodes[name].to_numpy(copy=True) for name in nodes}
-    merged, gone, renamed, clashes = np.full(len(nodes), None), list[int](), dict[str, str](), list[str]()
+    merged, removed, renamed, clashes = np.full(len(nodes), None), list[int](), dict[str, str](), list[str]()
     for group in _groups(nodes, frame):
-        keeper = min(group, key=lambda row: (gives_way[row], kinds[row] == "junction", not named[row], row))
+        keeper = min(group, key=lambda row: (can_merge[row], kinds[row] == "junction", not named[row], row))
         is_between = not named[keeper] and kinds[keeper] != "junction"
-        taken = [row for row in group if row != keeper and gives_way[row]]
+        absorbed = [row for row in group if row != keeper and can_merge[row]]
         if not is_between and named[group].sum() > 1:
-            taken = [row for row in taken if not named[row]]
-        for row in taken:
-            clashes += [columns["id"][keeper] or "one with no id"] * _absorb(columns, keeper, row)
-        ids = nodes["id"].iloc[taken].dropna().tolist()
+            absorbed = [row for row in absorbed if not named[row]]
+        for row in absorbed:
+            clashes += [columns["id"][keeper]] * _absorb(columns, keeper, row)
+        ids = nodes["id"].iloc[absorbed].dropna().tolist()
         renamed |= dict.fromkeys(ids, columns["id"][keeper])
-        merged[keeper], gone = ", ".join(ids) or None, gone + taken
+        merged[keeper], removed = ", ".join(ids) or None, removed + absorbed
     for rows, field in references:
         rows[field] = pd.Series([renamed.get(name, name) for name in rows[field]], dtype=object)
-    if gone:
+    if removed:
         notes.append(
-            f"{len(gone)} nodes stood on another, and were merged into it (see gh_merged); their loads add up."
+            tr(
+                "{n} node stood on another, and was merged into it (see {column}); their loads add up.",
+                "{n} nodes stood on another, and were merged into it (see {column}); their loads add up.",
+                n=len(removed),
+                column="gh_merged",
+            )
         )
     if clashes:
-        notes.append(f"Merged nodes disagreed in a value, and that of the remaining one stands, at: {listed(clashes)}.")
+        notes.append(
+            tr(
+                "Merged nodes disagreed in a value, and that of the remaining one stands, at: {nodes}.",
+                nodes=listed_ids(clashes),
+            )
+        )
     rows = pd.DataFrame({name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()})
-    return rows.drop(index=gone), pd.Series(merged, dtype=object).drop(index=gone)
+    return rows.drop(index=removed), pd.Series(merged, dtype=object).drop(index=removed)
 
 
 def _groups(nodes: pd.DataFrame, frame: Frame) -> list[list[int]]:
@@ -77,7 +88,7 @@ def _absorb(columns: dict[str, np.ndarray], keeper: int, row: int) -> bool:
             continue
         if pd.isna(values[keeper]):
             values[keeper] = values[row]
-        elif name in _ADDED:
+        elif name in _SUMMED_FIELDS:
             values[keeper] += values[row]
         elif name != "id":
             clash |= bool(values[keeper] != values[row])

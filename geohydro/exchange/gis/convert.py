@@ -1,4 +1,4 @@
-"""Layers under a mapping, as the three layers of a project."""
+"""Convert the layers of the sources, by their mapping, into the pipes, the nodes and the areas of a project."""
 
 import datetime
 import re
@@ -13,7 +13,7 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis.coincident import merge_coincident
 from geohydro.exchange.gis.columns import numbers_in
-from geohydro.exchange.gis.devices import direct
+from geohydro.exchange.gis.devices import set_outlet_pipes
 from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal
 from geohydro.exchange.gis.roles import LayerInRole
@@ -21,6 +21,7 @@ from geohydro.exchange.gis.sources import distinct
 from geohydro.fields import Field, Table
 from geohydro.fields.declare import real
 from geohydro.hydraulics import Flags
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.derived_fields import PIPE_DEPTHS, Unused, source_fields, with_inverts
 from geohydro.project.layers import filled_ids
@@ -71,11 +72,11 @@ def convert(proposal: Proposal, has_dem: bool, notes: list[str]) -> dict[str, Co
         ids = ids_apart([part.rows["id"] for part in own], [(p.taken.layer.name, p.taken.kind or "") for p in own])
         for part, names in zip(own, ids, strict=True):
             part.rows["id"] = names
-        everyone = [
+        named_features = [
             (part, row, name) for part in own for row, name in enumerate(part.rows["id"]) if isinstance(name, str)
         ]
-        for at, message, remedy in twins([name for _, _, name in everyone]):
-            problems.append(_problem(*everyone[at][:2], "id", message, remedy))
+        for at, message, remedy in twins([name for _, _, name in named_features]):
+            problems.append(_problem(*named_features[at][:2], "id", message, remedy))
     points = {
         name: point
         for part in parts["nodes"]
@@ -85,7 +86,12 @@ def convert(proposal: Proposal, has_dem: bool, notes: list[str]) -> dict[str, Co
     for part in parts["pipes"]:
         _join_ends(part, points, problems)
     if not problems and not sum(len(part.rows) for part in parts["pipes"]):
-        problems.append(Problem("Every pipe is retired.", "Check the settings fields.pipes.retired and values.status."))
+        remedy = tr(
+            "Check the settings {column_key} and {values_key}.",
+            column_key="fields.pipes.retired",
+            values_key="values.status",
+        )
+        problems.append(Problem(tr("Every pipe is retired."), remedy))
     if problems:
         raise InputError(problems)
     _complete(parts, proposal, has_dem, notes)
@@ -115,14 +121,14 @@ def _complete(parts: dict[str, list[_Part]], proposal: Proposal, has_dem: bool, 
             if _has_levels_by_end(part):
                 for end in _ENDS:
                     part.rows[end] = _drawn_end(part, end, nodes, proposal)
-            unused = _unused(part.taken.layer, part.columns, notes)
+            unused = _unused_value_warner(part.taken.layer, part.columns, notes)
             inverts = [invert for _, invert in PIPE_DEPTHS.values()]
             part.rows[inverts] = with_inverts(part.rows, nodes, unused)[inverts]
     if system == "supply":
         pipes = pd.concat([part.rows for part in parts["pipes"]])
         is_directed = all(part.columns.get("from_node", "").casefold() == "node1" for part in parts["pipes"])
         for part in parts["nodes"]:
-            direct(part.rows, pipes, is_directed, notes)
+            set_outlet_pipes(part.rows, pipes, is_directed, notes)
         for part in parts["pipes"]:
             is_point = part.rows["kind"].notna() & (shapely.length(part.rows["geometry"].to_numpy()) == 0)
             part.rows.loc[is_point & bool(part.taken.kind) & part.rows["length_m"].isna(), "length_m"] = 1.0
@@ -166,8 +172,11 @@ def _level_reservoirs(part: _Part, parts: list[_Part], notes: list[str]) -> None
     if bare.any() and len(junctions) and not junctions.any():
         part.rows.loc[bare, "axis_m"] = part.rows["head_m"]
         notes.append(
-            f"Sources of {part.taken.layer.name} have no ground level, so the pipe is taken to leave each at its head, "
-            "as in EPANET. If it lies lower, give its level in axis_m."
+            tr(
+                "Sources of {layer} have no ground level, so the pipe is taken to leave each at its head, as in "
+                "EPANET. If it lies lower, give its level in {field.axis_m}.",
+                layer=part.taken.layer.name,
+            )
         )
 
 
@@ -181,13 +190,19 @@ def _make_up_ids(parts: list[_Part], role: str) -> None:
         part.rows["id"] = pd.Series([next(filled) for _ in range(len(part.rows))], dtype=object)
 
 
-def _unused(layer: SourceLayer, columns: dict[str, str], notes: list[str]) -> Unused:
+def _unused_value_warner(layer: SourceLayer, columns: dict[str, str], notes: list[str]) -> Unused:
     def warn(field: str, rows: Any, reason: str) -> None:
         if rows.any():
             ids = layer.cells[columns["id"]][rows.to_numpy()].dropna().map(as_text) if "id" in columns else ()
-            which = f"{rows.sum()} of its features" + (f" ({listed(ids)})" if len(ids) else "")
-            column = columns.get(field, field)
-            notes.append(Caution(f"The column {column} of {layer.name} was not used for {which}: {reason}."))
+            note = tr(
+                "The column {column} of {layer} was not used for {count} of its features{ids}: {reason}.",
+                column=columns.get(field, field),
+                layer=layer.name,
+                count=rows.sum(),
+                ids=f" ({listed(ids)})" if len(ids) else "",
+                reason=reason,
+            )
+            notes.append(Caution(note))
 
     return warn
 
@@ -198,21 +213,29 @@ def _problem(part: _Part, row: int, field: str, message: str, remedy: str) -> Pr
 
 def _read(one: LayerInRole, proposal: Proposal, problems: list[Problem], notes: list[str]) -> _Part:
     columns, settings = proposal.columns(one), proposal.settings
-    cells = one.layer.cells[list(columns.values())].set_axis(list(columns), axis=1)
+    cells = one.layer.cells_by_field(columns)
     retired = is_retired(cells, settings)
     if retired.any():
-        notes.append(f"{retired.sum()} retired features of {one.layer.name} were left out.")
+        notes.append(
+            tr(
+                "{n} retired feature of {layer} was left out.",
+                "{n} retired features of {layer} were left out.",
+                n=retired.sum(),
+                layer=one.layer.name,
+            )
+        )
     layer = one.layer.only(~retired)
 
     def complain(row: int, field: Field, message: str, remedy: str) -> None:
         problems.append(Problem(message, remedy, **layer.place(row), field=columns.get(field.name, field.name)))
 
-    holds, unused = (one.role, one.kind or ""), _unused(layer, columns, notes)
-    cells, gives = _without_inflows(cells[~retired], layer, columns, proposal)
-    rows = read_features(cells, columns, holds, settings, complain, layer.decimal, unused)
-    if gives.any():
-        rows.loc[gives, "inflow_lps"], rows.loc[gives, "demand_lps"] = rows["demand_lps"][gives], np.nan
-        unused("demand_lps", pd.Series(gives), "it is negative there, and is taken as their inflow_lps, as in EPANET")
+    role_and_kind, unused = (one.role, one.kind or ""), _unused_value_warner(layer, columns, notes)
+    cells, is_inflow = _without_inflows(cells[~retired], layer, columns, proposal)
+    rows = read_features(cells, columns, role_and_kind, settings, complain, layer.decimal, unused)
+    if is_inflow.any():
+        rows.loc[is_inflow, "inflow_lps"], rows.loc[is_inflow, "demand_lps"] = rows["demand_lps"][is_inflow], np.nan
+        reason = tr("it is negative there, and is taken as their {field.supply.inflow_lps}, as in EPANET")
+        unused("demand_lps", pd.Series(is_inflow), reason)
     shapes = np.full(len(rows), None) if layer.shapes is None else layer.shapes
     return _Part(LayerInRole(layer, one.role, one.kind), columns, rows.assign(geometry=pd.Series(shapes, dtype=object)))
 
@@ -226,17 +249,19 @@ def _without_inflows(
     if not is_model or columns.get("demand_lps", "demand_lps") == "demand_lps":
         return cells, np.zeros(len(cells), bool)
     demands, mapped = cells["demand_lps"].astype(object), set(map(value_key, settings.values.get("demand_lps", {})))
-    gives = np.array(
+    is_inflow = np.array(
         [
             isinstance(cell, int | float) and cell < 0 and cell not in _NO_DATA and value_key(cell) not in mapped
             for cell in demands.tolist()
         ],
         bool,
     )
-    return cells.assign(demand_lps=demands.mask(gives, -demands[gives])) if gives.any() else cells, gives
+    return cells.assign(
+        demand_lps=demands.mask(is_inflow, -demands[is_inflow])
+    ) if is_inflow.any() else cells, is_inflow
 
 
-def _loosely(name: str) -> str:
+def _loose_key(name: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", name.casefold())
 
 
@@ -248,15 +273,17 @@ def _join_ends(part: _Part, points: dict[str, Any], problems: list[Problem]) -> 
         ends = rows[field].to_numpy(object, copy=True)
         for row in np.flatnonzero(~rows[field].isin(points.keys()) & (pd.notna(ends) | lineless)).tolist():
             for name in () if by_key else points:
-                by_key.setdefault(_loosely(name), []).append(name)
+                by_key.setdefault(_loose_key(name), []).append(name)
             if ends[row] is None:
                 if part.taken.layer.shapes is None:
-                    problems.append(_problem(part, row, field, "The value is missing.", "Give the id of a node."))
-            elif len(meant := by_key.get(_loosely(ends[row]), [])) == 1:
+                    message, remedy = tr("The value is missing."), tr("Give the id of a node.")
+                    problems.append(_problem(part, row, field, message, remedy))
+            elif len(meant := by_key.get(_loose_key(ends[row]), [])) == 1:
                 (ends[row],) = meant
             elif (hint := alike.hint(ends[row])) or lineless[row]:
-                message = f"There is no node {ends[row]!r}.{hint}"
-                problems.append(_problem(part, row, field, message, "Write it as the nodes do, or add the node."))
+                message = tr("There is no node {node!r}.", node=ends[row]) + hint
+                remedy = tr("Write it as the nodes do, or add the node.")
+                problems.append(_problem(part, row, field, message, remedy))
         rows[field] = pd.Series(ends, dtype=object)
     straight = np.flatnonzero(lineless & rows[list(_ENDS)].isin(points.keys()).all(axis=1))
     if len(straight):
@@ -271,11 +298,11 @@ def _join_ends(part: _Part, points: dict[str, Any], problems: list[Problem]) -> 
 
 def _joined(parts: list[_Part], table: Table) -> Converted:
     """The parts of one role, one after another. Columns of one name become one, of a type that holds them all."""
-    frames, spelt, types = [], dict[str, str](), dict[str, set[str]]()
+    frames, first_spelling, types = [], dict[str, str](), dict[str, set[str]]()
     for part in parts:
         columns = {}
         for name, (cells, kind) in _other_columns(part, table).items():
-            name = spelt.setdefault(name.casefold(), name)
+            name = first_spelling.setdefault(name.casefold(), name)
             columns[name] = cells
             types.setdefault(name, set()).add(kind)
         if len(parts) > 1:
@@ -286,15 +313,19 @@ def _joined(parts: list[_Part], table: Table) -> Converted:
         for name, kinds in types.items()
     }
     rows = pd.concat([part.rows for part in parts], ignore_index=True)
-    had = [[name for name in table.names if name in part.columns or part.rows[name].notna().any()] for part in parts]
-    origins = pd.Series([(part.taken.layer.file.name, names) for part, names in zip(parts, had, strict=True)])
+    present_fields = [
+        [name for name in table.names if name in part.columns or part.rows[name].notna().any()] for part in parts
+    ]
+    origins = pd.Series(
+        [(part.taken.layer.file.name, names) for part, names in zip(parts, present_fields, strict=True)]
+    )
     origins = origins.repeat([len(part.rows) for part in parts]).reset_index(drop=True)
     return Converted(rows, pd.concat(frames, ignore_index=True), common, origins)
 
 
 def _other_columns(part: _Part, table: Table) -> dict[str, tuple[Any, str]]:
     """The user's columns, but those that a field of the same name now holds as they were, and our own results."""
-    layer, ours, kept = part.taken.layer, {*table.names, *_RESERVED}, {}
+    layer, ours, other_columns = part.taken.layer, {*table.names, *_RESERVED}, {}
     for column in layer.columns:
         name, cells = column.casefold(), layer.cells[column]
         if name.startswith("gh_"):
@@ -302,15 +333,17 @@ def _other_columns(part: _Part, table: Table) -> dict[str, tuple[Any, str]]:
         if (
             part.columns.get(name) == column
             and name in table.names
-            and _says_no_more(cells, part.rows[name], table[name])
+            and _is_redundant(cells, part.rows[name], table[name])
         ):
             continue
-        kept[f"{column}_source" if name in ours else column] = _typed(cells, layer.types.get(column), layer.decimal)
-    return dict(zip(distinct(list(kept)), kept.values(), strict=True))
+        other_columns[f"{column}_source" if name in ours else column] = _typed(
+            cells, layer.types.get(column), layer.decimal
+        )
+    return dict(zip(distinct(list(other_columns)), other_columns.values(), strict=True))
 
 
-def _says_no_more(cells: pd.Series, read: pd.Series, field: Field) -> bool:
-    """Whether nothing is lost with a column once it is read, as the user's own word for a kind would be."""
+def _is_redundant(cells: pd.Series, read: pd.Series, field: Field) -> bool:
+    """Whether a column can be dropped once it is read. One that holds the user's own words for kinds cannot."""
     pairs = zip(cells, read, strict=True) if field.type == "text" and field.name not in _ENDS else ()
     return all(cell is None or as_text(cell).casefold() == (own or "").casefold() for cell, own in pairs)
 

@@ -43,7 +43,7 @@ def curve_columns(layer: SourceLayer) -> dict[str, str]:
 def gather_curves(
     layers: Mapping[str, pd.DataFrame], tables: Sequence[SourceLayer], settings: Settings
 ) -> pd.DataFrame:
-    """The sheet of curves. A feature whose `curve` holds the points themselves comes to name a curve of its own."""
+    """The lookup table of curves. Where a feature's `curve` holds the points themselves, they become a named curve."""
     flow_unit, head_unit = (settings.units.get(name, "") for name in ("pump_flow_lps", "pump_head_m"))
     scale = [units.factor(flow_unit, _FLOW) or 1.0, units.factor(head_unit, _HEAD) or 1.0]
     points, named = [], set()
@@ -58,7 +58,7 @@ def gather_curves(
     lookup_tables = [pd.DataFrame(points, columns=_TABLE.names)]
     for table in tables:
         columns = curve_columns(table)
-        cells = table.cells[list(columns.values())].set_axis(list(columns), axis=1)
+        cells = table.cells_by_field(columns)
         stated = {
             name: units.split_heading(columns[name])[1] or unit
             for name, unit in (("flow_lps", flow_unit), ("head_m", head_unit))

@@ -12,6 +12,7 @@ from geohydro.exchange.gis import names
 from geohydro.exchange.gis.roles import LayerInRole, in_order
 from geohydro.exchange.gis.value_mapping import kinds_of
 from geohydro.fields.supply import VALVE_KINDS
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.network.frame import Frame
 from geohydro.network.snap import SAME_PLACE_M
@@ -43,13 +44,18 @@ def with_links(taken: Sequence[LayerInRole], settings: Settings, frame: Frame, n
             ends = [[points.get(value_key(x)) for x in one.layer.cells[columns[n]]] for n in ("from_node", "to_node")]
             apart = shapely.distance(*ends)
             if np.isfinite(apart).all() and (apart > SAME_PLACE_M).any():
-                notes.append(f"Each point of {one.layer.name} names two nodes, and is taken as a line between them.")
+                notes.append(
+                    tr(
+                        "Each point of {layer} names two nodes, and is taken as a line between them.",
+                        layer=one.layer.name,
+                    )
+                )
                 one = LayerInRole(replace(one.layer, shapes=None), "pipes", one.kind)
         result.append(one)
     return in_order(result)
 
 
-def _in_line(points: Any, taken: Sequence[LayerInRole], frame: Frame) -> bool:
+def _are_between_pipes(points: Any, taken: Sequence[LayerInRole], frame: Frame) -> bool:
     """Whether pipes lead away on two sides from each of some points."""
     drawn = [x.layer.shapes for x in taken if x.role == "pipes" and x.layer.shapes is not None]
     if not drawn or not len(points):
@@ -65,42 +71,53 @@ def with_boosters(
 ) -> tuple[list[LayerInRole], dict[str, str]]:
     """Pumps that stand between two pipes of a network with a source of its own do not feed it: they boost.
 
-    Gives the layers, of which those `unnamed` may change their kind, and the words for pumps that mean a booster.
+    Returns the layers, and the values of a column of types that turn out to mean a booster. Only the layers in
+    `unnamed`, whose kind the user did not give, may change their kind.
     """
     columns = {one: find_columns(one.headings, settings).get("kind") for one in taken if one.role == "nodes"}
     kinds = {one: kinds_of(one, column, settings) for one, column in columns.items() if column}
     if not any(one.kind == "source" for one in columns) and not any(own.eq("source").any() for own in kinds.values()):
         return list(taken), {}
-    said, result, words = set(map(value_key, settings.values.get("kind", {}))), [], {}
+    mapped, result, words = set(map(value_key, settings.values.get("kind", {}))), [], {}
     for one in taken:
         if one in kinds and columns[one] != "kind":
             cells = one.layer.cells[columns[one]]
             for word in cells[kinds[one] == "pump"].unique():
-                if value_key(word) not in said and _in_line(one.layer.shapes[cells == word], taken, frame):
+                if value_key(word) not in mapped and _are_between_pipes(one.layer.shapes[cells == word], taken, frame):
                     words[as_text(word)] = "booster"
         is_pumps = one.role == "nodes" and one.kind == "pump" and one.layer.name in unnamed
-        if is_pumps and _in_line(one.layer.shapes, taken, frame):
-            notes.append(f"The pumps of {one.layer.name} each stand between two pipes, and are taken as boosters.")
+        if is_pumps and _are_between_pipes(one.layer.shapes, taken, frame):
+            notes.append(
+                tr(
+                    "The pumps of {layer} each stand between two pipes, and are taken as boosters.",
+                    layer=one.layer.name,
+                )
+            )
             one = replace(one, kind="booster")
         result.append(one)
     if words:
-        notes.append(f"The nodes of type {listed(words)} each stand between two pipes, and are taken as boosters.")
+        notes.append(
+            tr(
+                "The nodes of type {types} each stand between two pipes, and are taken as boosters.",
+                types=listed(words),
+            )
+        )
     return result, words
 
 
-def direct(nodes: pd.DataFrame, pipes: pd.DataFrame, is_directed: bool, notes: list[str]) -> None:
+def set_outlet_pipes(nodes: pd.DataFrame, pipes: pd.DataFrame, is_directed: bool, notes: list[str]) -> None:
     """Give `outlet_pipe` to each one-way device that has none, where its layer or the pipes tell it.
 
     A device may name the node that it feeds. In pipes that are `is_directed`, as QWater's are, it feeds the one that
     starts at it.
     """
-    acts = (nodes["kind"] == "booster") | nodes["valve_kind"].isin(_ONE_WAY) | nodes["set_pressure_m"].notna()
-    open_rows = nodes.index[acts & nodes["outlet_pipe"].isna()]
-    if not len(open_rows):
+    is_one_way = (nodes["kind"] == "booster") | nodes["valve_kind"].isin(_ONE_WAY) | nodes["set_pressure_m"].notna()
+    undirected = nodes.index[is_one_way & nodes["outlet_pipe"].isna()]
+    if not len(undirected):
         return
     starting, ending = (_by_node(pipes, end) for end in ("from_node", "to_node"))
     by_pipes = []
-    for row in open_rows:
+    for row in undirected:
         name, outlet = nodes.at[row, "id"], nodes.at[row, "outlet_node"]
         fed = [*starting.get(outlet, ()), *ending.get(outlet, ())]
         if not fed and is_directed and name in ending:
@@ -109,7 +126,12 @@ def direct(nodes: pd.DataFrame, pipes: pd.DataFrame, is_directed: bool, notes: l
         if len(fed) == 1:
             nodes.at[row, "outlet_pipe"] = fed[0]
     if by_pipes:
-        notes.append(f"Each of {listed(by_pipes)} acts toward the pipe that starts at it (see outlet_pipe).")
+        notes.append(
+            tr(
+                "Each of {devices} acts toward the pipe that starts at it (see {field.outlet_pipe}).",
+                devices=listed(by_pipes),
+            )
+        )
 
 
 def _by_node(pipes: pd.DataFrame, end: str) -> Mapping[Any, list[str]]:

@@ -10,11 +10,12 @@ import shapely
 
 from geohydro.errors import InputError, refusal
 from geohydro.exchange.gis.layer import SourceLayer, objects
+from geohydro.locale import tr
 from geohydro.project import limits
 
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
 _PLANS = {2: "local-ft", 4: "local-mm", 6: "local", 21: "local-us-ft"}
-"""By the code of a drawing's unit."""
+"""The local CRS for each value of `$INSUNITS`, by which a drawing states its unit."""
 _CHORD_SHARE = 1e-4
 """A curve becomes chords that stray from it by this share of its extent."""
 
@@ -42,7 +43,8 @@ def read_dxf(path: Path) -> list[SourceLayer]:
     except InputError:
         raise
     except Exception as error:  # ezdxf raises many kinds for a damaged drawing
-        raise refusal(f"The drawing cannot be read ({error}).", "Save it again as DXF.", path) from error
+        message = tr("The drawing cannot be read ({error}).", error=str(error))
+        raise refusal(message, tr("Save it again as DXF."), path) from error
     layers = []
     for name, entities in found.items():
         cells = pd.DataFrame([row for _, row in entities], index=range(1, len(entities) + 1), dtype=object)

@@ -1,6 +1,6 @@
 """A layer of a source, as it was read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,27 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from geohydro.locale import tr
+from geohydro.network.connection import listed
+
 SHAPE_NAMES = ("points", "lines", "polygons")
 
 
 class Caution(str):
     """A note of an import that is a warning: the design may be wrong unless the user looks into it."""
+
+
+class RejectedColumn(Caution):
+    """A warning that says why a column was not read, so that no other warning need name that column."""
+
+    layer: str
+    column: str
+
+    @classmethod
+    def of(cls, layer: str, column: str, note: str) -> "RejectedColumn":
+        warning = cls(note)
+        warning.layer, warning.column = layer, column
+        return warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +60,20 @@ class SourceLayer:
     def only(self, rows: Any) -> "SourceLayer":
         return replace(self, cells=self.cells[rows], shapes=None if self.shapes is None else self.shapes[rows])
 
+    def cells_by_field(self, columns: Mapping[str, str]) -> pd.DataFrame:
+        """The columns that are mapped to fields, each under the name of its field."""
+        return self.cells[list(columns.values())].set_axis(list(columns), axis=1)
+
     def place(self, row: int) -> dict[str, Any]:
         """The arguments of a `Problem` that point to one of its rows."""
         number = int(self.cells.index[row])
-        where = {"feature": f"row {number}"} if self.dimension is None else {"fid": number}
+        where = {"feature": tr("row {number}", number=number)} if self.dimension is None else {"fid": number}
         return {"file": str(self.file), "layer": self.name, **where}
+
+
+def listed_ids(ids: Iterable[Any]) -> str:
+    """The ids of some features for a message, where a feature may have none."""
+    return listed(name if isinstance(name, str) and name else tr("one with no id") for name in ids)
 
 
 def objects(values: Any) -> Any:

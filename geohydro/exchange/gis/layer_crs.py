@@ -11,14 +11,14 @@ from pyproj.exceptions import ProjError
 
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis.layer import Caution, SourceLayer
+from geohydro.locale import tr
 from geohydro.project.crs import ballpark_warning, is_ballpark, title, transformed
 
 _GREEK_GRID = CRS.from_epsg(2100)
 _MARGIN_DEGREES = 5.0
 """A CRS is often used a little outside its own area."""
 _FAR_M = 20_000.0
-_LARGEST = 1e11
-_LOCAL = "`local` for a plan in metres, or `local-ft` for one in feet"
+_LARGEST_COORDINATE = 1e11
 
 
 def _middle(shapes: Any) -> tuple[float, float]:
@@ -51,33 +51,53 @@ def _fits(crs: CRS, shapes: Any, margin: float = _MARGIN_DEGREES) -> bool:
 def _remedy(shapes: Any) -> str:
     x, y = _middle(shapes)
     if _fits(_GREEK_GRID, shapes, 0):
-        return "Give --crs: its coordinates suit the Greek grid, EPSG:2100."
+        return tr("Give {option.crs}: its coordinates suit the Greek grid, EPSG:2100.")
     if _fits(_GREEK_GRID, shapely.points([[y, x]]), 0):
-        return "With x and y exchanged, its coordinates suit the Greek grid, EPSG:2100: exchange them, and give --crs."
+        return tr(
+            "With x and y exchanged, its coordinates suit the Greek grid, EPSG:2100: exchange them, and give "
+            "{option.crs}."
+        )
     if _fits(CRS.from_epsg(4326), shapes):
-        return f"Give --crs: EPSG:4326 if its coordinates are degrees, or {_LOCAL}."
-    return f"Give --crs: a code such as EPSG:2100, or {_LOCAL}."
+        return tr(
+            "Give {option.crs}: EPSG:4326 if its coordinates are degrees, or `local` for a plan in metres, or "
+            "`local-ft` for one in feet."
+        )
+    return tr(
+        "Give {option.crs}: a code such as EPSG:2100, or `local` for a plan in metres, or `local-ft` for one in feet."
+    )
 
 
-def placed(layers: Sequence[SourceLayer], given: CRS | None, notes: list[str]) -> tuple[list[SourceLayer], CRS]:
-    """The layers in the `given` CRS, else in the first's. One whose coordinates suit the given CRS is in it."""
+def in_common_crs(layers: Sequence[SourceLayer], given: CRS | None, notes: list[str]) -> tuple[list[SourceLayer], CRS]:
+    """The layers moved into one CRS, and that CRS: the `given` one, or else that of the first layer.
+
+    A layer whose coordinates suit the given CRS is taken to be in it, whatever it states.
+    """
     located, problems = [], []
     for layer in layers:
         crs = layer.crs
-        if wild := _wild(layer):
-            problems += wild
+        if impossible := _impossible_coordinates(layer):
+            problems += impossible
         elif layer.shapes is not None and not shapely.is_missing(layer.shapes).all():
             is_degrees = crs is not None and crs.is_geographic and _fits(crs, layer.shapes)
             if given is not None and _fits(given, layer.shapes) and not (is_degrees and given.geodetic_crs is None):
                 if crs is not None and not crs.equals(given, ignore_axis_order=True):
-                    notes.append(f"{layer.name} states the CRS {title(crs)}, and was taken to be in {title(given)}.")
+                    notes.append(
+                        tr(
+                            "{layer} states the CRS {stated}, and was taken to be in {given}.",
+                            layer=layer.name,
+                            stated=title(crs),
+                            given=title(given),
+                        )
+                    )
                 crs = given
             elif crs is None or not _fits(crs, layer.shapes):
-                problems.append(_misplaced(layer, crs if given is None else given))
+                problems.append(_crs_problem(layer, crs if given is None else given))
         located.append(replace(layer, crs=crs))
     stated = [layer.crs for layer in located if layer.crs is not None and layer.shapes is not None]
     if problems or not stated:
-        raise InputError(problems or [Problem("No feature has a shape.", "Check that the files were saved whole.")])
+        raise InputError(
+            problems or [Problem(tr("No feature has a shape."), tr("Check that the files were saved whole."))]
+        )
     target = stated[0] if given is None else given
     moved = [_in_crs(layer, target, problems) for layer in located]
     if problems := problems or _far_apart(moved, target):
@@ -90,17 +110,24 @@ def placed(layers: Sequence[SourceLayer], given: CRS | None, notes: list[str]) -
     return moved, target
 
 
-def _wild(layer: SourceLayer) -> list[Problem]:
+def _impossible_coordinates(layer: SourceLayer) -> list[Problem]:
     xy, row = shapely.get_coordinates(layer.shapes, return_index=True)
-    rows = np.unique(row[~(np.abs(xy) < _LARGEST).all(axis=1)]).tolist()
-    return [Problem("Its coordinates are no place on any map.", "Draw it again.", **layer.place(row)) for row in rows]
+    rows = np.unique(row[~(np.abs(xy) < _LARGEST_COORDINATE).all(axis=1)]).tolist()
+    return [
+        Problem(tr("Its coordinates are no place on any map."), tr("Draw it again."), **layer.place(row))
+        for row in rows
+    ]
 
 
-def _misplaced(layer: SourceLayer, crs: CRS | None) -> Problem:
+def _crs_problem(layer: SourceLayer, crs: CRS | None) -> Problem:
     x, y = _middle(layer.shapes)
-    message = "The layer states no CRS (a Shapefile does in its .prj file), so its lengths are unknown."
+    message = tr("The layer states no CRS (a Shapefile does in its .prj file), so its lengths are unknown.")
     if crs is not None:
-        message = f"The CRS is wrong: coordinates such as ({x:.9g}, {y:.9g}) are not those of {crs.name}."
+        message = tr(
+            "The CRS is wrong: coordinates such as {point} are not those of {crs}.",
+            point=f"({x:.9g}, {y:.9g})",
+            crs=crs.name,
+        )
     return Problem(message, _remedy(layer.shapes), str(layer.file), layer.name)
 
 
@@ -110,8 +137,10 @@ def _in_crs(layer: SourceLayer, target: CRS, problems: list[Problem]) -> SourceL
     try:
         return replace(layer, shapes=transformed(layer.shapes, layer.crs, target), crs=target)
     except ProjError:
-        message = f"Its CRS, {layer.crs.name}, cannot be related to that of the others, {target.name}."
-        problems.append(Problem(message, "Give the layers one CRS.", str(layer.file), layer.name))
+        message = tr(
+            "Its CRS, {crs}, cannot be related to that of the others, {others}.", crs=layer.crs.name, others=target.name
+        )
+        problems.append(Problem(message, tr("Give the layers one CRS."), str(layer.file), layer.name))
         return layer
 
 
@@ -122,8 +151,12 @@ def _far_apart(layers: Sequence[SourceLayer], crs: CRS) -> list[Problem]:
     metres = 100_000 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
     return [
         Problem(
-            f"The layer lies some {gap / 1000:,.0f} km from {drawn[0].name}: the CRS of one of them is wrong.",
-            "Give the right one with --crs, or mend the .prj file.",
+            tr(
+                "The layer lies some {km:,.0f} km from {other}: the CRS of one of them is wrong.",
+                km=gap / 1000,
+                other=drawn[0].name,
+            ),
+            tr("Give the right one with {option.crs}, or mend the .prj file."),
             str(layer.file),
             layer.name,
         )

@@ -122,7 +122,7 @@ _COLUMNS = {
     "x": "x easting east x_coord coord_x τετμημένη lon long lng longitude γεωγραφικό_μήκος",
     "y": "y ψ northing north y_coord coord_y τεταγμένη lat latitude γεωγραφικό_πλάτος",
 }
-"""Beside a field's own name and labels; the likeliest first."""
+"""The headings that name each field, besides its own name and its label in every language. The likeliest is first."""
 _STATES = {"status": "valve_status initial_status inistatus init_status status κατάσταση", "closed": "closed is_closed"}
 _DEVICE_COLUMNS = {
     "valve": {
@@ -153,7 +153,7 @@ _SOLE_COLUMNS = {
     "valve": {"pressure_setting": "pressure", "flow_setting": "flow", "dn_mm": "diameter diam dn διάμετρος"},
     "pump": {"pump_head_m": "head", "pump_flow_lps": "flow discharge q παροχή"},
 }
-"""Those that do only in a layer with nothing else."""
+"""The headings that mean something only in a layer that holds nothing but valves, or nothing but pumps."""
 _OWN_IDS = {
     "pipes": "pipe_id pipe_code pipe_name pipe link_id arc_id κωδικός_αγωγού αγωγός",
     "nodes": "node_id node_code node_name node junction manhole_id manhole κωδικός_κόμβου κόμβος φρεάτιο",
@@ -192,8 +192,7 @@ def _mentions(name: str, vocabulary: str) -> bool:
 @lru_cache(maxsize=1024)
 def kind_named(name: str) -> str:
     """The kind of node that a layer's name or a value speaks of, whatever the system; empty if none."""
-    named = next((kind for kind, vocabulary in _KINDS.items() if _mentions(name, vocabulary)), "")
-    return named or ("junction" if _mentions(name, _PLAIN_NODES) else "")
+    return _first_named(name, _KINDS) or ("junction" if _mentions(name, _PLAIN_NODES) else "")
 
 
 def _first_named(name: str, vocabularies: Mapping[str, str]) -> str:

@@ -13,12 +13,13 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis import devices, names, roles
 from geohydro.exchange.gis.columns import propose_columns
-from geohydro.exchange.gis.layer import Caution, SourceLayer
-from geohydro.exchange.gis.layer_crs import placed
+from geohydro.exchange.gis.layer import SourceLayer
+from geohydro.exchange.gis.layer_crs import in_common_crs
 from geohydro.exchange.gis.roles import LayerInRole
-from geohydro.exchange.gis.unit_detection import propose_scales
+from geohydro.exchange.gis.unit_detection import propose_units
 from geohydro.exchange.gis.value_mapping import propose_values
 from geohydro.fields import Field
+from geohydro.locale import tr
 from geohydro.network.frame import Frame
 from geohydro.project.layers import frame_around
 from geohydro.project.mapping import PLACE, ROLES, find_columns, mapping_problems, read_fields
@@ -49,11 +50,11 @@ def propose(
     crs: CRS | None = None,
     in_place: bool = False,
 ) -> Proposal:
-    """The mapping of some layers. Whatever `given` says of it stands; None there rejects what would be proposed.
+    """The mapping of some layers. What the user has `given` wins, and None there rejects what would be proposed.
 
-    Layers that are used `in_place` keep their shapes, and no word of theirs is given a meaning that it may not have.
+    Layers that are used `in_place` keep their shapes, and their unknown values are not given a default meaning.
     """
-    mapping = {key: _emptied(given[key]) for key in MAPPING_KEYS if given.get(key) is not None}
+    mapping = {key: _none_as_empty(given[key]) for key in MAPPING_KEYS if given.get(key) is not None}
     mapping = {**({"system": given["system"]} if given.get("system") else {}), **mapping}
     settings = resolve(mapping)
     taken = roles.choose(layers, picks or {}, settings)
@@ -70,9 +71,7 @@ def propose(
     drafted = overlay(mapping, {"fields": _fields(taken, settings, in_place, [])})
     has_table = any(one.role == "nodes" and one.layer.shapes is None for one in taken)
     first = _checked(drafted, taken) if has_table else resolve(drafted)
-    said: list[str] = []
-    located, target = placed([_with_points(one, first) for one in taken], crs, said)
-    notes += [Caution(note) if "ballpark" in note else note for note in said]
+    located, target = in_common_crs([_with_points(one, first) for one in taken], crs, notes)
     taken = [replace(one, layer=layer) for one, layer in zip(taken, located, strict=True)]
     frame = frame_around(target, np.concatenate([layer.shapes for layer in located if layer.shapes is not None]))
     taken = taken if in_place else devices.with_links(taken, first, frame, notes)
@@ -81,13 +80,17 @@ def propose(
     mapping = overlay(mapping, {"fields": _fields(taken, settings, in_place, notes)})
     settings = _checked(mapping, taken)
     values = overlay(propose_values(taken, settings, in_place, notes), {"kind": boosters} if boosters else {})
-    mapping = overlay(overlay(mapping, propose_scales(taken, settings, frame, notes)), {"values": values})
+    mapping = overlay(overlay(mapping, propose_units(taken, settings, frame, notes)), {"values": values})
     mapping = {"system": settings.system, "layers": {}, **mapping} | {"layers": _layers(taken, settings)}
     return Proposal(taken, frame, mapping, resolve(mapping), notes)
 
 
 def system_note(system: str, reason: str) -> str:
-    return f"The system is taken as {system}, since {reason}. If it is not, give --system."
+    return tr(
+        "The system is taken as {system}, since {reason}. If it is not, give {option.system}.",
+        system=system,
+        reason=reason,
+    )
 
 
 def _checked(mapping: Mapping[str, Any], taken: Sequence[LayerInRole]) -> Settings:
@@ -97,9 +100,9 @@ def _checked(mapping: Mapping[str, Any], taken: Sequence[LayerInRole]) -> Settin
     return settings
 
 
-def _emptied(value: Any) -> Any:
+def _none_as_empty(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _emptied(item) for key, item in value.items()}
+        return {key: _none_as_empty(item) for key, item in value.items()}
     return "" if value is None else value
 
 
@@ -134,7 +137,10 @@ def _fields(taken: Sequence[LayerInRole], settings: Settings, in_place: bool, no
 
 
 def _name_lone_features(proposed: Mapping[LayerInRole, dict[str, str]], settings: Settings, ends: set[str]) -> None:
-    """One feature cannot show that its column `id` is constant, so it follows the layers that passed theirs over."""
+    """Give a layer with one feature the column of ids that the other layers use in place of their column `id`.
+
+    A single feature cannot show that its column `id` holds the same value throughout, as theirs did.
+    """
 
     def own_id(one: LayerInRole) -> str:
         return column if (column := find_columns(one.headings, settings).get("id", "")).casefold() == "id" else ""
@@ -142,8 +148,9 @@ def _name_lone_features(proposed: Mapping[LayerInRole, dict[str, str]], settings
     instead = [columns["id"] for one, columns in proposed.items() if own_id(one) and columns.get("id")]
     for one, columns in proposed.items():
         cells = one.layer.cells
-        said = (settings.fields.all, getattr(settings.fields, one.role), settings.fields.layers.get(one.layer.name, {}))
-        is_free = len(cells) == 1 and own_id(one) and not any("id" in level for level in (columns, *said))
+        is_free = (
+            len(cells) == 1 and own_id(one) and not any("id" in level for level in (columns, *one.mappings(settings)))
+        )
         if is_free and value_key(cells[own_id(one)].iloc[0]) not in ends:
             filled = [column for column in instead if column in cells and cells[column].notna().all()]
             columns |= {"id": filled[0]} if filled else {}
@@ -168,14 +175,15 @@ def _with_points(one: LayerInRole, settings: Settings) -> SourceLayer:
         return layer
     columns, problems = find_columns(one.headings, settings), []
     if not {"x", "y"} <= columns.keys():
-        raise InputError([Problem("The table has no x and y.", "Name them in [fields].", str(layer.file), layer.name)])
+        message, remedy = tr("The table has no x and y."), tr("Name them in [fields].")
+        raise InputError([Problem(message, remedy, str(layer.file), layer.name)])
 
     def complain(row: int, field: Field, message: str, remedy: str) -> None:
         if field.name in ("x", "y"):
             problems.append(Problem(message, remedy, **layer.place(row), field=columns[field.name]))
 
     declared = [*(replace(field, required=True) for field in PLACE), *fields.table("nodes", settings.system).fields]
-    cells = layer.cells[list(columns.values())].set_axis(list(columns), axis=1)
+    cells = layer.cells_by_field(columns)
     xy = read_fields(cells, columns, list(filter(is_numeric, declared)), settings, complain, layer.decimal)[["x", "y"]]
     if problems:
         raise InputError(problems)

@@ -12,6 +12,7 @@ from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.layer import SHAPE_NAMES, Caution, SourceLayer
 from geohydro.fields import SYSTEMS, System
+from geohydro.locale import Text, tr
 from geohydro.project.mapping import RETIRED, ROLES, Headings, find_columns, is_retired, layer_kinds
 from geohydro.project.tabular.pipe_labels import read_label
 from geohydro.project.tabular.values import as_text
@@ -19,6 +20,11 @@ from geohydro.settings import Settings
 
 _ROLE_OF_SHAPE = ("nodes", "pipes", "areas")
 _PART = re.compile(rf" \((?:{'|'.join(SHAPE_NAMES)})\)$")
+_WRONG_SHAPE = (
+    Text("A layer of points cannot be {role!r}."),
+    Text("A layer of lines cannot be {role!r}."),
+    Text("A layer of polygons cannot be {role!r}."),
+)
 _LINE_KINDS = {kind for system in SYSTEMS for kind in layer_kinds("pipes", system)}
 _NODE_KINDS = {kind for system in SYSTEMS for kind in layer_kinds("nodes", system)}
 _NEEDED = {"nodes": {"x", "y"}, "pipes": {"from_node", "to_node"}}
@@ -36,6 +42,11 @@ class LayerInRole:
     @property
     def headings(self) -> Headings:
         return Headings(self.role, self.layer.name, self.layer.columns)
+
+    def mappings(self, settings: Settings) -> tuple[Mapping[str, str], ...]:
+        """The columns that the settings name for its fields: in any layer, in its role, and in this very layer."""
+        fields = settings.fields
+        return fields.all, getattr(fields, self.role), fields.layers.get(self.layer.name, {})
 
 
 def fields_of(layer: SourceLayer, role: str, settings: Settings, systems: Iterable[System] = SYSTEMS) -> dict[str, str]:
@@ -58,7 +69,7 @@ def _role_of(layer: SourceLayer, settings: Settings) -> str:
 
 
 def choose(layers: Sequence[SourceLayer], picks: Mapping[str, str], settings: Settings) -> list[LayerInRole]:
-    """The layers to take, the pipes first. Those that are named win; the rest is told from names and shapes.
+    """The layers to take, the pipes first. Those that are named win; the rest is decided by names and shapes.
 
     `picks` gives a role or a kind, if any, by a layer's name; of a file that it picks from, nothing else is taken.
     """
@@ -74,27 +85,32 @@ def choose(layers: Sequence[SourceLayer], picks: Mapping[str, str], settings: Se
         chosen |= {one.layer: one for one in fitting}
         picked |= {layer.file for layer in found if name in picks}
         if not found:
-            there = ", ".join(layer.name for layer in layers)
-            problems.append(Problem("There is no such layer.", f"There are: {there}.", layer=name))
+            layer_names = ", ".join(layer.name for layer in layers)
+            remedy = tr("There are: {layers}.", layers=layer_names)
+            problems.append(Problem(tr("There is no such layer."), remedy, layer=name))
         elif not fitting:
-            problems.append(_unfit(found[0], use))
+            problems.append(_wrong_role_problem(found[0], use))
     taken = [one for one in chosen.values() if one]
     for file in dict.fromkeys(layer.file for layer in layers if layer.file not in picked):
         own = [layer for layer in layers if layer.file == file]
         if len(own) == 1 and own[0] not in chosen and not _role_of(own[0], settings):
-            problems.append(_unfit(own[0], ""))
+            problems.append(_wrong_role_problem(own[0], ""))
         for role in set(ROLES) - {one.role for one in taken if one.layer.file == file}:
-            able = [layer for layer in own if layer not in chosen and _role_of(layer, settings) == role]
-            taken += [LayerInRole(layer, role) for layer in (able if len(own) == 1 else _likely(able, role, problems))]
+            candidates = [layer for layer in own if layer not in chosen and _role_of(layer, settings) == role]
+            taken += [
+                LayerInRole(layer, role)
+                for layer in (candidates if len(own) == 1 else _likely_layers(candidates, role, problems))
+            ]
         if any(one.role == "pipes" and one.layer.file == file for one in taken):
             free = (layer for layer in own if layer not in chosen and not any(one.layer is layer for one in taken))
             lines = (layer for layer in free if layer.dimension != 0 and _role_of(layer, settings) == "pipes")
             is_drawing = file.suffix.casefold() == ".dxf"  # its lines of valves are their symbols
             taken += [LayerInRole(layer, "pipes") for layer in lines if _devices(layer) and not is_drawing]
     if not problems and not any(one.role == "pipes" for one in taken):
-        there = ", ".join(layer.name for layer in layers)
-        problems.append(Problem(f"No layer holds pipes; there are: {there}.", "Add a source with lines or pipes."))
-        problems += [_unfit(layer, "") for layer in layers if not _role_of(layer, settings)]
+        layer_names = ", ".join(layer.name for layer in layers)
+        message = tr("No layer holds pipes; there are: {layers}.", layers=layer_names)
+        problems.append(Problem(message, tr("Add a source with lines or pipes.")))
+        problems += [_wrong_role_problem(layer, "") for layer in layers if not _role_of(layer, settings)]
     if problems:
         raise InputError(problems)
     return in_order(sorted(taken, key=lambda one: layers.index(one.layer)))
@@ -120,36 +136,43 @@ def _taken_as(layer: SourceLayer, use: str, settings: Settings, alone: bool) -> 
     return LayerInRole(layer, own, None if not use else "" if use in ROLES else use)
 
 
-def _unfit(layer: SourceLayer, use: str) -> Problem:
+def _wrong_role_problem(layer: SourceLayer, use: str) -> Problem:
     if layer.dimension is not None:
-        message, remedy = f"A layer of {SHAPE_NAMES[layer.dimension]} cannot be {use!r}.", "Name another layer."
+        message, remedy = _WRONG_SHAPE[layer.dimension].filled(role=use).say(), tr("Name another layer.")
     else:
-        message = (
-            f"A table needs x and y for nodes, or from_node and to_node for pipes; it has: {', '.join(layer.columns)}."
+        message = tr(
+            "A table needs x and y for nodes, or {field.from_node} and {field.to_node} for pipes; it has: {columns}.",
+            columns=", ".join(layer.columns),
         )
-        remedy = "Name those columns in the settings, as in --set fields.nodes.x=EAST."
+        remedy = tr("Name those columns in the settings: for example, set {key} to EAST.", key="fields.nodes.x")
     return Problem(message, remedy, str(layer.file), layer.name)
 
 
-def size_label(layer: SourceLayer) -> bool:
-    """Whether a drawing's layer is named after the pipes in it, as `PE Φ110` is."""
+def is_named_after_size(layer: SourceLayer) -> bool:
+    """Whether a drawing's layer is named after the pipes in it, as `PE DN110` is."""
     label = read_label(_PART.sub("", layer.name)) if layer.file.suffix.casefold() == ".dxf" else None
     return label is not None and "dn_mm" in label.values
 
 
-def _likely(able: list[SourceLayer], role: str, problems: list[Problem]) -> list[SourceLayer]:
+def _likely_layers(candidates: list[SourceLayer], role: str, problems: list[Problem]) -> list[SourceLayer]:
     """Of the layers of one file that can play a role, those that seem to."""
-    named = [layer for layer in able if names.names_role(layer.name, role)]
+    named = [layer for layer in candidates if names.names_role(layer.name, role)]
     if role != "pipes":
-        is_sole = role == "nodes" and len(able) == 1 and able[0].file.suffix.casefold() != ".dxf"
-        return able if is_sole else named
-    exact, labelled = [layer for layer in able if layer.name.casefold() == role], list(filter(size_label, able))
+        is_sole = role == "nodes" and len(candidates) == 1 and candidates[0].file.suffix.casefold() != ".dxf"
+        return candidates if is_sole else named
+    exact, labelled = (
+        [layer for layer in candidates if layer.name.casefold() == role],
+        list(filter(is_named_after_size, candidates)),
+    )
     if labelled and set(named) <= set(labelled):
         return labelled
-    likely = exact or [*named, *labelled] or [layer for layer in able if not _devices(layer)] or able
+    likely = exact or [*named, *labelled] or [layer for layer in candidates if not _devices(layer)] or candidates
     if len(likely) > 1:
-        message = f"Any of these layers may hold the pipes: {', '.join(layer.name for layer in likely)}."
-        problems.append(Problem(message, "Choose with --layer, or the setting layers.pipes.", str(likely[0].file)))
+        message = tr(
+            "Any of these layers may hold the pipes: {layers}.", layers=", ".join(layer.name for layer in likely)
+        )
+        remedy = tr("Choose with {option.layer}, or the setting {setting.layers.pipes}.")
+        problems.append(Problem(message, remedy, str(likely[0].file)))
     return likely
 
 
@@ -159,9 +182,9 @@ def system_of(taken: Sequence[LayerInRole], settings: Settings) -> tuple[System,
     for one in taken:
         columns = fields_of(one.layer, one.role, settings)
         has |= {field for field, column in columns.items() if one.layer.cells[column].notna().any()}
-        said = one.layer.cells[columns["kind"]].dropna().unique()[:100] if "kind" in columns else ()
+        types = one.layer.cells[columns["kind"]].dropna().unique()[:100] if "kind" in columns else ()
         meanings = settings.values.get("kind", {})
-        for text in (str(meanings.get(as_text(cell), cell)) for cell in said):
+        for text in (str(meanings.get(as_text(cell), cell)) for cell in types):
             kinds.add(names.kind_named(text) if one.role == "nodes" else names.line_kind_in("sewer", text))
         if one.role == "nodes":
             kinds.add(one.kind or names.kind_named(one.layer.name))
@@ -169,16 +192,16 @@ def system_of(taken: Sequence[LayerInRole], settings: Settings) -> tuple[System,
     if not is_fed and (
         kinds & {"manhole", "outfall", "rising_main", "siphon", "weir"} or any("invert" in field for field in has)
     ):
-        return "sewer", "it has manholes, outfalls or invert levels, and no source"
+        return "sewer", tr("it has manholes, outfalls or invert levels, and no source")
     if "fire_hydrant" in kinds or "residents" in has:
-        return "supply", "it has fire hydrants or residents"
+        return "supply", tr("it has fire hydrants or residents")
     if any(one.role == "pipes" and _devices(one.layer) for one in taken[1:]):
-        return "supply", "it has valves or pumps that are lines"
+        return "supply", tr("it has valves or pumps that are lines")
     if "hydrant" not in kinds and "outlets" not in has:
-        return "supply", "it has no hydrants and nothing of a sewer"
+        return "supply", tr("it has no hydrants and nothing of a sewer")
     if _has_loops([one.layer for one in taken if one.role == "pipes"], settings):
-        return "supply", "its pipes form loops"
-    return "irrigation", "it has hydrants and no loops"
+        return "supply", tr("its pipes form loops")
+    return "irrigation", tr("it has hydrants and no loops")
 
 
 def _has_loops(layers: Sequence[SourceLayer], settings: Settings) -> bool:
@@ -186,7 +209,7 @@ def _has_loops(layers: Sequence[SourceLayer], settings: Settings) -> bool:
     graph = nx.Graph()
     for layer in layers:
         columns = fields_of(layer, "pipes", settings)
-        cells = layer.cells[list(columns.values())].set_axis(list(columns), axis=1)
+        cells = layer.cells_by_field(columns)
         states = cells["status"].dropna().unique() if "status" in cells else ()
         shut = [state for state in states if names.value_named(as_text(state)) in ("closed", RETIRED)]
         layer = layer.only(~(is_retired(cells, settings) | (cells["status"].isin(shut).to_numpy() if shut else False)))
@@ -197,6 +220,14 @@ def _has_loops(layers: Sequence[SourceLayer], settings: Settings) -> bool:
             ends = (np.round(shapely.get_coordinates(shapely.get_point(lines, at)), 7) @ [1, 1j] for at in (0, -1))
             graph.add_edges_from((one, other) for one, other in zip(*ends, strict=True) if one != other)
     return graph.number_of_edges() > graph.number_of_nodes() - nx.number_connected_components(graph)
+
+
+def _foreign_kind_warning(system: System, kind: str, layer: str, is_left_out: bool) -> Caution:
+    if is_left_out:
+        note = Text("The system {system} has no {kind}, so {layer} is left out (see {setting.layers.others}).")
+    else:
+        note = Text("The system {system} has no {kind}, so {layer} gives plain nodes (see {setting.layers.others}).")
+    return Caution(note.filled(system=system, kind=kind, layer=layer).say())
 
 
 def with_kinds(taken: Sequence[LayerInRole], system: System, notes: list[str]) -> list[LayerInRole]:
@@ -210,19 +241,26 @@ def with_kinds(taken: Sequence[LayerInRole], system: System, notes: list[str]) -
             if system == "sewer" and is_among_others and names.speaks_of_water_supply(name):
                 continue
             if not kind and (foreign := names.kind_named(name)) not in ("", "junction"):
-                fate = "is left out" if is_among_others else "gives plain nodes"
-                notes.append(Caution(f"The system {system} has no {foreign}, so {name} {fate} (see layers.others)."))
+                notes.append(_foreign_kind_warning(system, foreign, name, is_left_out=is_among_others))
                 if is_among_others:
                     continue
         elif one.role == "pipes" and one.kind is None and one is not taken[0] and (kind := _devices(one.layer)):
             kind = names.kind_in(system, name) if kind == "valve" else kind
             if kind not in layer_kinds("pipes", system):
-                message = f"These seem to be valves, pumps or weirs, which the system {system} cannot have as lines."
-                remedy = f"Give another --system, draw them as points, or take them as pipes: --layer {name}=pipes."
+                message = tr(
+                    "These seem to be valves, pumps or weirs, which the system {system} cannot have as lines.",
+                    system=system,
+                )
+                remedy = tr(
+                    "Give another {option.system}, draw them as points, or take them as pipes: {option.layer} "
+                    "{layer}=pipes.",
+                    layer=name,
+                )
                 problems.append(Problem(message, remedy, str(one.layer.file), name))
         elif kind and kind not in (kinds := layer_kinds(one.role, system)):
-            remedy = f"Give one of {', '.join([*ROLES, *kinds])}, or another --system."
-            problems.append(Problem(f"{kind!r} is not known in the system {system}.", remedy, layer=name))
+            message = tr("{kind!r} is not known in the system {system}.", kind=kind, system=system)
+            remedy = tr("Give one of {kinds}, or another {option.system}.", kinds=", ".join([*ROLES, *kinds]))
+            problems.append(Problem(message, remedy, layer=name))
         result.append(LayerInRole(one.layer, one.role, kind))
     if problems:
         raise InputError(problems)

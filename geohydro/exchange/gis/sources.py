@@ -12,6 +12,7 @@ from geohydro.exchange.gis import names
 from geohydro.exchange.gis.dxf import read_dxf
 from geohydro.exchange.gis.layer import SourceLayer, by_shape, objects
 from geohydro.exchange.gis.vector_files import DRIVERS, read_gis, read_kml
+from geohydro.locale import tr
 from geohydro.project.tabular.decoding import guess_notes
 from geohydro.project.tabular.spreadsheets import Knows, read_grids
 
@@ -29,7 +30,7 @@ def read_sources(paths: Sequence[Path], encoding: str = "", headings: Sequence[s
         try:
             read = _read(path, encoding, lambda heading: heading.casefold() in also or names.is_heading(heading))
             if not (filled := [layer for layer in read if len(layer.cells)]):
-                raise refusal("The file has no features or rows.", "Check that it was saved whole.", path)
+                raise refusal(tr("The file has no features or rows."), tr("Check that it was saved whole."), path)
             layers += [part for layer in filled for part in ([layer] if layer.shapes is None else by_shape(layer))]
         except InputError as error:
             problems += error.problems
@@ -48,7 +49,8 @@ def _read(path: Path, encoding: str, knows: Knows) -> list[SourceLayer]:
         return read_dxf(path)
     if suffix not in _TABLES:
         kinds = ", ".join([*DRIVERS, ".kml", ".kmz", ".dxf", ".csv", ".xlsx"])
-        raise refusal("This kind of file cannot be imported.", f"Save it as one of {kinds}; or give one .inp.", path)
+        remedy = tr("Save it as one of {formats}; or give one .inp.", formats=kinds)
+        raise refusal(tr("This kind of file cannot be imported."), remedy, path)
     return [
         _with_wkt(
             SourceLayer(
@@ -96,6 +98,6 @@ def _with_distinct_columns(layer: SourceLayer) -> SourceLayer:
     repeats = [old for old, new in zip(layer.columns, own, strict=True) if old != new]
     if known := [heading for heading in repeats if names.is_heading(heading)]:
         raise refusal(
-            "Two columns have this name.", "Delete or rename one.", layer.file, layer=layer.name, field=known[0]
+            tr("Two columns have this name."), tr("Delete or rename one."), layer.file, layer=layer.name, field=known[0]
         )
     return replace(layer, cells=layer.cells.set_axis(own, axis=1))

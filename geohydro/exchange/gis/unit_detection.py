@@ -1,7 +1,7 @@
 """The units of the columns that state none, as their values and the drawing show them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from geohydro.errors import refusal
 from geohydro.exchange.gis.columns import numbers_in
 from geohydro.exchange.gis.layer import Caution
 from geohydro.exchange.gis.roles import LayerInRole
+from geohydro.locale import reference, tr
 from geohydro.network.frame import Frame
 from geohydro.project.derived_fields import PIPE_DEPTHS, TANK_LEVELS
 from geohydro.project.mapping import ROLES, find_columns, may_be_cut_mm, readable, unit_of
@@ -37,8 +38,8 @@ _US = {
 }
 """EPANET's US units. It has others for flows, but gallons a minute are its default."""
 _PURE_SI = {"demand_lps": "m3/s", "roughness_mm": "m", **dict.fromkeys(_POWERS, "W")}
-"""As WNTR writes a model."""
-_HELD_BY = {
+"""The units in which WNTR writes a model."""
+_FIELDS_IN_TEXT = {
     "setting": ("set_pressure_m", "set_flow_lps", "valve_flow_lps"),
     "pressure_setting": ("set_pressure_m",),
     "flow_setting": ("set_flow_lps", "valve_flow_lps"),
@@ -55,7 +56,7 @@ class _Column(NamedTuple):
     """Those above 0; NaN for the others."""
 
 
-def propose_scales(taken: Sequence[LayerInRole], settings: Settings, frame: Frame, notes: list[str]) -> dict[str, Any]:
+def propose_units(taken: Sequence[LayerInRole], settings: Settings, frame: Frame, notes: list[str]) -> dict[str, Any]:
     """The setting `units`, and the entries of `values` for the zeros that stand for no value."""
     values: dict[str, dict[str, str]] = {}
     unstated: dict[str, list[_Column]] = defaultdict(list)
@@ -63,46 +64,62 @@ def propose_scales(taken: Sequence[LayerInRole], settings: Settings, frame: Fram
     for one in taken:
         declared = readable(one.role, settings.system)
         for name, column in find_columns(one.headings, settings).items():
-            for held in _HELD_BY.get(name, ()) if not units.split_heading(column)[1] else ():
+            for held in _FIELDS_IN_TEXT.get(name, ()) if not units.split_heading(column)[1] else ():
                 if held in declared and held not in settings.units:
                     unstated[held].append(_Column(one, column, np.empty(0)))
             if name not in declared or not is_numeric(field := declared[name]):
                 continue
             numbers = numbers_in(one.layer.cells[column], field, one.layer.decimal)
-            is_said = "0" in map(value_key, settings.values.get(name, {}))
+            is_zero_mapped = "0" in map(value_key, settings.values.get(name, {}))
             may_be_blank = (one.layer.dimension is not None or name in _SIDES) and not name.endswith("speed")
-            if (field.above == 0 or name == "manning_n") and (numbers == 0).any() and may_be_blank and not is_said:
+            if (
+                (field.above == 0 or name == "manning_n")
+                and (numbers == 0).any()
+                and may_be_blank
+                and not is_zero_mapped
+            ):
                 values[name] = {"0": ""}  # many programs write 0 for no value
             is_cut = field.unit == "mm" and may_be_cut_mm(column) and pd.Series(numbers).median() > _LARGEST_M
             if (is_cut or not units.split_heading(column)[1]) and name not in settings.units:
                 unstated[name].append(_Column(one, column, np.where(numbers > 0, numbers, np.nan)))
             elif not one.kind or one.role == "nodes":
                 stated[name] = unit_of(column, field, settings)
-    found = _sizes(unstated, settings, notes) | _lengths(unstated, frame, notes)
+    found = _diameter_units(unstated, settings, notes) | _length_units(unstated, frame, notes)
     known = stated | settings.units | found
-    found |= _sections(unstated, known, notes) | _as_models_have_them(unstated, known, frame, settings, notes)
-    found |= _followers(unstated, known | found)
+    found |= _section_units(unstated, known, notes) | _model_units(unstated, known, frame, settings, notes)
+    found |= _dependent_units(unstated, known | found)
     return {"units": dict(sorted(found.items())), "values": values}
 
 
-def _range_note(name: str, columns: Sequence[_Column], unit: str) -> str:
+def _field_list(names: Iterable[str]) -> str:
+    return ", ".join(reference("field", name).say() for name in names)
+
+
+def _range_note(names: Sequence[str], columns: Sequence[_Column], unit: str) -> str:
     sizes = pd.Series(np.concatenate([column.numbers for column in columns]))
-    return f"{name} runs from {sizes.min():g} to {sizes.max():g}, so its unit is taken as {unit}."
+    first, last = reference("field", names[0]), reference("field", names[-1])
+    return tr(
+        "{fields} runs from {least:g} to {most:g}, so its unit is taken as {unit}.",
+        fields=first if len(names) == 1 else tr("{first} and {second}", first=first, second=last),
+        least=sizes.min(),
+        most=sizes.max(),
+        unit=unit,
+    )
 
 
-def _filled(columns: Sequence[_Column]) -> list[_Column]:
+def _with_numbers(columns: Sequence[_Column]) -> list[_Column]:
     return [column for column in columns if np.isfinite(column.numbers).any()]
 
 
-def _sizes(unstated: Mapping[str, list[_Column]], settings: Settings, notes: list[str]) -> dict[str, str]:
+def _diameter_units(unstated: Mapping[str, list[_Column]], settings: Settings, notes: list[str]) -> dict[str, str]:
     found = {}
     for name in unstated.keys() & {"dn_mm", "inner_mm"}:
-        sized = _filled(unstated[name])
+        sized = _with_numbers(unstated[name])
         sized = [column for column in sized if not column.one.kind] or sized  # a valve's size may be a placeholder
-        unit = _agreed(name, [(column, _size_unit(column, settings.system == "sewer")) for column in sized])
+        unit = _common_unit(name, [(column, _size_unit(column, settings.system == "sewer")) for column in sized])
         if unit and (unit != "mm" or any(may_be_cut_mm(column.name) for column in sized)):
             found[name] = unit
-            notes.append((Caution if unit == "cm" else str)(_range_note(name, sized, unit)))
+            notes.append((Caution if unit == "cm" else str)(_range_note([name], sized, unit)))
     return found
 
 
@@ -118,71 +135,90 @@ def _size_unit(column: _Column, is_sewer: bool) -> str:
     return "mm" if sizes.max() > _LARGEST_INCHES or np.median(sizes) >= _USUAL_INCHES else "in"
 
 
-def _sections(unstated: Mapping[str, list[_Column]], known: Mapping[str, str], notes: list[str]) -> dict[str, str]:
+def _section_units(unstated: Mapping[str, list[_Column]], known: Mapping[str, str], notes: list[str]) -> dict[str, str]:
     """The height and the width of a sewer are in one unit."""
-    sides = [name for name in _SIDES if _filled(unstated.get(name, []))]
+    sides = [name for name in _SIDES if _with_numbers(unstated.get(name, []))]
     if not sides:
         return {}
-    columns = [column for name in sides for column in _filled(unstated[name])]
+    columns = [column for name in sides for column in _with_numbers(unstated[name])]
     largest = max(np.nanmax(column.numbers) for column in columns)
     is_us = known.get("dn_mm") == "in" or known.get("length_m") == "ft"
     if largest >= _SMALLEST_SECTION_MM and known.get("dn_mm") != "cm":
         return {}
     unit = ("ft" if is_us else "m") if largest <= _LARGEST_SECTION_M else "in" if is_us else "cm"
-    notes.append((str if unit == "m" else Caution)(_range_note(" and ".join(sides), columns, unit)))
+    notes.append((str if unit == "m" else Caution)(_range_note(sides, columns, unit)))
     return dict.fromkeys(sides, unit)
 
 
-def _lengths(unstated: Mapping[str, list[_Column]], frame: Frame, notes: list[str]) -> dict[str, str]:
+def _length_units(unstated: Mapping[str, list[_Column]], frame: Frame, notes: list[str]) -> dict[str, str]:
     columns = [column for column in unstated.get("length_m", ()) if not column.one.kind]
-    unit = _agreed("length_m", [(column, _length_unit(column, frame, notes)) for column in columns])
+    unit = _common_unit("length_m", [(column, _length_unit(column, frame, notes)) for column in columns])
     if unit not in ("", "m"):
         headings = ", ".join(dict.fromkeys(column.name for column in columns))
-        notes.append(f"Beside the drawn lengths, the unit of {headings} is {unit}.")
+        notes.append(tr("Beside the drawn lengths, the unit of {columns} is {unit}.", columns=headings, unit=unit))
     return {"length_m": unit} if unit not in ("", "m") else {}
 
 
-def _as_models_have_them(
+def _model_units(
     unstated: Mapping[str, list[_Column]], known: Mapping[str, str], frame: Frame, settings: Settings, notes: list[str]
 ) -> dict[str, str]:
     """A model has one system of units, which its diameters and lengths show."""
     size = known.get("dn_mm") or known.get("inner_mm")
-    if size == "m" and any(column.name.casefold() in ("base_demand", "base_deman") for column in _all(unstated)):
+    if size == "m" and any(
+        column.name.casefold() in ("base_demand", "base_deman") for column in _all_columns(unstated)
+    ):
         found = {name: unit for name, unit in _PURE_SI.items() if name in unstated}
-        notes.append(f"As in models that hold diameters in metres, these units are taken: {_pairs(found)}.")
+        notes.append(
+            tr("As in models that hold diameters in metres, these units are taken: {units}.", units=_unit_list(found))
+        )
         return found
     has_lengths = "length_m" in unstated or "length_m" in known
     in_feet = known.get("length_m") == "ft" if has_lengths else "foot" in frame.crs.axis_info[0].unit_name.casefold()
     us = {name: unit for name, unit in _US.items() if name in unstated}
     if size != "in" or not us:
         if "foot" in frame.crs.axis_info[0].unit_name.casefold() and (levels := [x for x in _LEVELS if x in us]):
-            said = f"The plan is in feet, but {', '.join(levels)} state no unit, and are taken in metres."
-            notes.append(
-                Caution(f"{said} If they are in feet, give each in the setting `units`, as units.{levels[0]}=ft.")
+            note = tr(
+                "The plan is in feet, but {fields} state no unit, and are taken in metres. If they are in feet, give "
+                "each in the setting `{setting.units}`, as {example}.",
+                fields=_field_list(levels),
+                example=f"units.{levels[0]}=ft",
             )
+            notes.append(Caution(note))
         return {}
     if in_feet or known.get("ground_m") == "ft":
         us |= {name: known["demand_lps"] for name in _DEVICE_FLOWS if name in us and "demand_lps" in known}
-        said = f"Diameters are in inches, and lengths or levels in feet, so US units are taken: {_pairs(us)}."
-        notes.append(Caution(f"{said} Correct any other in the setting `units`."))
+        note = tr(
+            "Diameters are in inches, and lengths or levels in feet, so US units are taken: {units}. Correct any "
+            "other in the setting `{setting.units}`.",
+            units=_unit_list(us),
+        )
+        notes.append(Caution(note))
         return us
     if not has_lengths and "ground_m" not in known:
         own = {name: field.unit for role in ROLES for name, field in readable(role, settings.system).items()}
-        metric = _pairs({name: own[name] for name in us})
-        said = f"Diameters are in inches, but nothing shows the other units, and metric ones are taken: {metric}."
-        notes.append(Caution(f"{said} For US units, give --set units.ground_m=ft; the others then follow."))
+        metric = _unit_list({name: own[name] for name in us})
+        note = tr(
+            "Diameters are in inches, but nothing shows the other units, and metric ones are taken: {units}. For US "
+            "units, set {key} to ft; the others then follow.",
+            units=metric,
+            key="units.ground_m",
+        )
+        notes.append(Caution(note))
     return {}
 
 
-def _all(unstated: Mapping[str, list[_Column]]) -> list[_Column]:
+def _all_columns(unstated: Mapping[str, list[_Column]]) -> list[_Column]:
     return [column for columns in unstated.values() for column in columns]
 
 
-def _pairs(found: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} in {unit}" for name, unit in found.items())
+def _unit_list(found: Mapping[str, str]) -> str:
+    return ", ".join(
+        tr("unit of a field|{field} in {unit}", field=reference("field", name), unit=unit)
+        for name, unit in found.items()
+    )
 
 
-def _followers(unstated: Mapping[str, list[_Column]], known: Mapping[str, str]) -> dict[str, str]:
+def _dependent_units(unstated: Mapping[str, list[_Column]], known: Mapping[str, str]) -> dict[str, str]:
     """Depths are in the unit of the levels, a device's flows in that of the demands, and its bore in the pipes'."""
     leaders = {**dict.fromkeys(_HEIGHTS, "ground_m"), **dict.fromkeys(_DEVICE_FLOWS, "demand_lps")}
     return {
@@ -192,17 +228,28 @@ def _followers(unstated: Mapping[str, list[_Column]], known: Mapping[str, str]) 
     }
 
 
-def _agreed(name: str, seen: Sequence[tuple[_Column, str]]) -> str:
+def _common_unit(name: str, seen: Sequence[tuple[_Column, str]]) -> str:
     """The unit that the columns of a field seem to have, where they show one. A field has one in all its layers."""
-    told = {unit: f"{column.name} of {column.one.layer.name} in {unit}" for column, unit in seen if unit}
-    if len(told) > 1:
-        remedy = f"End each column's name with its unit, or give the unit of all in the setting units.{name}."
-        raise refusal(f"The layers seem to have {name} in different units: {', '.join(told.values())}.", remedy)
-    return next(iter(told), "")
+    by_unit = {
+        unit: tr("{column} of {layer} in {unit}", column=column.name, layer=column.one.layer.name, unit=unit)
+        for column, unit in seen
+        if unit
+    }
+    if len(by_unit) > 1:
+        message = tr(
+            "The layers seem to have {field} in different units: {columns}.",
+            field=reference("field", name),
+            columns=", ".join(by_unit.values()),
+        )
+        remedy = tr(
+            "End each column's name with its unit, or give the unit of all in the setting {key}.", key=f"units.{name}"
+        )
+        raise refusal(message, remedy)
+    return next(iter(by_unit), "")
 
 
 def _length_unit(column: _Column, frame: Frame, notes: list[str]) -> str:
-    """As the drawn lengths show it; empty if they do not."""
+    """The unit in which a column agrees with the drawn lengths; empty if there is none."""
     layer = column.one.layer
     if layer.shapes is None:
         return ""
@@ -211,12 +258,21 @@ def _length_unit(column: _Column, frame: Frame, notes: list[str]) -> str:
     fits = [unit for unit in _LENGTH_UNITS if abs(ratios.median() / (units.factor(unit, field) or 1) - 1) < 0.1]
     if len(ratios) and not fits:
         in_feet = frame.crs.geodetic_crs is None and abs(ratios.median() * 0.3048 - 1) < 0.1
-        notes.append(
-            Caution(
-                f"The lines of {layer.name} are {ratios.median():.3g} times as long as {column.name} says, and that "
-                "column wins. "
-                + "The plan seems to be in feet: give --crs local-ft. " * in_feet
-                + "Check its unit and the CRS; to use the drawn lengths, --set fields.pipes.length_m="
+        sentences = [
+            tr(
+                "The lines of {layer} are {ratio:.3g} times as long as {column} says, and that column wins.",
+                layer=layer.name,
+                ratio=ratios.median(),
+                column=column.name,
+            )
+        ]
+        if in_feet:
+            sentences.append(tr("The plan seems to be in feet: give {option.crs} local-ft."))
+        sentences.append(
+            tr(
+                "Check its unit and the CRS; to use the drawn lengths, set {key} to an empty text.",
+                key="fields.pipes.length_m",
             )
         )
+        notes.append(Caution(" ".join(sentences)))
     return fits[0] if fits else ""

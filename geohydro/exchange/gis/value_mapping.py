@@ -11,6 +11,7 @@ from geohydro.exchange.gis.layer import Caution
 from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.fields import Field, System
 from geohydro.fields.supply import VALVE_KINDS
+from geohydro.locale import Text, tr
 from geohydro.network.connection import listed
 from geohydro.project.mapping import RETIRED, find_columns, readable
 from geohydro.project.tabular.values import as_text, choice_of, value_key
@@ -20,10 +21,15 @@ PLAIN_KINDS = ("", "junction", "manhole", "pipe", "gravity")
 _SIZELESS = {"supply": ("tcv",), "sewer": ("virtual", "weir")}
 _MOST_WORDS = 30
 _IF_UNKNOWN = {
-    "kind": "are taken as ordinary features of the layer",
-    "valve_kind": "are taken as valves that only shut",
-    "device_status": "are taken as open",
+    "kind": Text(
+        "These values of {column} in {layer} are not known, and are taken as ordinary features of the layer: {words}."
+    ),
+    "valve_kind": Text(
+        "These values of {column} in {layer} are not known, and are taken as valves that only shut: {words}."
+    ),
+    "device_status": Text("These values of {column} in {layer} are not known, and are taken as open: {words}."),
 }
+"""The fields in which an unknown word is no reason to refuse an import, each with its warning."""
 
 
 def meaning(cell: Any, field: Field, role: str, system: System) -> str:
@@ -46,10 +52,10 @@ def meaning(cell: Any, field: Field, role: str, system: System) -> str:
 def kinds_of(one: LayerInRole, column: str, settings: Settings) -> pd.Series:
     """For each feature, the kind that a column gives it by the mapping or by common names; empty if none."""
     field, cells = readable(one.role, settings.system)["kind"], one.layer.cells[column]
-    said = {value_key(own): ours for own, ours in settings.values.get("kind", {}).items()}
+    mapped = {value_key(own): ours for own, ours in settings.values.get("kind", {}).items()}
 
     def kind(cell: Any) -> str:
-        ours = said[value_key(cell)] if value_key(cell) in said else meaning(cell, field, one.role, settings.system)
+        ours = mapped[value_key(cell)] if value_key(cell) in mapped else meaning(cell, field, one.role, settings.system)
         return str(ours.get("kind", "") if isinstance(ours, dict) else ours)
 
     return cells.map({cell: kind(cell) for cell in cells.dropna().unique()}).fillna("")
@@ -71,8 +77,8 @@ def propose_values(
         for name, column in find_columns(one.headings, settings).items():
             if name not in declared or not (declared[name].choices or name in ("dn_mm", "fixed_open")):
                 continue
-            said = set(map(value_key, settings.values.get(name, {})))
-            cells = [cell for cell in one.layer.cells[column].dropna().unique() if value_key(cell) not in said]
+            mapped = set(map(value_key, settings.values.get(name, {})))
+            cells = [cell for cell in one.layer.cells[column].dropna().unique() if value_key(cell) not in mapped]
             words = [word for word in dict.fromkeys(map(as_text, cells)) if word]
             if name == "dn_mm":
                 kinds = {word: sizeless_kind(word, settings.system) for word in words if not word[0].isdigit()}
@@ -97,20 +103,22 @@ def _choices(
     found |= {word: "" for word in found if (field.name, found[word]) == ("valve_kind", "valve")}
     found |= {word: {"check_valve": True} for word in found if (field.name, found[word]) == ("status", "check_valve")}
     if unknown and not in_place and _may_be_unknown(one, field, column, settings.system):
-        shown = ", ".join(unknown[:_MOST_WORDS]) + " and more" * (len(unknown) > _MOST_WORDS)
-        notes.append(
-            Caution(
-                f"These values of {column} in {one.layer.name} are not known, and {_IF_UNKNOWN[field.name]}: {shown}. "
-                f"If one is something else, say so in the setting values.{field.name}."
-            )
-        )
+        shown = ", ".join(unknown[:_MOST_WORDS])
+        if len(unknown) > _MOST_WORDS:
+            shown = tr("{words} and more", words=shown)
+        note = _IF_UNKNOWN[field.name].filled(column=column, layer=one.layer.name, words=shown).say()
+        remedy = tr("If one is something else, say so in the setting {key}.", key=f"values.{field.name}")
+        notes.append(Caution(f"{note} {remedy}"))
         found |= dict.fromkeys(unknown, "")
     return found
 
 
 def _may_be_unknown(one: LayerInRole, field: Field, column: str, system: System) -> bool:
-    """A register has many types that make no difference. In a typed table, an unknown one is more likely a slip, and
-    in irrigation it may be a hydrant, whose flow would be lost."""
+    """Whether an unknown word in a column is only warned of, and not refused.
+
+    A register has many types that make no difference. In a table that was typed by hand, an unknown type is more
+    likely a mistake, and in irrigation it may be a hydrant, whose flow would be lost.
+    """
     if field.name not in _IF_UNKNOWN or column == field.name:
         return False
     return field.name != "kind" or system == "sewer" or bool(one.kind) or (system == "supply" and not _is_table(one))
@@ -136,9 +144,10 @@ def _by_model_type(one: LayerInRole, column: str, known: dict[str, Any], setting
 
 def _warn_of_control_valves(one: LayerInRole, words: list[str], notes: list[str]) -> None:
     if controls := [word for word in words if names.valve_named(word) in VALVE_KINDS]:
-        notes.append(
-            Caution(
-                f"Irrigation has no control or check valves, so those of {one.layer.name} ({listed(controls)}) are "
-                "taken as open line valves. To have them act, give --system supply."
-            )
+        note = tr(
+            "Irrigation has no control or check valves, so those of {layer} ({types}) are taken as open line valves. "
+            "To have them act, give {option.system} supply.",
+            layer=one.layer.name,
+            types=listed(controls),
         )
+        notes.append(Caution(note))

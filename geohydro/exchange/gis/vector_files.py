@@ -26,6 +26,7 @@ from shapely.geometry import shape
 from geohydro.errors import refusal
 from geohydro.exchange.gis.layer import SourceLayer, objects
 from geohydro.exchange.gis.views import as_layer, views_of
+from geohydro.locale import tr
 from geohydro.project import limits
 from geohydro.project.crs import gdal_environment, identified
 from geohydro.project.layers import CHORDS
@@ -73,7 +74,7 @@ class _Errors(logging.Handler):
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _refusing_unreadable(path: Path) -> Iterator[None]:
     errors, log = _Errors(), logging.getLogger("fiona")
     log.addHandler(errors)
     try:
@@ -84,15 +85,15 @@ def _reading(path: Path) -> Iterator[None]:
     finally:
         log.removeHandler(errors)
     if errors.messages:
-        remedy = "Check that it is whole (a Shapefile is several files), or save it again from QGIS."
-        raise refusal(f"The file cannot be read ({errors.messages[0]}).", remedy, path)
+        remedy = tr("Check that it is whole (a Shapefile is several files), or save it again from QGIS.")
+        raise refusal(tr("The file cannot be read ({error}).", error=errors.messages[0]), remedy, path)
 
 
 def read_gis(path: Path, encoding: str = "") -> list[SourceLayer]:
     """Every layer of a file, but those in which we or QGIS keep results and styles."""
     driver = DRIVERS[path.suffix.casefold()]
     limits.file_within("MB in a layer's file", path)
-    with _reading(path):
+    with _refusing_unreadable(path):
         if driver == "ESRI Shapefile":
             return [_shapefile(path, encoding)]
         if driver == "GeoJSON":
@@ -182,13 +183,15 @@ def _crs(definition: str | None) -> CRS | None:
     return identified(crs)
 
 
-def _beside(path: Path, suffix: str) -> Path | None:
+def _sidecar(path: Path, suffix: str) -> Path | None:
     return next((file for file in map(path.with_suffix, (suffix, suffix.upper())) if file.is_file()), None)
 
 
 def _shapefile(path: Path, encoding: str) -> SourceLayer:
-    if _beside(path, ".dbf") is None:
-        raise refusal("Its .dbf file, which holds the attributes, is missing.", "Copy that beside it too.", path)
+    if _sidecar(path, ".dbf") is None:
+        raise refusal(
+            tr("Its .dbf file, which holds the attributes, is missing."), tr("Copy that beside it too."), path
+        )
     with fiona.open(path.resolve(), driver="ESRI Shapefile", encoding=_BYTES) as source:
         limits.within("vertices", (path.stat().st_size - _RECORD_BYTES * len(source)) / _VERTEX_BYTES / 2, path)
         layer = _collected(source, path, path.stem)
@@ -197,31 +200,50 @@ def _shapefile(path: Path, encoding: str) -> SourceLayer:
     raw = {text: text.encode(_BYTES) for text in written if not text.isascii()}
     if not raw:
         return layer
-    cpg = _beside(path, ".cpg")
+    cpg = _sidecar(path, ".cpg")
     stated = known_encoding(cpg.read_bytes()[:40].decode("ascii", "ignore")) if cpg else ""
-    used = encoding or _page_of(list(raw.values()), stated)
+    used = encoding or _code_page_of(list(raw.values()), stated)
     if not used:
-        raise refusal("The code page of its text cannot be told.", "Name it with --encoding, such as cp1253.", path)
+        remedy = tr("Name it with {option.encoding}, such as cp1253.")
+        raise refusal(tr("The code page of its text cannot be told."), remedy, path)
     try:
         plain = {
-            text: _uncut(part).decode(used) if used == "utf-8" else part.decode(used) for text, part in raw.items()
+            text: _without_cut_letter(part).decode(used) if used == "utf-8" else part.decode(used)
+            for text, part in raw.items()
         }
     except UnicodeError as error:
-        raise refusal(f"Its text is not in {used}.", "Name its code page with --encoding.", path) from error
+        message = tr("Its text is not in {encoding}.", encoding=used)
+        raise refusal(message, tr("Name its code page with {option.encoding}."), path) from error
     cells = layer.cells.copy()
     for column in texts:
         cells[column] = pd.Series([plain.get(text, text) for text in cells[column]], cells.index, object)
-    says = f"its .cpg file says {stated}" if stated else "it has no .cpg file to say so"
-    guess = f"The text of {path.name} was read as {used}; {says}. If its letters are garbled, give --encoding."
     return replace(
         layer,
         cells=cells.rename(columns=plain),
         types={plain.get(column, column): kind for column, kind in layer.types.items()},
-        notes=() if used in (stated, encoding) else (guess,),
+        notes=() if used in (stated, encoding) else (_guess_note(path, used, stated),),
     )
 
 
-def _uncut(raw: bytes) -> bytes:
+def _guess_note(path: Path, used: str, stated: str) -> str:
+    """That a Shapefile was read in a code page that neither the user nor its .cpg file named."""
+    if stated:
+        return tr(
+            "The text of {file} was read as {used}; its .cpg file says {stated}. If its letters are garbled, give "
+            "{option.encoding}.",
+            file=path.name,
+            used=used,
+            stated=stated,
+        )
+    return tr(
+        "The text of {file} was read as {used}; it has no .cpg file to say so. If its letters are garbled, give "
+        "{option.encoding}.",
+        file=path.name,
+        used=used,
+    )
+
+
+def _without_cut_letter(raw: bytes) -> bytes:
     """UTF-8 without the half of a letter that is left where a name or a value was cut to its width."""
     for cut in (1, 2):
         if len(raw) > cut + 1 and raw[-cut] >= (0xC2, 0xE0)[cut - 1] and (cut == 1 or 0x80 <= raw[-1] < 0xC0):
@@ -229,8 +251,8 @@ def _uncut(raw: bytes) -> bytes:
     return raw
 
 
-def _page_of(texts: list[bytes], stated: str) -> str:
-    uncut = b"\n".join(map(_uncut, texts))
+def _code_page_of(texts: list[bytes], stated: str) -> str:
+    uncut = b"\n".join(map(_without_cut_letter, texts))
     if not uncut.isascii() and encoding_of(uncut) == "utf-8":
         return "utf-8"
     is_default = stated in ("iso8859-1", "cp1252")  # what programs write when they are told nothing
@@ -241,7 +263,7 @@ def read_kml(path: Path) -> list[SourceLayer]:
     """Each folder of a KML or KMZ file. fiona's GDAL lacks the driver that reads their extended data."""
     limits.file_within("MB in a layer's file", path)
     layers = []
-    with _reading(path):
+    with _refusing_unreadable(path):
         for rank, (name, _) in enumerate(pyogrio.list_layers(path.resolve())):
             limits.within("features", pyogrio.read_info(path.resolve(), layer=rank)["features"], path, name)
             read = pyogrio.read_dataframe(path.resolve(), layer=rank, fid_as_index=True, on_invalid="ignore")

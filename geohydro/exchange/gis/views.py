@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 
 from geohydro.exchange.gis.layer import Caution, SourceLayer
+from geohydro.locale import tr
 from geohydro.project.geopackage import quoted
 
 _SYSTEM_VIEW = re.compile(
@@ -50,8 +51,15 @@ def as_layer(view: SourceLayer, computed: list[str]) -> SourceLayer:
     view = _with_shapes(view) if view.crs is None and len(cells) else view
     shapes = pd.Series(shapely.to_wkb(view.shapes)).dropna()
     if repeats := shapes.duplicated().sum():
-        said = f"{repeats:,} rows of the view {view.name} repeat the shape of another, as a join can make them."
-        return replace(view, notes=(Caution(f"{said} Each becomes a feature of its own."),))
+        note = tr(
+            "{n:,} row of the view {view} repeats the shape of another, as a join can make it. It becomes a feature "
+            "of its own.",
+            "{n:,} rows of the view {view} repeat the shape of another, as a join can make them. Each becomes a "
+            "feature of its own.",
+            n=repeats,
+            view=view.name,
+        )
+        return replace(view, notes=(Caution(note),))
     return view
 
 

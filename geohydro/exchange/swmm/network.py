@@ -8,6 +8,7 @@ import pandas as pd
 
 from geohydro.errors import InputError, Problem
 from geohydro.hydraulics.outlets import SIPHON_ZETA
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.file import StoredDesign, read_project
 from geohydro.project.layers import in_users_names
@@ -51,7 +52,7 @@ def read_sewerage(design: StoredDesign) -> Sewerage:
         overflows=_overflows(sewers, stations),
     )
     sewers = _with_structures(sewers, nodes)
-    if problems := _unknown(sewers):
+    if problems := _missing_value_problems(sewers):
         raise InputError(in_users_names(problems, design.project.sources)).within(design.project.path)
     nodes = nodes.assign(standing_m=_standing_levels(nodes, sewers, stations))
     return Sewerage(nodes, sewers, segments[segments["gh_kind"] == "rising_main"], stations, _warnings(sewers))
@@ -69,7 +70,7 @@ def _standing_levels(nodes: pd.DataFrame, sewers: pd.DataFrame, stations: pd.Dat
     outfalls = nodes["head_m"][nodes["kind"] == "outfall"].fillna(-np.inf)
     ends = [*outfalls.items(), *zip(stations["station"], stations["start_level_m"], strict=True)]
     barriers.add_weighted_edges_from((_OUTSIDE, id, level) for id, level in ends)
-    # The way with the lowest highest barrier between two nodes lies in the minimum spanning tree.
+    # The path with the lowest highest barrier between two nodes lies in the minimum spanning tree.
     tree, levels = nx.Graph(nx.minimum_spanning_tree(barriers)), {_OUTSIDE: -np.inf}
     for known, node in nx.bfs_edges(tree, _OUTSIDE):
         levels[node] = max(levels[known], tree[known][node]["weight"])
@@ -111,22 +112,22 @@ def _with_structures(sewers: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _unknown(sewers: pd.DataFrame) -> list[Problem]:
+def _missing_value_problems(sewers: pd.DataFrame) -> list[Problem]:
     needed = {
-        "gh_width_mm": ("size", "dn_mm"),
-        "sill_m": ("upper invert", "invert_up_m"),
-        "gh_invert_down_m": ("lower invert", "invert_down_m"),
+        "gh_width_mm": (tr("Its size is not known, and SWMM cannot do without it."), "dn_mm"),
+        "sill_m": (tr("Its upper invert is not known, and SWMM cannot do without it."), "invert_up_m"),
+        "gh_invert_down_m": (tr("Its lower invert is not known, and SWMM cannot do without it."), "invert_down_m"),
     }
     return [
         Problem(
-            f"Its {what} is not known, and SWMM cannot do without it.",
-            "Give it and run `geohydro design` again, or close the pipe.",
+            message,
+            tr("Give it and run `{action.design}` again, or close the pipe."),
             layer="pipes",
             feature=row.pipe,
             fid=int(row.pipe_fid),
             field=field,
         )
-        for column, (what, field) in needed.items()
+        for column, (message, field) in needed.items()
         for row in sewers[np.isnan(sewers[column])].drop_duplicates("pipe_fid").itertuples()
     ]
 
@@ -135,12 +136,18 @@ def _warnings(sewers: pd.DataFrame) -> list[str]:
     warnings = []
     if len(virtual := sewers["id"][sewers["gh_kind"] == "virtual"]):
         warnings.append(
-            f"The links with no pipe ({listed(virtual)}) are conduits in the file, each with the section of the "
-            "highest sewer that it meets."
+            tr(
+                "The links with no pipe ({links}) are conduits in the file, each with the section of the highest "
+                "sewer that it meets.",
+                links=listed(virtual),
+            )
         )
     if len(divided := sewers["from_node"][sewers["gh_split_share"].notna()].unique()):
         warnings.append(
-            f"The flow divides at {listed(divided)}. SWMM divides it by its own water levels, so the flows below "
-            "may differ from those of the design."
+            tr(
+                "The flow divides at {nodes}. SWMM divides it by its own water levels, so the flows below may differ "
+                "from those of the design.",
+                nodes=listed(divided),
+            )
         )
     return warnings

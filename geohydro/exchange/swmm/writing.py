@@ -113,7 +113,7 @@ class _Model:
         return starts
 
     def _first_level(self, outlet: pd.Series) -> float:
-        """Of the water in a manhole when the run starts, from its lowest outlet."""
+        """The level of the water in a manhole when the run starts, from its lowest outlet."""
         flowing = outlet["sill_m"] + (outlet["gh_fill"] * outlet["gh_height_mm"] / 1000 if outlet["gh_fill"] < 1 else 0)
         if outlet["from_node"] in self._wells:
             return flowing
@@ -175,7 +175,7 @@ def _in_order(main: pd.DataFrame, node: str) -> list[Any]:
 
 
 def _hours(sewerage: Sewerage) -> float:
-    """From 6 to 72: long enough for the flow to be steady, and for the start to count for little in its balance.
+    """The length of the run, from 6 to 72 hours: enough for a steady flow whose balance owes little to the start.
 
     That is five times the longest journey, and the time in which twenty times the content of the pipes flows through.
     """
