@@ -10,7 +10,7 @@ import pandas as pd
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.layer import Caution, RejectedColumn
 from geohydro.exchange.gis.roles import LayerInRole, is_named_after_size
-from geohydro.exchange.gis.value_mapping import PLAIN_KINDS, kinds_of, meaning, sizeless_kind
+from geohydro.exchange.gis.value_mapping import PLAIN_KINDS, kinds_of, mapped_values, meaning, sizeless_kind
 from geohydro.fields import Field
 from geohydro.fields.declare import real
 from geohydro.fields.supply import VALVE_KINDS
@@ -305,7 +305,7 @@ def _reason_to_reject(
     if field.name in _ENDS:
         known = np.mean([value_key(cell) in node_ids for cell in distinct])
         return tr("it does not name the nodes") if known < 0.5 and one.layer.shapes is not None else ""
-    is_mapped = set(map(value_key, settings.values.get(field.name, {}))) & set(map(value_key, distinct))
+    is_mapped = mapped_values(settings, field.name) & set(map(value_key, distinct))
     if is_mapped and (field.name == "dn_mm" or (field.choices and not (field.name == "kind" and one.kind))):
         return ""
     if field.name == "kind":

@@ -18,6 +18,7 @@ from geohydro.exchange.gis.layer import Caution, SourceLayer
 from geohydro.exchange.gis.propose import Proposal
 from geohydro.exchange.gis.roles import LayerInRole
 from geohydro.exchange.gis.sources import distinct
+from geohydro.exchange.gis.value_mapping import mapped_values
 from geohydro.fields import Field, Table
 from geohydro.fields.declare import real
 from geohydro.hydraulics import Flags
@@ -248,7 +249,7 @@ def _without_inflows(
     is_model = settings.system == "supply" and layer.dimension == 0 and "inflow_lps" not in columns
     if not is_model or columns.get("demand_lps", "demand_lps") == "demand_lps":
         return cells, np.zeros(len(cells), bool)
-    demands, mapped = cells["demand_lps"].astype(object), set(map(value_key, settings.values.get("demand_lps", {})))
+    demands, mapped = cells["demand_lps"].astype(object), mapped_values(settings, "demand_lps")
     is_inflow = np.array(
         [
             isinstance(cell, int | float) and cell < 0 and cell not in _NO_DATA and value_key(cell) not in mapped

@@ -10,7 +10,7 @@ import shapely
 
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.roles import LayerInRole, in_order
-from geohydro.exchange.gis.value_mapping import kinds_of
+from geohydro.exchange.gis.value_mapping import kinds_of, mapped_values
 from geohydro.fields.supply import VALVE_KINDS
 from geohydro.locale import tr
 from geohydro.network.connection import listed
@@ -78,7 +78,7 @@ def with_boosters(
     kinds = {one: kinds_of(one, column, settings) for one, column in columns.items() if column}
     if not any(one.kind == "source" for one in columns) and not any(own.eq("source").any() for own in kinds.values()):
         return list(taken), {}
-    mapped, result, words = set(map(value_key, settings.values.get("kind", {}))), [], {}
+    mapped, result, words = mapped_values(settings, "kind"), [], {}
     for one in taken:
         if one in kinds and columns[one] != "kind":
             cells = one.layer.cells[columns[one]]

@@ -13,12 +13,13 @@ from geohydro.errors import refusal
 from geohydro.exchange.gis.columns import numbers_in
 from geohydro.exchange.gis.layer import Caution
 from geohydro.exchange.gis.roles import LayerInRole
+from geohydro.exchange.gis.value_mapping import mapped_values
 from geohydro.locale import reference, tr
 from geohydro.network.frame import Frame
 from geohydro.project.derived_fields import PIPE_DEPTHS, TANK_LEVELS
 from geohydro.project.mapping import ROLES, find_columns, may_be_cut_mm, readable, unit_of
 from geohydro.project.tabular import units
-from geohydro.project.tabular.values import is_numeric, value_key
+from geohydro.project.tabular.values import is_numeric
 from geohydro.settings import Settings
 
 _LARGEST_M, _LARGEST_INCHES, _USUAL_INCHES = 3.0, 96.0, 20.0
@@ -70,7 +71,7 @@ def propose_units(taken: Sequence[LayerInRole], settings: Settings, frame: Frame
             if name not in declared or not is_numeric(field := declared[name]):
                 continue
             numbers = numbers_in(one.layer.cells[column], field, one.layer.decimal)
-            is_zero_mapped = "0" in map(value_key, settings.values.get(name, {}))
+            is_zero_mapped = "0" in mapped_values(settings, name)
             may_be_blank = (one.layer.dimension is not None or name in _SIDES) and not name.endswith("speed")
             if (
                 (field.above == 0 or name == "manning_n")

@@ -49,6 +49,11 @@ def meaning(cell: Any, field: Field, role: str, system: System) -> str:
     return named if named in field.choices or (named == RETIRED and field.name.endswith("status")) else ""
 
 
+def mapped_values(settings: Settings, field: str) -> set[str]:
+    """The `value_key` of each value of a field to which the setting `values` already gives a meaning."""
+    return set(map(value_key, settings.values.get(field, {})))
+
+
 def kinds_of(one: LayerInRole, column: str, settings: Settings) -> pd.Series:
     """For each feature, the kind that a column gives it by the mapping or by common names; empty if none."""
     field, cells = readable(one.role, settings.system)["kind"], one.layer.cells[column]
@@ -77,7 +82,7 @@ def propose_values(
         for name, column in find_columns(one.headings, settings).items():
             if name not in declared or not (declared[name].choices or name in ("dn_mm", "fixed_open")):
                 continue
-            mapped = set(map(value_key, settings.values.get(name, {})))
+            mapped = mapped_values(settings, name)
             cells = [cell for cell in one.layer.cells[column].dropna().unique() if value_key(cell) not in mapped]
             words = [word for word in dict.fromkeys(map(as_text, cells)) if word]
             if name == "dn_mm":
