@@ -17,8 +17,8 @@ from geohydro.network.connection import is_open
 from geohydro.network.model import Network
 from geohydro.pipeline.design import Job, compute, prepared
 from geohydro.progress import Progress, part, silent
-from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_design
+from geohydro.project.migrations import opened_project
 from geohydro.project.result_tables import tabulate
 from geohydro.project.stored_settings import read_setup
 from geohydro.supply.demand_allocation import with_demands
@@ -44,7 +44,7 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
     if target.suffix.casefold() != ".inp":
         raise refusal(tr("An export is an input file of EPANET or SWMM."), tr("End its name with .inp."), target)
     try:
-        with gpkg.opened(path) as db:
+        with opened_project(path) as db:
             system = read_setup(db, path, {}).settings.system
     except InputError as error:
         raise error.within(path) from error
