@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+from geohydro.locale import tr
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -23,11 +25,11 @@ class Problem:
     def __str__(self) -> str:
         place = [
             self.file,
-            self.layer and f"layer {self.layer}",
-            self.feature and f"feature {self.feature}",
+            self.layer and tr("place of a problem|layer {name}", name=self.layer),
+            self.feature and tr("place of a problem|feature {name}", name=self.feature),
             None if self.fid is None else f"fid {self.fid}",
-            self.field and f"field {self.field}",
-            None if self.x is None else f"at ({self.x:.9g}, {self.y:.9g})",
+            self.field and tr("place of a problem|field {name}", name=self.field),
+            None if self.x is None else tr("place of a problem|at ({x}, {y})", x=f"{self.x:.9g}", y=f"{self.y:.9g}"),
         ]
         where = ", ".join(word for word in place if word)
         return f"{where}{': ' if where else ''}{self.message} {self.remedy}"

@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+from geohydro.locale import tr
+
 _AS_LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEZHIKMNOPTYX")
 
 
@@ -15,22 +17,24 @@ def words(name: str) -> tuple[str, ...]:
 
 
 def folded(name: str) -> str:
-    """One spelling for all the ways to write a name: `Υδρο-ληψία` and `YΔPOΛHΨIA` give the same."""
+    """One spelling for all the ways to write a name, whatever its case, accents, punctuation and lookalike letters."""
     return "".join(words(name))
 
 
 def look(name: str) -> str:
-    """What an id looks like on a screen: the same for Greek `Κ7` and Latin `K7`."""
+    """What an id looks like on a screen: `K7` gives the same with a Greek kappa as with a Latin K."""
     return name if name.isascii() else name.translate(_AS_LATIN).replace("ο", "o")
 
 
 def difference(name: str, other: str) -> str:
-    """Why two ids that pass for one are not the same, as a sentence."""
+    """A sentence that explains how two ids that look alike differ."""
     for one, two in zip(name, other, strict=False):
         if one.isascii() != two.isascii():
-            first, second = ("Latin", "Greek") if one.isascii() else ("Greek", "Latin")
-            return f"{name!r} has a {first} {one} where {other!r} has a {second} {two}."
-    return f"{name!r} and {other!r} differ in letter case."
+            values = {"name": name, "other": other, "letter": one, "other_letter": two}
+            if one.isascii():
+                return tr("{name!r} has a Latin {letter} where {other!r} has a Greek {other_letter}.", **values)
+            return tr("{name!r} has a Greek {letter} where {other!r} has a Latin {other_letter}.", **values)
+    return tr("{name!r} and {other!r} differ in letter case.", name=name, other=other)
 
 
 class Lookalikes:

@@ -10,6 +10,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
 from geohydro.hydraulics import Floats
+from geohydro.locale import tr
 
 _EARTH_RADIUS_M = 6_371_000.0
 
@@ -19,7 +20,7 @@ class Frame:
     """A transverse Mercator centred on the project. A local engineering CRS is only scaled to metres."""
 
     crs: CRS
-    """That of the pipes layer, in which results are written."""
+    """The CRS of the pipes layer, in which results are written."""
     plane: CRS | None
     _forward: Transformer | None
 
@@ -32,7 +33,7 @@ class Frame:
         longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
         degrees = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         if not abs(latitude * degrees) <= 90 or not abs(longitude * degrees) <= 360:
-            raise ValueError(f"({x:.9g}, {y:.9g}) is no place on Earth in {crs.name}")
+            raise ValueError(tr("({x}, {y}) is no place on Earth in {crs}", x=f"{x:.9g}", y=f"{y:.9g}", crs=crs.name))
         centre = TransverseMercatorConversion(round(latitude * degrees, 2), round(longitude * degrees, 2))
         plane = ProjectedCRS(centre, geodetic_crs=crs.geodetic_crs)
         return cls(crs, plane, Transformer.from_crs(crs, plane, always_xy=True))

@@ -7,6 +7,7 @@ import shapely
 
 from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.ground import Ground, Terrain
 from geohydro.network.lines import spread
 from geohydro.network.model import NOT_DRAWN, Network
@@ -35,22 +36,25 @@ def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSett
         ground = np.where(np.isnan(ground), fallback, ground)
     unknown = np.isnan(ground)
     if terrain is None:
-        ground = _with_tees(network, ground)
+        ground = _with_interpolated_joints(network, ground)
     axis = np.where(np.isnan(axis), ground - settings.laying_depth_m, axis)
     network = network.with_nodes(gh_ground_m=ground, gh_axis_m=axis)
 
     if terrain is None:
         along, void = Ground.straight(ground[network.start], ground[network.end]), np.zeros(len(network.links), bool)
         cause = (
-            "The node has no level, and there is no DEM.",
-            "Choose a DEM (--dem), or give `ground_m` on a node here.",
+            tr("The node has no level, and there is no DEM."),
+            tr("Choose a DEM ({option.dem}), or give `{field.ground_m}` on a node here."),
         )
     else:
         step = settings.ground_step_m or max(terrain.cell_m / 2, _FINEST_STEP_M)
-        along, void = _follow(network, terrain, np.nan_to_num(ground - dem), step)
+        along, void = _ground_along_links(network, terrain, np.nan_to_num(ground - dem), step)
         cause = (
-            "The node has no level: it lies outside the DEM, or on a cell with no data.",
-            "Give `ground_m` on a node here, or a DEM that covers it (see the setting network.dem_nodata).",
+            tr("The node has no level: it lies outside the DEM, or on a cell with no data."),
+            tr(
+                "Give `{field.ground_m}` on a node here, or a DEM that covers it (see the setting "
+                "{setting.network.dem_nodata})."
+            ),
         )
     problems = [network.node_problem(row, *cause, "ground_m") for row in np.flatnonzero(np.isnan(ground)).tolist()]
     return LevelledNetwork(
@@ -58,29 +62,29 @@ def with_levels(network: Network, terrain: Terrain | None, settings: NetworkSett
     )
 
 
-def _with_tees(network: Network, ground: Floats) -> Floats:
+def _with_interpolated_joints(network: Network, ground: Floats) -> Floats:
     """With a level for each joint that was not drawn, and lies along a pipe between two nodes that have levels."""
     ground, links = ground.copy(), network.links
     ends = np.column_stack([network.start, network.end])
     along = links[["along_start", "along_end"]].to_numpy(float)
-    is_open = np.isnan(ground) & (network.node("fid") == NOT_DRAWN)
-    if not is_open.any():
+    lacks_level = np.isnan(ground) & (network.node("fid") == NOT_DRAWN)
+    if not lacks_level.any():
         return ground
-    pipes = [rows for rows in links.groupby("pipe").indices.values() if len(rows) > 1 and is_open[ends[rows]].any()]
+    pipes = [rows for rows in links.groupby("pipe").indices.values() if len(rows) > 1 and lacks_level[ends[rows]].any()]
     while True:  # a branch may start at a tee that has only just got its level
-        before = is_open.sum()
+        before = lacks_level.sum()
         for rows in pipes:
             order = np.argsort(along[rows].ravel())
             nodes, shares = ends[rows].ravel()[order], along[rows].ravel()[order]
-            known, wanted = ~np.isnan(ground[nodes]), is_open[nodes]
+            known, wanted = ~np.isnan(ground[nodes]), lacks_level[nodes]
             if known.any():
                 ground[nodes[wanted]] = np.interp(shares[wanted], shares[known], ground[nodes[known]], np.nan, np.nan)
-                is_open[nodes] &= np.isnan(ground[nodes])
-        if is_open.sum() == before:
+                lacks_level[nodes] &= np.isnan(ground[nodes])
+        if lacks_level.sum() == before:
             return ground
 
 
-def _follow(network: Network, terrain: Terrain, offset: Floats, step: float) -> tuple[Ground, Flags]:
+def _ground_along_links(network: Network, terrain: Terrain, offset: Floats, step: float) -> tuple[Ground, Flags]:
     """The DEM along each link, shifted in proportion so that it meets the surveyed levels at both ends."""
     steps = np.maximum(np.ceil(shapely.length(network.links["geometry"].to_numpy()) / step - 1e-6), 1).astype(int)
     link, rank = spread(steps + 1)

@@ -14,8 +14,8 @@ from geohydro.network.lines import Lines
 
 SAME_PLACE_M = 0.01
 """Closer than this, two things are drawn at one place."""
-_HOOK = 10
-"""In tolerances: an end does not join this much of its own line."""
+_HOOK_TOLERANCES = 10
+"""An end never joins the stretch of its own line that lies within this many tolerances of it."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def join(lines: Any, tips: Floats, stated: Ints, points: Floats, is_valve: Flags
     near, line = index.query(shapely.points(xy[kept]), predicate="dwithin", distance=tolerance)
     near = kept[near]
     foreign = (vicinity[ends[line]] != vicinity[near, None]).all(axis=1) & ~(named[near] & ~free[line].any(axis=1))
-    cuts = _feet(lines, xy, near[foreign], line[foreign], vicinity, tolerance)
-    own_cuts = _own_feet(lines, xy, node[ends], free, tolerance)
+    cuts = _cuts(lines, xy, near[foreign], line[foreign], vicinity, tolerance)
+    own_cuts = _cuts_of_own_line(lines, xy, node[ends], free, tolerance)
     near, line, share = np.r_[cuts[0], own_cuts[0]], np.r_[cuts[1], own_cuts[1]], np.r_[cuts[2], own_cuts[2]]
 
     same = _meet_on_line(near, line, share * shapely.length(lines[line]), drawn, len(xy))
@@ -110,7 +110,7 @@ def _cluster(xy: Floats, drawn: int, apart: Flags, short: Ints, tolerance: float
     return node, vicinity
 
 
-def _feet(
+def _cuts(
     lines: Any, xy: Floats, near: Ints, line: Ints, vicinity: Ints, tolerance: float
 ) -> tuple[Ints, Ints, Floats]:
     """Of the pairs of a node and a line near it, those where the node cuts the line, and at what share.
@@ -126,18 +126,18 @@ def _feet(
     _, group, counts = np.unique(
         vicinity[near[cuts]] * len(lines) + line[cuts], return_inverse=True, return_counts=True
     )
-    stands, taken = counts[group] == 1, defaultdict[int, list[float]](list)
-    for at in np.flatnonzero(~stands).tolist():
+    is_kept, taken = counts[group] == 1, defaultdict[int, list[float]](list)
+    for at in np.flatnonzero(~is_kept).tolist():
         if all(abs(along[cuts[at]] - other) > 2 * tolerance for other in taken[group[at]]):
             taken[group[at]].append(along[cuts[at]])
-            stands[at] = True
-    cuts = np.sort(cuts[stands])
+            is_kept[at] = True
+    cuts = np.sort(cuts[is_kept])
     return near[cuts], line[cuts], along[cuts] / length[cuts]
 
 
-def _own_feet(lines: Any, xy: Floats, ends: Ints, free: Flags, tolerance: float) -> tuple[Ints, Ints, Floats]:
-    """As `_feet`, for lines that come round and end on their own side. A small hook at an end is no such ring."""
-    hook, length = _HOOK * tolerance, shapely.length(lines)
+def _cuts_of_own_line(lines: Any, xy: Floats, ends: Ints, free: Flags, tolerance: float) -> tuple[Ints, Ints, Floats]:
+    """As `_cuts`, for lines that come round and end on their own side. A small hook at an end is no such ring."""
+    hook, length = _HOOK_TOLERANCES * tolerance, shapely.length(lines)
     line, side = np.nonzero(free & ((shapely.get_num_points(lines) > 3) & (length > 2 * hook))[:, None])
     near, length = ends[line, side], length[line]
     if not len(line):

@@ -53,8 +53,8 @@ class Tree:
 
     def _sweep(self, values: ArrayLike, upward: bool, highest: bool) -> Floats:
         nodes = self.children[::-1] if upward else self.children
-        giver, taker = (nodes, self.parent[nodes]) if upward else (self.parent[nodes], nodes)
-        return run_loop(_carry, len(nodes) // 20, np.asarray(values, float), giver, taker, highest)
+        sender, receiver = (nodes, self.parent[nodes]) if upward else (self.parent[nodes], nodes)
+        return run_loop(_carry, len(nodes) // 20, np.asarray(values, float), sender, receiver, highest)
 
     def from_leaves(self, values: ArrayLike) -> Floats:
         """For each node, the sum of the values at it and at all the nodes beyond it."""
@@ -81,10 +81,10 @@ class Tree:
         return above
 
 
-def _carry(values: Floats, giver: Ints, taker: Ints, highest: bool) -> Floats:
-    for step in range(len(giver)):
+def _carry(values: Floats, sender: Ints, receiver: Ints, highest: bool) -> Floats:
+    for step in range(len(sender)):
         if not highest:
-            values[taker[step]] += values[giver[step]]
-        elif values[giver[step]] > values[taker[step]]:
-            values[taker[step]] = values[giver[step]]
+            values[receiver[step]] += values[sender[step]]
+        elif values[sender[step]] > values[receiver[step]]:
+            values[receiver[step]] = values[sender[step]]
     return values

@@ -52,7 +52,7 @@ def discipline(system: System) -> Discipline:
 def given_settings(
     dem: PathName | None = None, config: PathName | None = None, settings: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """What a run is told, over what its project stores: a settings file, then single settings, then the DEM."""
+    """The settings given for a run. The DEM overrides the single settings, and those override the settings file."""
     single = nested({**(settings or {}), **({} if dem is None else {"dem": Path(dem)})})
     return overlay({} if config is None else read_config(Path(config)), anchored(single, Path.cwd()))
 
@@ -73,7 +73,8 @@ def prepared(
 ) -> Iterator[Job]:
     """A project ready to design, with its DEM open; or a refusal that lists all that is wrong with it.
 
-    `check` takes the place of the system's own. A refusal from within the block is put in the file's own names too.
+    `check` takes the place of the system's own check. A refusal, also one raised within the block, names layers and
+    columns as the user's file does.
     """
     project = None
     try:

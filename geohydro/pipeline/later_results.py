@@ -18,6 +18,7 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.findings import Findings, Rule
+from geohydro.locale import Text, reference, tr
 from geohydro.network.frame import Frame
 from geohydro.project.file import Project, StoredDesign, read_design, write_results
 from geohydro.project.fingerprint import AFTER_DESIGN
@@ -28,6 +29,15 @@ from geohydro.results import Figure
 
 _BY_ID = ("gh_segments", "gh_junctions")
 _SHARED = ("gh_findings", "gh_rules", "gh_summary")
+_ONLY_OWN_SETTINGS = {
+    "reliability": Text(
+        "Run `{action.design}` with it first, or give `{action.reliability}` only the settings under [reliability]."
+    ),
+    "report": Text("Run `{action.design}` with it first, or give `{action.report}` only the settings under [report]."),
+    "transient": Text(
+        "Run `{action.design}` with it first, or give `{action.transient}` only the settings under [transient]."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -68,9 +78,12 @@ def _changes_of_design(command: str, stored: ProjectSettings, asked: ProjectSett
     keys += [
         name for name, rows in stored.lookup_tables.items() if not _same(rows, asked.lookup_tables.get(name, rows))
     ]
-    remedy = f"Run `geohydro design` with it first, or give `geohydro {command}` only the settings under [{command}]."
+    remedy = _ONLY_OWN_SETTINGS[command].say()
     return [
-        Problem(f"The design was made with another value of the setting {key}.", remedy)
+        Problem(
+            tr("The design was made with another value of the setting {setting}.", setting=reference("setting", key)),
+            remedy,
+        )
         for key in (["system"] if "system" in keys else dict.fromkeys(keys))
     ]
 
@@ -91,8 +104,8 @@ def amend(command: str, design: StoredDesign, amendment: Amendment) -> Tables:
     """
     now = read_design(design.project.path)  # another command may have added its own during a long run
     if now.project.fingerprint != design.project.fingerprint:
-        message = "The project was designed again during the run; nothing was written."
-        raise refusal(message, "Run it again.", design.project.path)
+        message = tr("The project was designed again during the run; nothing was written.")
+        raise refusal(message, tr("Run it again."), design.project.path)
     stored = amendment.revise(now.tables) if amendment.revise else now.tables
     tables = _amended(command, stored, amendment, now.project.setup.settings.system)
     write_results(_with_section(now.project, command, design.project.setup), tables, designed=False)
@@ -154,7 +167,7 @@ def _placed(rows: pd.DataFrame, table: Table, frame: Frame | None) -> pd.DataFra
 
 
 def _joined(kept: pd.DataFrame, added: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The worst first, and of equals the design's, then each command's: the order of the runs plays no part."""
+    """Both sets of rows, sorted by severity and then by command, so that the order of the runs plays no part."""
     rows = pd.concat([kept.astype(object), added.astype(object)], ignore_index=True)
     keys = [rows["command"].fillna("").to_numpy(str)]
     if "severity" in rows:

@@ -10,7 +10,7 @@ from geohydro.locale import Text
 from geohydro.network.drawing import Drawing
 from geohydro.network.model import Network
 from geohydro.pipeline.rules import BALLPARK, DEM_UNIT, OUTSIDE_CRS
-from geohydro.project.crs import FAR_OUTSIDE_KM, is_ballpark, km_outside, title
+from geohydro.project.crs import FAR_OUTSIDE_KM, is_ballpark, km_outside, title_text
 from geohydro.project.dem import Dem, open_dem
 from geohydro.project.file import Project
 
@@ -22,14 +22,14 @@ def place_findings(drawing: Drawing, network: Network, dem: Dem | None) -> list[
     if dem is not None:
         others[Text("the DEM")] = dem.crs
     findings = [
-        BALLPARK.overall(network, is_ballpark(crs, own, x, y), what=what, other=title(own), crs=title(crs))
+        BALLPARK.overall(network, is_ballpark(crs, own, x, y), what=what, other=title_text(own), crs=title_text(crs))
         for what, own in others.items()
         if not own.equals(crs, ignore_axis_order=True)
     ]
     if crs.geodetic_crs is not None:
         km = km_outside(crs, x, y)
         findings.append(
-            OUTSIDE_CRS.overall(network, km > FAR_OUTSIDE_KM, value=km, limit=FAR_OUTSIDE_KM, crs=title(crs))
+            OUTSIDE_CRS.overall(network, km > FAR_OUTSIDE_KM, value=km, limit=FAR_OUTSIDE_KM, crs=title_text(crs))
         )
     if dem is not None and dem.unit_in_doubt:
         findings.append(DEM_UNIT.overall(network, True))
@@ -37,7 +37,7 @@ def place_findings(drawing: Drawing, network: Network, dem: Dem | None) -> list[
 
 
 def place_warnings(project: Project, drawing: Drawing, network: Network) -> list[str]:
-    """The messages of those findings, for a project that is not designed yet."""
+    """The messages of `place_findings`, for a project that is not designed yet."""
     settings, findings = project.setup.settings, place_findings(drawing, network, None)
     if settings.dem:
         with suppress(InputError), open_dem(project.path.parent / settings.dem, drawing.frame, settings.network) as dem:

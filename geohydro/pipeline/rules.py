@@ -1,4 +1,4 @@
-"""What a user should know of how the drawing became a network."""
+"""The rules that report how the project was read, and how its drawing became a network."""
 
 import numpy as np
 

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
+from geohydro.locale import Reader
 from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.project import geopackage as gpkg
@@ -33,9 +34,9 @@ def project_settings(path: Path, given: Mapping[str, Any]) -> list[dict[str, Any
 
 
 def _drop_outdated_runs(path: Path, given: Mapping[str, Any]) -> None:
-    """Empty the results of a later command whose settings are about to change: they would pass for the new ones'.
+    """Empty the results of a later command whose settings are about to change, since they would no longer match.
 
-    The bill follows at once, since it holds the air vessels that the settings of `transient` ask for.
+    The bill is revised at once, since it holds the air vessels that the settings of `transient` ask for.
     """
     for command in given.keys() & {"transient", "reliability"}:
         with opened_project(path) as db:
@@ -55,9 +56,9 @@ def describe(settings: Settings) -> list[dict[str, Any]]:
             "value": values[key],
             "default": to_jsonable_python(info.default),
             "section": section.label.say(),
-            "section_el": section.label.say("el"),
+            "section_el": section.label.say(Reader("el")),
             "title": info.json_schema_extra["label"].say(),
-            "title_el": info.json_schema_extra["label"].say("el"),
+            "title_el": info.json_schema_extra["label"].say(Reader("el")),
             "help": info.json_schema_extra["help"].say(),
             "is_file": key in files,
             "schema": TypeAdapter(info.rebuild_annotation()).json_schema(),

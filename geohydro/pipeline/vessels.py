@@ -31,7 +31,7 @@ class Vessels:
     setup: ProjectSettings
 
     def of(self, tables: Tables) -> pd.DataFrame:
-        """As `cost.vessels.air_vessels` gives them."""
+        """The air vessels of a stored design, as `cost.vessels.air_vessels` gives them."""
         links = tables["gh_segments"].reindex(columns=["from_node", "to_node", "gh_kind", "gh_flow_lps"])
         mains = links.loc[links["gh_kind"] == "rising_main", ["from_node", "to_node"]].to_numpy().ravel()
         outlets = links["to_node"][(links["gh_kind"] == "pump") & (links["gh_flow_lps"] > 0)]
@@ -75,7 +75,9 @@ class Vessels:
             return stations
         given = self._nodes(tables).set_index("id")["vessel_l"].astype(float)
         # No vessel is proposed for a pump that is itself a guess.
-        unsafe = set(_found(tables, rules.PROTECTION)["feature"]) - set(_found(tables, PUMP_UNKNOWN)["feature"])
+        unsafe = set(_findings_of(tables, rules.PROTECTION)["feature"]) - set(
+            _findings_of(tables, PUMP_UNKNOWN)["feature"]
+        )
         for row in stations[stations["length_m"] > 0].itertuples():
             litres = given.get(row.station, np.nan)
             vessel = plant.station_vessel(row.flow_lps, row.pump_head_m, litres, row.station in unsafe, settings)
@@ -85,7 +87,7 @@ class Vessels:
         return stations
 
     def _with_stations(self, tables: Tables) -> Tables:
-        stations, old = self._stations(tables), _found(tables, rules.PROTECTION)
+        stations, old = self._stations(tables), _findings_of(tables, rules.PROTECTION)
         if stations.empty or np.allclose(stations["vessel_l"], tables["gh_stations"]["vessel_l"], equal_nan=True):
             return tables
         unsafe = stations.set_index("station").loc[old["feature"]]
@@ -100,5 +102,5 @@ class Vessels:
         return with_design_findings(tables, (rules.PROTECTION,), [found], "sewer") | {"gh_stations": stations}
 
 
-def _found(tables: Tables, rule: Rule) -> pd.DataFrame:
+def _findings_of(tables: Tables, rule: Rule) -> pd.DataFrame:
     return tables["gh_findings"][tables["gh_findings"]["rule"] == rule.id]

@@ -14,6 +14,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from geohydro.errors import refusal
 from geohydro.hydraulics import Floats
+from geohydro.locale import Text, tr, verbatim
 
 KEEP_DATUM_SHIFT = {"OSR_STRIP_TOWGS84": "NO"}
 """Without this option GDAL drops the shift that a file states for a datum that it knows."""
@@ -26,7 +27,7 @@ _PLAN_UNITS = {
     "us-?(ft|foot|feet)|ft-?us": ("US survey foot", "US survey feet", 1200 / 3937),
     "mm": ("millimetre", "millimetres", 0.001),
 }
-_HOW_TO_NAME = "Give a code such as EPSG:2100, `local` for a plan in metres, or `local-ft` for one in feet."
+_HOW_TO_NAME = Text("Give a code such as EPSG:2100, `local` for a plan in metres, or `local-ft` for one in feet.")
 
 
 def _local_plan(unit: str, plural: str, metres: float) -> CRS:
@@ -42,13 +43,16 @@ def parse_crs(name: str) -> CRS:
         for spellings, unit in _PLAN_UNITS.items():
             if re.fullmatch(spellings, plan[1] or "m"):
                 return _local_plan(*unit)
-        raise refusal(f"A local plan cannot be in {plan[1]!r}.", "Give local, local-ft, local-us-ft or local-mm.")
+        raise refusal(
+            tr("A local plan cannot be in {unit!r}.", unit=plan[1]),
+            tr("Give local, local-ft, local-us-ft or local-mm."),
+        )
     try:
         crs = CRS.from_user_input(name)
     except CRSError as error:
-        raise refusal(f"{name!r} is no known CRS.", _HOW_TO_NAME) from error
+        raise refusal(tr("{name!r} is no known CRS.", name=name), _HOW_TO_NAME.say()) from error
     if not (crs.is_projected or crs.is_geographic or crs.is_engineering):
-        raise refusal(f"{crs.name} is no CRS for a map.", _HOW_TO_NAME)
+        raise refusal(tr("{name} is no CRS for a map.", name=crs.name), _HOW_TO_NAME.say())
     return crs
 
 
@@ -77,18 +81,24 @@ def storable(crs: CRS) -> CRS:
     return _Uncoded(definition)
 
 
-def title(crs: CRS) -> str:
-    """The name by which a message calls a CRS."""
+def title_text(crs: CRS) -> Text:
+    """The name by which a finding calls a CRS."""
     if crs.name.casefold() in ("unknown", "unnamed") and crs.ellipsoid is not None:
-        return f"a custom CRS on {crs.ellipsoid.name}"
-    return crs.name
+        return Text("a custom CRS on {ellipsoid}", ellipsoid=crs.ellipsoid.name)
+    return verbatim(crs.name)
+
+
+def title(crs: CRS) -> str:
+    """That name, for whoever runs the command."""
+    return title_text(crs).say()
 
 
 @lru_cache(maxsize=8)
 def transformation(source: CRS, target: CRS) -> Callable[[Floats], Floats]:
-    """What takes rows of x and y from one CRS to another. Two local plans share their origin and differ in unit alone.
+    """A function that takes rows of x and y from one CRS to another.
 
-    A local plan cannot be related to a place on Earth: that raises `ProjError`.
+    Two local plans share their origin and differ only in their unit. A local plan cannot be related to a place on
+    Earth: that raises `ProjError`.
     """
     source, target = source.to_2d(), target.to_2d()
     if source.geodetic_crs is None and target.geodetic_crs is None:
@@ -121,9 +131,12 @@ def is_ballpark(source: CRS, target: CRS, x: float, y: float) -> bool:
 
 
 def ballpark_warning(what: str, source: CRS, target: CRS) -> str:
-    return (
-        f"{what} was moved from {title(source)} to {title(target)} by a ballpark transformation, since no shift "
-        "between their datums is known. It may lie hundreds of metres off: give each a CRS that names its datum."
+    return tr(
+        "{what} was moved from {source} to {target} by a ballpark transformation, since no shift between their datums "
+        "is known. It may lie hundreds of metres off: give each a CRS that names its datum.",
+        what=what,
+        source=title(source),
+        target=title(target),
     )
 
 

@@ -19,6 +19,7 @@ from scipy.ndimage import binary_dilation
 
 from geohydro.errors import refusal
 from geohydro.hydraulics import Flags, Floats
+from geohydro.locale import tr
 from geohydro.network.frame import Frame
 from geohydro.project.crs import gdal_environment, transformation
 from geohydro.settings.common import NetworkSettings
@@ -26,9 +27,9 @@ from geohydro.settings.common import NetworkSettings
 _WINDOW = 512
 _EDGE = 1e-3
 """In cells: a point this far outside the raster is on its edge."""
-_LAND_M = (-500.0, 9000.0)
+_GROUND_RANGE_M = (-500.0, 9000.0)
 """No ground lies outside these levels, so such a value stands for no data even where the file does not say so."""
-_FILLS = (-999, -9999, -32768)
+_NODATA_VALUES = (-999, -9999, -32768)
 _CLIFF_M = 5.0
 _FEET = "ft|foot|feet"
 _UNITS_M = {_FEET: 0.3048, "^dm$|decimet": 0.1, "^cm$|centimet": 0.01, "^mm$|millimet": 0.001}
@@ -37,7 +38,11 @@ _UNITS_M = {_FEET: 0.3048, "^dm$|decimet": 0.1, "^cm$|centimet": 0.01, "^mm$|mil
 @contextmanager
 def open_dem(path: Path, frame: Frame, settings: NetworkSettings) -> Iterator["Dem"]:
     if not path.exists():
-        raise refusal("The DEM is not there.", "Name it with --dem, or run without one: --set dem=", path)
+        raise refusal(
+            tr("The DEM is not there."),
+            tr("Name it with {option.dem}, or empty the setting {setting.dem} to run without one."),
+            path,
+        )
     try:
         with gdal_environment(rasterio, GDAL_CACHEMAX=128 * 2**20):
             with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
@@ -45,7 +50,9 @@ def open_dem(path: Path, frame: Frame, settings: NetworkSettings) -> Iterator["D
             with raster:
                 yield Dem(raster, frame, settings)
     except RasterioError as error:
-        raise refusal(f"The DEM cannot be read ({error}).", "Save it as a GeoTIFF.", path) from error
+        raise refusal(
+            tr("The DEM cannot be read ({error}).", error=error), tr("Save it as a GeoTIFF."), path
+        ) from error
 
 
 class Dem:
@@ -53,9 +60,11 @@ class Dem:
 
     def __init__(self, raster: Any, frame: Frame, settings: NetworkSettings) -> None:
         if raster.crs is None:
-            raise refusal("The DEM has no CRS.", "Assign it one (QGIS: Raster, Projections).", raster.name)
+            raise refusal(tr("The DEM has no CRS."), tr("Assign it one (QGIS: Raster, Projections)."), raster.name)
         if raster.count >= 3 and raster.dtypes[0] == "uint8":
-            raise refusal("The raster is a picture, not a DEM.", "Choose one with a band of levels.", raster.name)
+            raise refusal(
+                tr("The raster is a picture, not a DEM."), tr("Choose one with a band of levels."), raster.name
+            )
         self.crs = crs = CRS.from_wkt(raster.crs.to_wkt())
         self._raster, self._frame, self._nodata = raster, frame, settings.dem_nodata
         stated = _metres_per_unit(settings.dem_unit or raster.units[0], crs)
@@ -65,12 +74,14 @@ class Dem:
         kind = np.dtype(raster.dtypes[0])
         largest = [np.iinfo(kind).max] if kind.kind in "iu" and kind.itemsize > 1 else []
         coarse = raster.scales[0] * self._metres > 0.3  # in smaller steps, 9999 is a common level
-        self._fills = [*_FILLS, *largest, *([9999] if coarse else [])]
+        self._nodata_values = [*_NODATA_VALUES, *largest, *([9999] if coarse else [])]
         try:
             self._to_dem = transformation(frame.crs, crs)
         except ProjError as error:
-            remedy = "Give the DEM and the layers each a CRS that is tied to the Earth."
-            raise refusal(f"The DEM's CRS cannot be related to {frame.crs.name}.", remedy, raster.name) from error
+            remedy = tr("Give the DEM and the layers each a CRS that is tied to the Earth.")
+            raise refusal(
+                tr("The DEM's CRS cannot be related to {crs}.", crs=frame.crs.name), remedy, raster.name
+            ) from error
         column, row = self._cells(np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]))
         per_metre = max(np.hypot(*(axis[1:] - axis[0])) for axis in (column, row))
         self.cell_m = float(1 / per_metre) if np.isfinite(per_metre) else np.inf
@@ -104,15 +115,18 @@ class Dem:
         band = self._raster.read(1, window=window, masked=self._nodata is None)
         raw = np.ma.filled(band.astype(float), np.nan)
         cells = (raw * self._raster.scales[0] + self._raster.offsets[0]) * self._metres
-        void = ~((cells > _LAND_M[0]) & (cells < _LAND_M[1])) | np.isin(raw, self._fills)
+        void = ~((cells > _GROUND_RANGE_M[0]) & (cells < _GROUND_RANGE_M[1])) | np.isin(raw, self._nodata_values)
         if self._nodata is not None:
             void |= np.isclose(raw, self._nodata, rtol=1e-6, atol=0)
         elif (zero := raw == 0).any():
-            void |= self._zero_fill(zero, np.abs(np.where(void, 0, cells)))
+            void |= self._nodata_zeros(zero, np.abs(np.where(void, 0, cells)))
         return np.where(void, np.nan, cells)
 
-    def _zero_fill(self, zero: Flags, height: Floats) -> Flags:
-        """The zeros that are a fill and not the sea: all if only cliffs surround them, else those under a wall."""
+    def _nodata_zeros(self, zero: Flags, height: Floats) -> Flags:
+        """The zeros that stand for no data and not for the sea.
+
+        That is all of them if every cell next to them is high, and otherwise only those at the foot of a sheer step.
+        """
         shore = height[binary_dilation(zero) & ~zero & (height > 0)]
         if len(shore) and shore.min() > _CLIFF_M:
             return zero
@@ -128,12 +142,12 @@ class Dem:
                 batch.append((number, places))
                 size += len(places)
                 if size > 4 * _WINDOW**2:
-                    self._raise(highest, batch)
+                    self._update_highest(highest, batch)
                     batch, size = [], 0
-        self._raise(highest, batch)
+        self._update_highest(highest, batch)
         return highest
 
-    def _raise(self, highest: Floats, batch: list[tuple[int, Floats]]) -> None:
+    def _update_highest(self, highest: Floats, batch: list[tuple[int, Floats]]) -> None:
         if batch:
             owner = np.repeat([number for number, _ in batch], [len(places) for _, places in batch])
             with np.errstate(invalid="ignore"):

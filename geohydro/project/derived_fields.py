@@ -16,6 +16,7 @@ import pandas as pd
 from geohydro.fields import Field, System
 from geohydro.fields.declare import boolean, real, text
 from geohydro.fields.supply import VALVE_KINDS
+from geohydro.locale import tr
 from geohydro.project.tabular.values import as_text
 
 TANK_LEVELS = ("initial_level_m", "min_level_m", "max_level_m")
@@ -28,7 +29,7 @@ ON_NODES = {
     "speed": "relative_speed",
     "dn_mm": "valve_bore_mm",
 }
-"""For a field of a valve or pump that is drawn as a line, that of one which stands on a node."""
+"""For each field of a valve or pump that is drawn as a line, the matching field of one that is drawn as a node."""
 
 _TANK = (
     real("initial_level_m", "Initial depth of water", "m", at_least=0),
@@ -79,7 +80,7 @@ _USUAL_BORE_MM = 300.0
 Reread = Callable[[str, pd.Series, str], pd.Series]
 """Takes a source field, some of its cells and a field of ours; gives the cells as values of that field."""
 Unused = Callable[[str, Any, str], None]
-"""Takes a source field, the rows whose value of it went into no field of ours, and the reason."""
+"""Takes a source field, the rows whose value of it was not used, and the reason as a translated clause."""
 
 
 def source_fields(role: str, system: System) -> tuple[Field, ...]:
@@ -88,7 +89,10 @@ def source_fields(role: str, system: System) -> tuple[Field, ...]:
 
 @cache
 def kind_words(role: str, system: System) -> dict[str, dict[str, str]]:
-    """The kinds that nodes and lines lend each other, since a mapping has one list for both, with what each means."""
+    """The kinds of line that a node may be given, or the reverse, with the values of our fields that each stands for.
+
+    They are needed because a mapping has one list of kinds for both nodes and lines.
+    """
     if system == "sewer":
         return {"pump": {"kind": "virtual" if role == "pipes" else "pump_station"}}
     if system == "irrigation":
@@ -103,7 +107,7 @@ def derive(rows: pd.DataFrame, role: str, system: System, reread: Reread, unused
     if role == "nodes" and system == "sewer":
         rows["invert_m"] = rows["invert_m"].fillna((rows["ground_m"] - rows["depth_m"]).round(6))
         rows["ground_m"] = rows["ground_m"].fillna((rows["invert_m"] + rows["depth_m"]).round(6))
-        unused("depth_m", rows["depth_m"].notna() & rows["invert_m"].isna(), "they have no ground level")
+        unused("depth_m", rows["depth_m"].notna() & rows["invert_m"].isna(), tr("they have no ground level"))
     elif role == "nodes":
         _tank_levels(rows, unused)
     if system == "supply" and role != "areas":
@@ -121,12 +125,12 @@ def derive(rows: pd.DataFrame, role: str, system: System, reread: Reread, unused
 
 def _tank_levels(rows: pd.DataFrame, unused: Unused) -> None:
     """As EPANET has it, a tank's depths of water are measured from its elevation, and it starts at the initial one."""
-    floor = rows["ground_m"].fillna(rows["axis_m"]).where(rows["kind"] == "source")
-    initial, least, greatest = ((floor + rows[name]).round(6) for name in TANK_LEVELS)
+    bottom = rows["ground_m"].fillna(rows["axis_m"]).where(rows["kind"] == "source")
+    initial, least, greatest = ((bottom + rows[name]).round(6) for name in TANK_LEVELS)
     rows["head_m"] = rows["head_m"].fillna(initial.mask(initial < least)).fillna(least)
     rows["static_head_m"] = rows["static_head_m"].fillna(greatest)
     for name in TANK_LEVELS:
-        unused(name, (rows[name] > 0) & floor.isna(), "they are no sources, or have no elevation")
+        unused(name, (rows[name] > 0) & bottom.isna(), tr("they are no sources, or have no elevation"))
 
 
 class _Devices:
@@ -165,12 +169,12 @@ class _Devices:
                 continue
             words, kinds = cells.str.casefold(), self._kinds[cells.index]
             self._put("status", words.reindex(rows.index).eq("closed"), "closed")
-            acts = ~words.isin(["open", "closed", "active"]) & ~(rows["fixed_open"].eq(True)[cells.index])
+            is_setting = ~words.isin(["open", "closed", "active"]) & ~(rows["fixed_open"].eq(True)[cells.index])
             for kind, field in targets.items():
-                self._take(source, cells[acts & (kinds == kind)], field)
+                self._take(source, cells[is_setting & (kinds == kind)], field)
             if source == "setting":
-                idle = acts & ~kinds.isin(list(targets)) & words.str.contains("[1-9]")
-                self._unused(source, idle.reindex(rows.index, fill_value=False), "they are no control valves")
+                idle = is_setting & ~kinds.isin(list(targets)) & words.str.contains("[1-9]")
+                self._unused(source, idle.reindex(rows.index, fill_value=False), tr("they are no control valves"))
         for field in ("set_pressure_m", "set_flow_lps"):
             self._put(field, rows["fixed_open"].eq(True), np.nan)
 
@@ -184,20 +188,20 @@ class _Devices:
                 found = lines.str.extract(rf"\b{keyword}\s+(\S+)", flags=re.I)[0]
                 self._take("pump_properties", found.dropna(), field)
             rest = lines.str.replace(rf"\b(?:{'|'.join(_PROPERTIES)})\s+\S+", "", flags=re.I, regex=True).str.strip()
-            reason = f"they hold more than {', '.join(_PROPERTIES)}, and the rest is not modelled"
+            reason = tr("they hold more than {keywords}, and the rest is not modelled", keywords=", ".join(_PROPERTIES))
             self._unused("pump_properties", rest.ne("").reindex(rows.index, fill_value=False), reason)
-        way = rows["pump_type"].map(lambda cell: as_text(cell).casefold())
-        self._put("curve", is_pump & way.eq("power"), None)
-        self._put("power_kw", is_pump & way.eq("head"), np.nan)
+        defined_by = rows["pump_type"].map(lambda cell: as_text(cell).casefold())
+        self._put("curve", is_pump & defined_by.eq("power"), None)
+        self._put("power_kw", is_pump & defined_by.eq("head"), np.nan)
 
         head, flow = rows["pump_head_m"], rows["pump_flow_lps"]
-        by_head = is_pump & head.notna() & rows["curve"].isna() & way.ne("power")
-        lifts = by_head & flow.isna() & (rows["kind"] == "booster")
-        self._put("head_m", lifts, head)
-        points = pd.Series([_duty(*point) for point in zip(flow, head, strict=True)], dtype=object)
-        self._put("curve", by_head & ~lifts, points)
+        by_head = is_pump & head.notna() & rows["curve"].isna() & defined_by.ne("power")
+        adds_fixed_head = by_head & flow.isna() & (rows["kind"] == "booster")
+        self._put("head_m", adds_fixed_head, head)
+        points = pd.Series([_duty_point_name(*point) for point in zip(flow, head, strict=True)], dtype=object)
+        self._put("curve", by_head & ~adds_fixed_head, points)
         self._put("power_kw", by_head, np.nan)
-        self._unused("pump_flow_lps", is_pump & flow.notna() & ~by_head, "they have a curve, or no head")
+        self._unused("pump_flow_lps", is_pump & flow.notna() & ~by_head, tr("they have a curve, or no head"))
 
     def close_stopped_pumps(self) -> None:
         """As in EPANET, a pump with a speed of 0 is off."""
@@ -205,14 +209,14 @@ class _Devices:
         stopped = is_zero & (self._kinds == "pump")
         self._put("status", stopped, "closed")
         self._put("speed", is_zero, np.nan)
-        self._unused(self._name("speed"), stopped, "their speed is 0, so they are taken as closed")
+        self._unused(self._name("speed"), stopped, tr("their speed is 0, so they are taken as closed"))
 
 
 DUTY = "duty point"
 """Begins the name of a curve that is a pump's own flow and head, in L/s and m. An import makes a curve of it."""
 
 
-def _duty(flow_lps: float, head_m: float) -> str:
+def _duty_point_name(flow_lps: float, head_m: float) -> str:
     return f"{DUTY} ({'any' if np.isnan(flow_lps) else flow_lps}, {head_m})"
 
 
@@ -222,7 +226,9 @@ def with_inverts(pipes: pd.DataFrame, nodes: pd.DataFrame, unused: Unused) -> pd
     for depth, (end, invert) in PIPE_DEPTHS.items():
         if depth in pipes and pipes[depth].notna().any():
             level = (pipes[end].map(ground).astype(float) - pipes[depth]).round(6)
-            unused(depth, pipes[depth].notna() & pipes[invert].isna() & level.isna(), "they name no node with a level")
-            unused(depth, (level - pipes[invert]).abs() > 0.05, "it disagrees with their invert, which was taken")
+            unused(
+                depth, pipes[depth].notna() & pipes[invert].isna() & level.isna(), tr("they name no node with a level")
+            )
+            unused(depth, (level - pipes[invert]).abs() > 0.05, tr("it disagrees with their invert, which was taken"))
             pipes = pipes.assign(**{invert: pipes[invert].fillna(level)})
     return pipes

@@ -15,7 +15,7 @@ from pyproj import CRS
 from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import SYSTEMS, Table
-from geohydro.locale import Text
+from geohydro.locale import Text, tr
 from geohydro.network.drawing import Drawing
 from geohydro.project import geopackage as gpkg
 from geohydro.project.fingerprint import fingerprint, layers_digest
@@ -89,13 +89,13 @@ def read_design(path: Path, given: Mapping[str, Any] | None = None) -> StoredDes
         with opened_project(path) as db:
             project, meta = _project(db, path, given or {}), read_meta(db)
             if _state(project, meta) == "none":
-                raise refusal("The project has no design yet.", "Run `geohydro design` first.")
+                raise refusal(tr("The project has no design yet."), tr("Run `{action.design}` first."))
             if _state(project, meta) == "stale":
-                message = "The layers or settings changed after the last design, so its results are stale."
-                raise refusal(message, "Run `geohydro design` again.")
+                message = tr("The layers or settings changed after the last design, so its results are stale.")
+                raise refusal(message, tr("Run `{action.design}` again."))
             tables = {table.name: _read_table(db, table) for table in result_tables(project.setup.settings.system)}
             if tables["gh_segments"].empty:
-                raise refusal("The results were deleted from the project.", "Run `geohydro design` again.")
+                raise refusal(tr("The results were deleted from the project."), tr("Run `{action.design}` again."))
     except InputError as error:
         raise error.within(path) from error
     return StoredDesign(project, read_layer(path, project.sources["pipes"].layer, max_features=1).crs, tables, meta)
@@ -108,13 +108,13 @@ def _read_table(db: sqlite3.Connection, table: Table) -> pd.DataFrame:
     cells = gpkg.read_columns(db, layer, [*layer.columns, *([layer.geometry] if layer.geometry else [])])
     rows = cells.reindex(columns=table.names)
     rows = rows.astype({field.name: float for field in table.fields if field.type in ("real", "integer")})
-    rows = rows.assign(**{field.name: _truths(rows[field.name]) for field in table.fields if field.type == "boolean"})
+    rows = rows.assign(**{field.name: _booleans(rows[field.name]) for field in table.fields if field.type == "boolean"})
     if layer.geometry:
         rows = rows.assign(geometry=[gpkg.decode(blob) for blob in cells[layer.geometry]])
     return rows.reset_index(drop=True)
 
 
-def _truths(cells: pd.Series) -> pd.Series:
+def _booleans(cells: pd.Series) -> pd.Series:
     """Booleans, with None where there is no value."""
     return cells.eq(1) if cells.notna().all() else cells.eq(1).astype(object).where(cells.notna(), None)
 
@@ -122,17 +122,19 @@ def _truths(cells: pd.Series) -> pd.Series:
 def write_results(project: Project, tables: Tables, copy: Path | None = None, *, designed: bool = True) -> None:
     """Put results in the place of the earlier ones, in one transaction, in the project or in a `copy` of it.
 
-    `designed` is false for results that add to a stored design, whose date and version then stand.
+    `designed` is false for results that add to a stored design, which keeps its date and version.
     """
     system = project.setup.settings.system
     columns = layer_columns(tables, system)
     in_place = copy is None or (copy.exists() and copy.samefile(project.path))
-    with gpkg.transaction(project.path) if in_place or copy is None else _copied(project.path, copy) as db:
+    with gpkg.transaction(project.path) if in_place or copy is None else _transaction_on_copy(project.path, copy) as db:
         migrate(db)
         sources = find_sources(db, project.setup.settings)
         layers = layers_digest(db, sources)
         if fingerprint(db, layers, system) != project.fingerprint:
-            raise refusal("The project was edited during the run; nothing was written.", "Run it again.", project.path)
+            raise refusal(
+                tr("The project was edited during the run; nothing was written."), tr("Run it again."), project.path
+            )
         _clear_results(db, tables)
         for table in result_tables(system):
             gpkg.replace_table(db, table, tables[table.name], sources["pipes"].layer.srs_id)
@@ -154,6 +156,7 @@ def _clear_results(db: sqlite3.Connection, tables: Tables) -> None:
 
 
 def _write_columns(db: sqlite3.Connection, layer: gpkg.Layer, values: dict[Any, pd.Series]) -> None:
+    """Write result columns into a layer of the user's, and empty those that no longer get a value."""
     ours = {
         field.name for system in SYSTEMS for table in result_tables(system) for field in table.fields if field.gather
     }
@@ -170,12 +173,14 @@ def _write_columns(db: sqlite3.Connection, layer: gpkg.Layer, values: dict[Any, 
 
 
 @contextmanager
-def _copied(source: Path, target: Path) -> Iterator[sqlite3.Connection]:
+def _transaction_on_copy(source: Path, target: Path) -> Iterator[sqlite3.Connection]:
     """A transaction on a copy of `source`, which becomes `target` when it ends."""
     if target.exists():
         with gpkg.opened(target) as db:
             if "fingerprint" not in read_meta(db):
-                raise refusal("The file exists and is no earlier result.", "Name another, or delete it first.", target)
+                raise refusal(
+                    tr("The file exists and is no earlier result."), tr("Name another, or delete it first."), target
+                )
     with atomic_write(target) as draft:
         with gpkg.opened(source) as original, closing(sqlite3.connect(draft)) as blank:
             original.backup(blank)
@@ -192,20 +197,22 @@ def atomic_write(target: Path) -> Iterator[Path]:
             draft = Path(folder, target.name)
             yield draft
             if target.exists() and target.suffix.casefold() == ".gpkg":
-                _pour(draft, target)
+                _replace_contents(draft, target)
             else:
                 draft.replace(target)
     except OSError as error:
-        remedy = "Check the folder and its free space, and close the file if it is open."
-        raise refusal(f"The file cannot be written ({error.strerror or error}).", remedy, target) from error
+        remedy = tr("Check the folder and its free space, and close the file if it is open.")
+        raise refusal(
+            tr("The file cannot be written ({error}).", error=error.strerror or error), remedy, target
+        ) from error
 
 
-def _pour(draft: Path, target: Path) -> None:
-    """Replace the contents and not the file: QGIS may have it open."""
+def _replace_contents(draft: Path, target: Path) -> None:
+    """Copy a GeoPackage into an existing one. The file itself is not replaced, because QGIS may have it open."""
 
     def give_up_if_locked(status: int, remaining: int, total: int) -> None:
         if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-            raise refusal("The file is locked by another program.", "Close it there, then retry.", target)
+            raise refusal(tr("The file is locked by another program."), tr("Close it there, then retry."), target)
 
     with gpkg.opened(target) as old, closing(sqlite3.connect(draft)) as new:
         new.backup(old, progress=give_up_if_locked)

@@ -15,11 +15,12 @@ import shapely
 
 from geohydro.errors import InputError, refusal
 from geohydro.fields import Field, Table
+from geohydro.locale import tr
 
 SQL_TYPES = {"real": "REAL", "integer": "INTEGER", "text": "TEXT", "boolean": "BOOLEAN"}
 NOW = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')"
 _LOCK_WAIT_S = 5.0
-_MOST_VARIABLES = 999
+_MAX_SQL_VARIABLES = 999
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
@@ -32,11 +33,15 @@ def quoted(name: str) -> str:
 def opened(path: Path) -> Iterator[sqlite3.Connection]:
     """A connection to an existing GeoPackage. A failure of the file itself becomes a refusal."""
     if not path.is_file():
-        raise refusal("There is no such file.", "Check the path.", path)
+        raise refusal(tr("There is no such file."), tr("Check the path."), path)
     try:
         with closing(_connect(path)) as db:
             if not has_table(db, "gpkg_contents"):
-                raise refusal("The file is not a GeoPackage.", "Make a project with `geohydro new` or `import`.", path)
+                raise refusal(
+                    tr("The file is not a GeoPackage."),
+                    tr("Make a project with `{action.new}` or `{action.import}`."),
+                    path,
+                )
             yield db
     except sqlite3.Error as error:
         raise _refusal_for(error, path) from error
@@ -74,18 +79,32 @@ def _connect(path: Path | str) -> sqlite3.Connection:
 def _refusal_for(error: sqlite3.Error, path: Path) -> InputError:
     code = getattr(error, "sqlite_errorname", "")
     if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
-        return refusal("The file is locked by another program.", "Save and stop editing it there, then retry.", path)
+        return refusal(
+            tr("The file is locked by another program."), tr("Save and stop editing it there, then retry."), path
+        )
     if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-        return refusal(f"The disk is full or failing ({error}); the file is as it was.", "Free some space.", path)
+        return refusal(
+            tr("The disk is full or failing ({error}); the file is as it was.", error=error),
+            tr("Free some space."),
+            path,
+        )
     if code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
-        return refusal("The file or its folder cannot be written.", "Allow writing, or write a copy with -o.", path)
+        return refusal(
+            tr("The file or its folder cannot be written."), tr("Allow writing, or write a copy with -o."), path
+        )
     if code.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
-        return refusal("The file is not a GeoPackage, or is damaged.", "Choose another, or restore a backup.", path)
-    return refusal(f"SQLite failed ({error}); the file is as it was.", "Check its own triggers and constraints.", path)
+        return refusal(
+            tr("The file is not a GeoPackage, or is damaged."), tr("Choose another, or restore a backup."), path
+        )
+    return refusal(
+        tr("SQLite failed ({error}); the file is as it was.", error=error),
+        tr("Check its own triggers and constraints."),
+        path,
+    )
 
 
 def _register_functions(db: sqlite3.Connection) -> None:
-    """Those that the triggers of a spatial index call."""
+    """Define the SQL functions that the triggers of a spatial index call."""
     db.create_function("ST_IsEmpty", 1, lambda blob: blob and (blob[3] >> 4) & 1, deterministic=True)
     for at, name in enumerate(("ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY")):
         db.create_function(name, 1, lambda blob, at=at: blob and _envelope(blob)[at], deterministic=True)
@@ -161,6 +180,7 @@ def read_columns(db: sqlite3.Connection, layer: Layer, columns: list[str] | None
 
 
 def touch(db: sqlite3.Connection, name: str) -> None:
+    """Record that a table has just changed."""
     db.execute(f"UPDATE gpkg_contents SET last_change = {NOW} WHERE table_name = ? COLLATE NOCASE", (name,))
 
 
@@ -205,10 +225,10 @@ def replace_table(db: sqlite3.Connection, table: Table, rows: pd.DataFrame, srs_
 
 
 def _insert(db: sqlite3.Connection, table: str, names: list[str], columns: list[Any]) -> None:
-    """Many rows to a statement, which takes half the time of one each."""
+    """Insert many rows with each statement, which takes half the time of one statement for each row."""
     start = f"INSERT INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "
     marks, cells = f"({', '.join('?' * len(names))})", chain.from_iterable(zip(*columns, strict=True))
-    while some := list(islice(cells, max(_MOST_VARIABLES // len(names), 1) * len(names))):
+    while some := list(islice(cells, max(_MAX_SQL_VARIABLES // len(names), 1) * len(names))):
         db.execute(start + ", ".join([marks] * (len(some) // len(names))), some)
 
 

@@ -20,6 +20,7 @@ from geohydro import fields
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Field
 from geohydro.hydraulics import Flags
+from geohydro.locale import Text, reference, tr
 from geohydro.network.drawing import Drawing
 from geohydro.network.frame import Frame
 from geohydro.project import limits
@@ -46,13 +47,23 @@ from geohydro.spelling import folded
 LAYER_STEP = 10**12
 """The features of a role's further layers are numbered apart: this times the layer's rank is added to their ids."""
 CHORDS = {"OGR_ARC_STEPSIZE": "0.25"}
-"""In degrees. GDAL's own chords stray so far from a wide arc that a node drawn on it would miss the pipe."""
+"""The step, in degrees, of the chords that replace an arc. With GDAL's default, a node on an arc would miss it."""
 
-_SHAPES = {"nodes": (0, "point"), "pipes": (1, "line"), "areas": (2, "polygon")}
+_SHAPES = {
+    "nodes": (0, Text("The feature is not drawn as one point.")),
+    "pipes": (1, Text("The feature is not drawn as one line.")),
+    "areas": (2, Text("The feature is not drawn as one polygon.")),
+}
+"""For each role, the dimension of its shapes, and the message for a feature that has another shape."""
+_NAME_THE_LAYER = {
+    "nodes": Text("Name the nodes layer in the setting {setting}; there are: {layers}."),
+    "pipes": Text("Name the pipes layer in the setting {setting}; there are: {layers}."),
+    "areas": Text("Name the areas layer in the setting {setting}; there are: {layers}."),
+}
 _SIZE = ("material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm", "hazen_williams_c")
 _SECTION = ("height_mm", "width_mm")
 _HEADER_BYTES = 49
-"""Of a stored line, before its vertices."""
+"""The bytes of a stored line that come before its vertices."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +73,7 @@ class Source:
     layer: Layer
     columns: dict[str, str]
     kind: str = ""
-    """Of its nodes that state none."""
+    """The kind of those of its nodes that state no kind."""
     others: tuple["Source", ...] = ()
     """The further layers of the role."""
 
@@ -94,16 +105,24 @@ def _find_layers(db: sqlite3.Connection, settings: Settings) -> tuple[list[tuple
     for role, name, kind, key in [*wanted, *(("nodes", *other, "layers.others") for other in others.items())]:
         layer = find_layer(db, name)
         if kind and kind not in kinds:
-            remedy = f"In the setting {key} give one of {', '.join(kinds)}. `geohydro import` joins layers of pipes."
-            problems.append(Problem(f"A further layer cannot be {kind!r}.", remedy, layer=name))
+            remedy = tr(
+                "In the setting {setting} give one of {kinds}. `{action.import}` joins layers of pipes.",
+                setting=reference("setting", key),
+                kinds=", ".join(kinds),
+            )
+            problems.append(Problem(tr("A further layer cannot be {kind!r}.", kind=kind), remedy, layer=name))
         elif layer is not None and layer.geometry:
             found[role, layer.name] = (role, layer, kind.removeprefix("nodes"))
         elif layer is None and name in feature_layers(db):
-            message = "The layer is a view, which cannot hold a design's results."
-            problems.append(Problem(message, "Make a project of it with `geohydro import`.", layer=name))
+            message = tr("The layer is a view, which cannot hold a design's results.")
+            problems.append(Problem(message, tr("Make a project of it with `{action.import}`."), layer=name))
         elif kind or not (name == role == "areas" or (name == role == "nodes" and others)):
-            remedy = f"Name the {role} layer in the setting {key}; there are: {', '.join(feature_layers(db))}."
-            problems.append(Problem("There is no such layer.", remedy, layer=name))
+            remedy = (
+                _NAME_THE_LAYER[role]
+                .filled(setting=reference("setting", key), layers=", ".join(feature_layers(db)))
+                .say()
+            )
+            problems.append(Problem(tr("There is no such layer."), remedy, layer=name))
     return list(found.values()), problems
 
 
@@ -128,7 +147,7 @@ def _rank(fids: Any, source: Source) -> Any:
 
 
 def in_users_names(problems: Iterable[Problem], sources: dict[str, Source]) -> list[Problem]:
-    """Problems that name layers and fields as we do, renamed as the file does."""
+    """The problems, with the user's own names of layers and columns in place of ours."""
 
     def renamed(problem: Problem, source: Source) -> Problem:
         rank = int(_rank(problem.fid or 0, source))
@@ -148,11 +167,11 @@ def read_drawing(
 ) -> tuple[Drawing, list[Problem]]:
     """The drawing, and the faults of its features. A bad value is read as empty, and a shapeless feature left out.
 
-    Retired features are left out too. `materials` is the project's sheet, if it has other names than the built-in one.
+    Retired features are left out too. `materials` is the project's own table of materials, if it has one.
     """
     shapes = {role: [read_shapes(path, part.layer) for part in source.parts] for role, source in sources.items()}
     if not len(shapes["pipes"][0]):
-        raise refusal("The layer has no pipes.", "Draw some, and save the edits.", layer="pipes")
+        raise refusal(tr("The layer has no pipes."), tr("Draw some, and save the edits."), layer="pipes")
     crs = shapes["pipes"][0].crs
     stored = {
         part.layer.name: series.crs
@@ -180,7 +199,7 @@ def read_drawing(
 
 
 Fault = tuple[int, str | None, str, str]
-"""A row, its field if one is to blame, what is wrong, and the remedy."""
+"""A row, its field if the fault lies in one, what is wrong, and the remedy."""
 
 
 def read_rows(
@@ -227,8 +246,13 @@ def _with_assets(
     drawn = pipes["material"].dropna().unique().tolist()
     for name in settings.assets.replace:
         if folded(name) not in {*known, *map(folded, drawn)}:
-            message = f"The setting assets.replace names {name!r}, which is no known material."
-            problems.append(Problem(message, f"The pipes are of: {', '.join(drawn) or 'no stated material'}."))
+            message = tr("The setting {setting.assets.replace} names {name!r}, which is no known material.", name=name)
+            remedy = (
+                tr("The pipes are of: {materials}.", materials=", ".join(drawn))
+                if drawn
+                else tr("The pipes are of: no stated material.")
+            )
+            problems.append(Problem(message, remedy))
     replaced = is_replaced(pipes, settings, materials)
     sized = pipes.reindex(columns=["dn_mm", "inner_mm", *_SECTION]).notna().any(axis=1)
     pipes = pipes.assign(existing=pipes["existing"].mask(pipes["existing"].isna() & sized, True))
@@ -246,7 +270,9 @@ def read_layer(path: Path, layer: Layer, **options: Any) -> gpd.GeoDataFrame:
         with warnings.catch_warnings(action="ignore"):
             return gpd.read_file(path, layer=layer.name, fid_as_index=True, on_invalid="ignore", **options)
     except (DataLayerError, DataSourceError) as error:
-        raise refusal(f"The layer cannot be read ({error}).", "Save it again from QGIS.", layer=layer.name) from error
+        raise refusal(
+            tr("The layer cannot be read ({error}).", error=error), tr("Save it again from QGIS."), layer=layer.name
+        ) from error
     finally:
         pyogrio.set_gdal_config_options(before)
 
@@ -254,8 +280,8 @@ def read_layer(path: Path, layer: Layer, **options: Any) -> gpd.GeoDataFrame:
 def read_shapes(path: Path, layer: Layer) -> gpd.GeoSeries:
     read = read_layer(path, layer, columns=[], force_2d=True)
     if len(read) and (read.crs is None or read.crs.name.casefold().startswith("undefined")):
-        remedy = "Assign it the CRS that it was drawn in (QGIS: Assign projection), and save it."
-        raise refusal("The layer has no CRS, so its lengths are unknown.", remedy, layer=layer.name)
+        remedy = tr("Assign it the CRS that it was drawn in (QGIS: Assign projection), and save it.")
+        raise refusal(tr("The layer has no CRS, so its lengths are unknown."), remedy, layer=layer.name)
     return read.geometry
 
 
@@ -265,8 +291,12 @@ def reprojected(shapes: gpd.GeoSeries, crs: CRS, role: str) -> gpd.GeoSeries:
             gpd.GeoSeries(transformed(shapes.to_numpy(), shapes.crs, crs), shapes.index, crs) if len(shapes) else shapes
         )
     except ProjError as error:
-        message = f"Its CRS, {shapes.crs.name}, cannot be related to that of the pipes, {crs.name}."
-        raise refusal(message, "Give the layers one CRS.", layer=role) from error
+        message = tr(
+            "Its CRS, {own_crs}, cannot be related to that of the pipes, {pipes_crs}.",
+            own_crs=shapes.crs.name,
+            pipes_crs=crs.name,
+        )
+        raise refusal(message, tr("Give the layers one CRS."), layer=role) from error
 
 
 def frame_around(crs: CRS, shapes: Any) -> Frame:
@@ -276,7 +306,7 @@ def frame_around(crs: CRS, shapes: Any) -> Frame:
     try:
         return Frame.around(crs, *(np.sort(xy, axis=0)[len(xy) // 2] if len(xy) else (0, 0)))
     except (ValueError, ProjError) as error:
-        raise refusal(f"{error}.", "Assign the layer the CRS that it was drawn in.", layer="pipes") from error
+        raise refusal(f"{error}.", tr("Assign the layer the CRS that it was drawn in."), layer="pipes") from error
 
 
 def _features(
@@ -284,26 +314,26 @@ def _features(
 ) -> pd.DataFrame:
     fids = rows["fid"].to_numpy()
     for row in np.flatnonzero(rows["id"].notna() & rows["id"].duplicated(keep=False)).tolist():
-        faults.append((row, "id", "The id is a duplicate: another feature has it too.", "Give each its own."))
+        faults.append((row, "id", tr("The id is a duplicate: another feature has it too."), tr("Give each its own.")))
     ids = filled_ids(rows["id"], fids, role[0].upper())
     faults += [(row, "id", message, remedy) for row, message, remedy in twins(ids)]
 
-    dimension, noun = _SHAPES[role]
+    dimension, wrong_shape = _SHAPES[role]
     geometry = frame.shapes_to_metres(drawn)
     absent = shapely.is_missing(drawn) | shapely.is_empty(drawn)
     wrong = (shapely.get_dimensions(drawn) != dimension) | (shapely.get_type_id(drawn) == 7)
     wrong |= (role == "nodes") & (shapely.get_num_coordinates(drawn) != 1)
     xy, owner = shapely.get_coordinates(geometry, return_index=True)
-    astray = np.isin(np.arange(len(drawn)), owner[~(np.abs(xy) < (2e6 if frame.plane else np.inf)).all(axis=1)])
-    unusable = np.where(absent, role != "pipes", wrong | astray)  # a pipe may state its ends instead
+    far_off = np.isin(np.arange(len(drawn)), owner[~(np.abs(xy) < (2e6 if frame.plane else np.inf)).all(axis=1)])
+    unusable = np.where(absent, role != "pipes", wrong | far_off)  # a pipe may state its ends instead
     for row in np.flatnonzero(unusable).tolist():
-        fault = "lies thousands of kilometres from the rest" if astray[row] else f"is not drawn as one {noun}"
-        faults.append((row, None, f"The feature {fault}.", "Check the layer's CRS, draw it again, or delete it."))
+        message = tr("The feature lies thousands of kilometres from the rest.") if far_off[row] else wrong_shape.say()
+        faults.append((row, None, message, tr("Check the layer's CRS, draw it again, or delete it.")))
     if role == "areas":
         geometry[~unusable] = shapely.make_valid(geometry[~unusable], method="structure")
 
     for row, field, message, remedy in faults:
-        place = [None, None] if absent[row] or astray[row] else shapely.get_coordinates(drawn[row])[0].tolist()
+        place = [None, None] if absent[row] or far_off[row] else shapely.get_coordinates(drawn[row])[0].tolist()
         problems.append(Problem(message, remedy, None, role, ids[row], int(fids[row]), field, *place))
     return rows.assign(id=pd.Series(ids, dtype=object), geometry=geometry)[~unusable].reset_index(drop=True)
 

@@ -1,8 +1,9 @@
-"""How much input is taken. Past these a file is refused before it is loaded: it would only exhaust the memory."""
+"""Limits on the size of the input. A larger file is refused before it is loaded, since it would exhaust the memory."""
 
 from pathlib import Path
 
 from geohydro.errors import refusal
+from geohydro.locale import Text, tr
 
 LIMITS = {
     "features": 2_000_000,
@@ -14,17 +15,32 @@ LIMITS = {
     "MB in a layer's file": 1_000,
     "MB of settings": 10,
 }
+_COUNTED = {
+    "features": Text("after a large count|features"),
+    "vertices": Text("after a large count|vertices"),
+    "rows": Text("after a large count|rows"),
+    "columns": Text("after a large count|columns"),
+    "cells": Text("after a large count|cells"),
+    "MB in a table": Text("MB in a table"),
+    "MB in a layer's file": Text("MB in a layer's file"),
+    "MB of settings": Text("MB of settings"),
+}
 
 
 def within(what: str, count: float, file: Path | None = None, layer: str | None = None) -> None:
     """Refuse a `count` that passes the limit on `what`."""
     if count > LIMITS[what]:
-        message = f"It is too large: {count:,.0f} {what}, where the limit is {LIMITS[what]:,}."
-        raise refusal(message, "Check that it is the right file, or split it by network.", file, layer=layer)
+        message = tr(
+            "It is too large: {count:,.0f} {unit}, where the limit is {limit:,}.",
+            count=count,
+            unit=_COUNTED[what],
+            limit=LIMITS[what],
+        )
+        raise refusal(message, tr("Check that it is the right file, or split it by network."), file, layer=layer)
 
 
 def file_within(what: str, path: Path) -> None:
     """Refuse a file that is missing, or whose size passes the limit on `what`."""
     if not path.is_file():
-        raise refusal("There is no such file.", "Check the path.", path)
+        raise refusal(tr("There is no such file."), tr("Check the path."), path)
     within(what, path.stat().st_size / 1e6, path)

@@ -1,4 +1,4 @@
-"""The mapping at work: which column holds each of our fields, and what its cells mean."""
+"""Applying the mapping: which of the user's columns holds each of our fields, and what its cells mean."""
 
 import re
 from collections import Counter
@@ -14,10 +14,12 @@ from geohydro.errors import Problem
 from geohydro.fields import Field, System
 from geohydro.fields.declare import real
 from geohydro.hydraulics import Flags
+from geohydro.locale import Text, reference, tr
 from geohydro.project.derived_fields import Unused, derive, kind_words, source_fields
 from geohydro.project.tabular import units
 from geohydro.project.tabular.values import Complain, ValueConventions, as_text, parse_fields, truth_of, value_key
 from geohydro.settings import Settings
+from geohydro.settings.resolve import unknown_setting
 from geohydro.spelling import difference, look
 
 ROLES = ("pipes", "nodes", "areas")
@@ -26,7 +28,7 @@ RETIRED = "retired"
 LIFE = {RETIRED: "gh_retired", "successor": "gh_successor", "laid": "gh_laid"}
 """The fields of an asset's life, each with the column that holds it where the register has none of its own."""
 PLACE = (real("x", "X"), real("y", "Y"))
-"""Of a node in a table."""
+"""The coordinates of a node that is given as a row of a table."""
 DBF_NAME = 10
 """A Shapefile cuts a column's name at this many bytes."""
 
@@ -35,7 +37,7 @@ _NO_DATE = re.compile(r"-?|null|none|(0000|1899|9999)(-.*)?", re.IGNORECASE)
 
 
 class Headings(NamedTuple):
-    """A layer as the mapping sees it."""
+    """The role, the name and the column names of a layer."""
 
     role: str
     name: str
@@ -49,7 +51,7 @@ def layer_kinds(role: str, system: System) -> list[str]:
 
 
 def mappable(role: str, system: System) -> list[str]:
-    """The names that `[fields]` takes beside the source fields: input fields, those of a life, and results."""
+    """The names that `[fields]` takes beside the source fields: input fields, those of `LIFE`, and results."""
     results = {"pipes": "gh_segments", "nodes": "gh_junctions"}.get(role)
     carried = [field.name for field in fields.table(results, system).fields if field.gather] if results else []
     return [*fields.table(role, system).names, *LIFE, *carried, *(["x", "y"] if role == "nodes" else [])]
@@ -100,9 +102,13 @@ def mapping_problems(layers: Sequence[Headings], settings: Settings) -> list[Pro
                 problems.append(_unknown(key, field, names))
             elif column and not any(_plain(column) == _plain(own) for x in having for own in x.columns):
                 there = ", ".join(dict.fromkeys(own for x in among for own in x.columns))
-                remedy = f"Mend the setting {key}.{field}; " + (f"there are: {there}." if among else "no layer fits.")
+                setting = reference("setting", f"{key}.{field}")
+                if among:
+                    remedy = tr("Mend the setting {setting}; there are: {columns}.", setting=setting, columns=there)
+                else:
+                    remedy = tr("Mend the setting {setting}; no layer fits.", setting=setting)
                 where = among[0].name if len(among) == 1 else None
-                problems.append(Problem("There is no such column.", remedy, layer=where, field=column))
+                problems.append(Problem(tr("There is no such column."), remedy, layer=where, field=column))
     inputs = {name: field for role in ROLES for name, field in readable(role, settings.system).items()}
     for name, meanings in settings.values.items():
         tables = {own: ours for own, ours in meanings.items() if isinstance(ours, Mapping)}
@@ -114,7 +120,7 @@ def mapping_problems(layers: Sequence[Headings], settings: Settings) -> list[Pro
 
 
 def _unknown(key: str, name: str, known: Iterable[str]) -> Problem:
-    return Problem(f"There is no setting {key}.{name}.", f"The nearest is {get_close_matches(name, known, 1, 0)[0]}.")
+    return unknown_setting(f"{key}.{name}", get_close_matches(name, known, 1, 0)[0])
 
 
 def _unit_problems(layers: Sequence[Headings], settings: Settings, inputs: Mapping[str, Field]) -> list[Problem]:
@@ -123,20 +129,35 @@ def _unit_problems(layers: Sequence[Headings], settings: Settings, inputs: Mappi
         if name not in inputs or not inputs[name].unit:
             problems.append(_unknown("units", name, [name for name, field in inputs.items() if field.unit]))
         elif (size := units.factor(unit, inputs[name])) is None:
-            remedy = f"Choose one of {', '.join(units.choices(inputs[name]) or [inputs[name].unit])}."
-            problems.append(Problem(f"The setting units.{name} cannot be {unit!r}.", remedy))
+            remedy = tr(
+                "Choose one of {choices}.", choices=", ".join(units.choices(inputs[name]) or [inputs[name].unit])
+            )
+            problems.append(
+                Problem(tr("The setting {setting} cannot be {unit!r}.", setting=_unit_setting(name), unit=unit), remedy)
+            )
         else:
             used = {columns[name] for _, columns in found if name in columns}
             if used and size not in {units.factor(unit_of(own, inputs[name], settings), inputs[name]) for own in used}:
-                message = f"The setting units.{name} says {unit}, but the column's name states another unit."
-                problems.append(Problem(message, "Rename the column, or drop the setting.", field=min(used)))
+                message = tr(
+                    "The setting {setting} says {unit}, but the column's name states another unit.",
+                    setting=_unit_setting(name),
+                    unit=unit,
+                )
+                problems.append(Problem(message, tr("Rename the column, or drop the setting."), field=min(used)))
     for layer, columns in found:
         for name in columns.keys() & {name for name, field in inputs.items() if field.unit} - settings.units.keys():
             unit = units.split_heading(columns[name])[1]
             if unit and units.factor(unit, inputs[name]) is None:
-                message, remedy = f"{unit!r} is no unit of {name}.", f"Give the unit in the setting units.{name}."
+                message, remedy = (
+                    tr("{unit!r} is no unit of {name}.", unit=unit, name=reference("field", name)),
+                    tr("Give the unit in the setting {setting}.", setting=_unit_setting(name)),
+                )
                 problems.append(Problem(message, remedy, layer=layer.name, field=columns[name]))
     return problems
+
+
+def _unit_setting(field: str) -> Text:
+    return reference("setting", f"units.{field}")
 
 
 def unit_of(column: str, field: Field, settings: Settings) -> str:
@@ -176,28 +197,30 @@ def read_features(
 ) -> pd.DataFrame:
     """Our fields and the source fields of a layer. It `holds` a role, and a kind for the features that state none."""
     (role, kind), declared = holds, readable(holds[0], settings.system)
-    lent = kind_words(role, settings.system)
-    said = {own: lent.get(str(ours), ours) for own, ours in settings.values.get("kind", {}).items()}
-    settings = settings.model_copy(update={"values": settings.values | {"kind": lent | said}})
+    other_kinds = kind_words(role, settings.system)
+    mapped_kinds = {own: other_kinds.get(str(ours), ours) for own, ours in settings.values.get("kind", {}).items()}
+    settings = settings.model_copy(update={"values": settings.values | {"kind": other_kinds | mapped_kinds}})
     place = [field for field in PLACE if field.name in cells]  # these show a table's decimal mark too
 
-    def blame(row: int, field: Field, message: str, remedy: str) -> None:
+    def complain_unless_place(row: int, field: Field, message: str, remedy: str) -> None:
         if field not in PLACE:
             complain(row, field, message, remedy)
 
     def reread(source: str, texts: pd.Series, name: str) -> pd.Series:
-        def blame_source(row: int, _: Field, message: str, remedy: str) -> None:
+        def complain_of_source(row: int, _: Field, message: str, remedy: str) -> None:
             complain(int(texts.index[row]), declared[source], message, remedy)
 
         stored = pd.Series(cells[source].to_numpy(object))[texts.index] if source in cells else texts
         is_number = stored.map(lambda cell: isinstance(cell, float)) & (source not in settings.values)
         own, heading = stored.where(is_number, texts).to_frame(name), {name: columns.get(source, "")}
-        return read_fields(own, heading, [declared[name]], settings, blame_source, decimal)[name].set_axis(texts.index)
+        return read_fields(own, heading, [declared[name]], settings, complain_of_source, decimal)[name].set_axis(
+            texts.index
+        )
 
-    rows = read_fields(cells, columns, [*declared.values(), *place], settings, blame, decimal)
+    rows = read_fields(cells, columns, [*declared.values(), *place], settings, complain_unless_place, decimal)
     if kind:
         is_plain = rows["kind"].isna()
-        for name, value in lent.get(kind, {"kind": kind}).items():
+        for name, value in other_kinds.get(kind, {"kind": kind}).items():
             rows[name] = rows[name].mask(is_plain & rows[name].isna(), value)
     derive(rows, role, settings.system, reread, unused)
     return rows[list(declared)]
@@ -222,9 +245,10 @@ def is_retired(cells: pd.DataFrame, settings: Settings) -> Flags:
 
 
 def ids_apart(ids: Sequence[pd.Series], layers: Sequence[tuple[str, str]]) -> list[pd.Series]:
-    """The ids of several layers, each given by its name and kind. One that two layers use is led by its layer's name.
+    """The ids of several layers, each given by its name and kind, made unique across them.
 
-    The first layer of plain nodes keeps its ids, since it is those that pipes name.
+    An id that two layers use gets its layer's name in front. The first layer of plain nodes keeps its ids, since
+    the pipes refer to those.
     """
     if len(ids) < 2:
         return list(ids)
@@ -240,7 +264,11 @@ def twins(ids: Sequence[str]) -> list[tuple[int, str, str]]:
     """The rows whose id only looks the same as another's, each with a message and a remedy."""
     foreign = {look(name): name for name in ids if not name.isascii()}
     return [
-        (row, f"Two ids look the same: {difference(name, other)}", "Write both in one alphabet, or tell them apart.")
+        (
+            row,
+            tr("Two ids look the same: {difference}", difference=difference(name, other)),
+            tr("Write both in one alphabet, or tell them apart."),
+        )
         for row, name in enumerate(ids if foreign else ())
         if (other := foreign.get(look(name), name)) != name
     ]

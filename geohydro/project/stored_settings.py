@@ -1,4 +1,4 @@
-"""What a project keeps besides layers and results: its format version, settings and sheets."""
+"""What a project keeps besides layers and results: its format version, settings and lookup tables."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from geohydro import __version__, fields, resources
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import System, Table
 from geohydro.fields.declare import text
-from geohydro.locale import Text, reference
+from geohydro.locale import Text, reference, tr
 from geohydro.project.geopackage import find_layer, has_table, read_columns, replace_table
 from geohydro.project.tabular.lookup_tables import parse_lookup_table, read_lookup_table
 from geohydro.project.toml_files import read_toml
@@ -31,12 +31,12 @@ _META, _SETTINGS = Table("gh_meta", "result", _PAIR), Table("gh_settings", "resu
 
 @dataclass(frozen=True)
 class ProjectSettings:
-    """Settings, with files named relative to the project's folder, and the sheets that they stand for."""
+    """Settings, with files named relative to the project's folder, and the lookup tables that they name."""
 
     settings: Settings
     lookup_tables: Mapping[str, pd.DataFrame]
     notes: tuple[Text, ...] = ()
-    """What the user should learn of how the sheets were read."""
+    """Notes for the user on how the lookup tables were read."""
 
 
 def lookup_table_declarations(system: System) -> list[Table]:
@@ -52,11 +52,18 @@ def _pairs(db: sqlite3.Connection, table: Table) -> dict[str, str]:
 
 
 def read_meta(db: sqlite3.Connection) -> dict[str, str]:
-    """What the file says of itself. One of a later format is refused."""
+    """The keys and values of `gh_meta`. A file of a later format is refused."""
     meta = _pairs(db, _META)
     version = str(meta.get("format_version", FORMAT_VERSION))
     if not version.isdecimal() or int(version) > FORMAT_VERSION:
-        raise refusal(f"The project has format {version}; this geohydro reads {FORMAT_VERSION}.", "Upgrade geohydro.")
+        raise refusal(
+            tr(
+                "The project has format {version}; this geohydro reads {latest}.",
+                version=version,
+                latest=FORMAT_VERSION,
+            ),
+            tr("Upgrade geohydro."),
+        )
     return meta
 
 
@@ -80,7 +87,7 @@ def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     try:
         return _with_files(values, lambda name: (folder / name).resolve())
     except (OSError, ValueError) as error:
-        raise refusal(f"A setting names no possible file ({error}).", "Check the path.") from error
+        raise refusal(tr("A setting names no possible file ({error}).", error=error), tr("Check the path.")) from error
 
 
 def _with_files(values: Mapping[str, Any], change: Any) -> dict[str, Any]:
@@ -96,7 +103,7 @@ def _relative(file: Path, folder: Path) -> Path:
 
 
 def moved(setup: ProjectSettings, old_folder: Path, new_folder: Path) -> ProjectSettings:
-    """The setup of a project's copy in another folder."""
+    """The settings for a copy of the project in another folder, from which they name the same files."""
     values = _with_files(setup.settings.model_dump(), lambda name: _relative((old_folder / name).resolve(), new_folder))
     return replace(setup, settings=resolve(values))
 
@@ -104,8 +111,8 @@ def moved(setup: ProjectSettings, old_folder: Path, new_folder: Path) -> Project
 def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> ProjectSettings:
     """Defaults, then what the project stores (if it exists yet), then the `given` values, whose files are absolute.
 
-    A sheet is read from its file when `given` names it, or is the built-in one when `given` empties it. Otherwise the
-    project's own copy serves, so that the file alone reproduces a run.
+    A lookup table is read from its file when `given` names it, or is the built-in one when `given` empties it.
+    Otherwise the project's own copy is used, so that the project file alone reproduces a run.
     """
     stored = {} if db is None else stored_settings(db)
     settings = resolve(overlay(stored, _with_files(given, lambda name: _relative(Path(name), path.parent))))
@@ -117,7 +124,7 @@ def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, An
             if db and copy and table.name not in given and not outdated:
                 lookup_tables[table.name] = parse_lookup_table(read_columns(db, copy), table, path)
                 if name and _differs(path.parent / name, table, lookup_tables[table.name], notes):
-                    notes.append(_superseded(table.name, name))
+                    notes.append(_file_differs_note(table.name, name))
             elif name:
                 lookup_tables[table.name] = read_lookup_table(path.parent / name, table, notes.append)
             else:
@@ -130,14 +137,14 @@ def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, An
 
 
 def _differs(file: Path, table: Table, copy: pd.DataFrame, notes: list[Text]) -> bool:
-    """Whether the file from which a sheet was copied says something else now. One that is gone says nothing."""
+    """Whether the file from which a lookup table was copied has changed since. A missing file counts as unchanged."""
     try:
         return file.is_file() and not read_lookup_table(file, table, notes.append).equals(copy)
     except (InputError, OSError):
         return True
 
 
-def _superseded(key: str, name: str) -> Text:
+def _file_differs_note(key: str, name: str) -> Text:
     return Text(
         "The project's own copy of {name} was used, and that file now differs from it. To use the file, name it again "
         "in the setting {key}.",
@@ -157,13 +164,13 @@ def stored_settings(db: sqlite3.Connection) -> dict[str, Any]:
     return nested(values)
 
 
-_shipped = cache(read_lookup_table)
+_read_built_in = cache(read_lookup_table)
 
 
 def built_in(table: Table, system: System) -> pd.DataFrame:
-    """The rows of `resources/<sheet>.csv`, and those of `resources/<system>/<sheet>.csv`."""
+    """The rows of `resources/<table>.csv`, and those of `resources/<system>/<table>.csv`."""
     files = [folder / f"{table.name}.csv" for folder in (resources.FOLDER, resources.FOLDER / system)]
-    parts = [_shipped(file, table).copy() for file in files if file.exists()]
+    parts = [_read_built_in(file, table).copy() for file in files if file.exists()]
     return pd.concat(parts, ignore_index=True) if parts else parse_lookup_table(pd.DataFrame(), table, resources.FOLDER)
 
 

@@ -14,6 +14,7 @@ from pyproj import CRS
 from geohydro import fields
 from geohydro.errors import refusal
 from geohydro.fields import Table
+from geohydro.locale import ENGLISH, tr
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import LOCAL_CRS, parse_crs, storable  # noqa: F401
 from geohydro.project.file import atomic_write
@@ -21,6 +22,7 @@ from geohydro.project.layers import ROLES, find_sources
 from geohydro.project.result_tables import result_tables
 from geohydro.project.stored_settings import ProjectSettings, write_setup
 from geohydro.project.styles import store_styles
+from geohydro.readers import in_qgis
 
 _PANDAS_TYPES = {"real": "float64", "integer": "Int64", "text": "object", "boolean": "boolean"}
 _GEOMETRIES = {"POINT": "Point", "LINESTRING": "LineString", "POLYGON": "Polygon"}
@@ -45,9 +47,9 @@ def create_project(
     `layers` gives features by role: a `geometry` in `crs`, any of our fields, and any other columns, which come along.
     """
     if path.exists():
-        raise refusal("The file exists.", "Name another, or delete it first.", path)
+        raise refusal(tr("The file exists."), tr("Name another, or delete it first."), path)
     if path.suffix.casefold() != ".gpkg":
-        raise refusal("A project is a GeoPackage.", "End its name with .gpkg.", path)
+        raise refusal(tr("A project is a GeoPackage."), tr("End its name with .gpkg."), path)
     settings = setup.settings
     with atomic_write(path) as draft:
         for role in ROLES:
@@ -97,7 +99,7 @@ def _describe_columns(db: sqlite3.Connection, layer: str, table: Table) -> None:
         db.execute(
             "INSERT INTO gpkg_data_columns (table_name, column_name, title, description, constraint_name)"
             " VALUES (?, ?, ?, ?, ?)",
-            (layer, field.name, field.label.en, field.help.en, values),
+            (layer, field.name, field.label.en, field.help.say(in_qgis(ENGLISH)), values),
         )
         db.executemany(
             "INSERT INTO gpkg_data_column_constraints (constraint_name, constraint_type, value, description)"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from geohydro.errors import refusal
+from geohydro.locale import tr
 from geohydro.project.tabular import numbers
 from geohydro.project.tabular.decoding import decode, read_bytes
 from geohydro.settings import Settings
@@ -26,7 +27,9 @@ def read_toml(path: Path, file_keys: Collection[str]) -> dict[str, Any]:
     except numbers.BadValueError as error:
         raise refusal(error.args[0], error.args[1], path) from error
     except (ValueError, RecursionError) as error:
-        raise refusal(f"The settings are not valid TOML: {error}.", "Mend that line.", path) from error
+        raise refusal(
+            tr("The settings are not valid TOML: {error}.", error=error), tr("Mend that line."), path
+        ) from error
     return _as_declared(values, Settings, path)
 
 
@@ -55,7 +58,9 @@ def _mended(line: str, file_keys: Collection[str]) -> str:
         try:
             value = value if (number := numbers.number(value)) is None else repr(number)
         except numbers.BadValueError as error:
-            raise numbers.BadValueError(f"The setting {key}: {error.args[0]}", error.args[1]) from None
+            raise numbers.BadValueError(
+                tr("The setting {key}: {message}", key=key, message=error.args[0]), error.args[1]
+            ) from None
     return found["start"] + value + found["end"]
 
 
@@ -66,7 +71,7 @@ def _as_declared(values: Mapping[str, Any], section: type[Section], path: Path) 
         name = key.casefold() if key.casefold() in section.model_fields else key
         kind = section.model_fields[name].annotation if name in section.model_fields else None
         if name in mended:
-            raise refusal(f"The setting {name} is given twice.", "Delete one.", path)
+            raise refusal(tr("The setting {key} is given twice.", key=name), tr("Delete one."), path)
         if isinstance(value, Mapping) and isinstance(kind, type) and issubclass(kind, Section):
             value = _as_declared(value, kind, path)
         elif isinstance(value, str):

@@ -17,10 +17,11 @@ from geohydro.project.layers import Source
 from geohydro.project.styles import forms, qml, symbols
 from geohydro.project.styles.store import DEFAULT, Style, put_styles
 from geohydro.project.styles.themes import THEMES, themed
+from geohydro.readers import in_qgis
 from geohydro.settings import Settings
 
 _GATHERED_FROM = {"pipes": "gh_segments", "nodes": "gh_junctions"}
-_NOT_SHOWN = ("epanet",)
+_TABLES_WITHOUT_STYLE = ("epanet",)
 _MOST_SIZES = 60
 
 
@@ -30,11 +31,14 @@ def store_styles(db: sqlite3.Connection, sources: Mapping[str, Source], settings
     for language in languages():
         styles += _result_styles(settings.system, sizes, language)
         for role, source in sources.items():
-            styles += (_input_style(role, _as_now(db, part), settings, materials, language) for part in source.parts)
+            styles += (
+                _input_style(role, _with_current_columns(db, part), settings, materials, language)
+                for part in source.parts
+            )
     put_styles(db, styles)
 
 
-def _as_now(db: sqlite3.Connection, source: Source) -> Source:
+def _with_current_columns(db: sqlite3.Connection, source: Source) -> Source:
     """With the result columns that the layer may have gained since it was read."""
     return replace(source, layer=find_layer(db, source.layer.name) or source.layer)
 
@@ -69,7 +73,7 @@ def _fixed_styles(system: System, language: Language) -> dict[str, tuple[Table, 
     for name, table in fields.tables(system).items():
         if table.role == "result" and table.label:
             styled[name] = table, drawn.get(name, "") + forms.headings(table.fields, language)
-        elif table.role == "lookup" and name not in _NOT_SHOWN:
+        elif table.role == "lookup" and name not in _TABLES_WITHOUT_STYLE:
             styled[f"gh_{name}"] = table, forms.form(table.fields, language)
     return styled
 
@@ -77,7 +81,7 @@ def _fixed_styles(system: System, language: Language) -> dict[str, tuple[Table, 
 def _result_styles(system: System, sizes: tuple[tuple[float, bool], ...], language: Language) -> Iterator[Style]:
     for name, (table, fixed) in _fixed_styles(system, language).items():
         by_size = symbols.sizes(sizes, system, language) if name == "gh_segments" else ""
-        title = table.label.say(language) if table.label else name
+        title = table.label.say(in_qgis(language)) if table.label else name
         yield Style(name, "geom" if table.geometry else "", _name(language), title, qml.document(by_size, fixed))
     yield from _theme_styles(system, language)
 
@@ -85,7 +89,7 @@ def _result_styles(system: System, sizes: tuple[tuple[float, bool], ...], langua
 @cache
 def _theme_styles(system: System, language: Language) -> list[Style]:
     return [
-        Style(table, "geom", _name(language, name), theme.title.say(language), qml.document(drawn))
+        Style(table, "geom", _name(language, name), theme.title.say(in_qgis(language)), qml.document(drawn))
         for name, theme in THEMES.items()
         if system in theme.systems
         for table, drawn in themed(theme, language).items()
@@ -114,7 +118,7 @@ def _input_style(
         drawn = symbols.drawn_nodes(source.columns, kinds, source.kind or "junction", language)
     else:
         drawn = symbols.drawn_pipes(source.columns, language) if role == "pipes" else symbols.areas(language)
-    title = table.label.say(language) if table.label and layer.name == role else layer.name
+    title = table.label.say(in_qgis(language)) if table.label and layer.name == role else layer.name
     style = qml.document(drawn, forms.form(inputs, language, results, others))
     return Style(layer.name, layer.geometry or "", _name(language), title, style)
 

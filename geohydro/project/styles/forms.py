@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from geohydro.fields import Field
 from geohydro.locale import Language, Text
 from geohydro.project.styles.qml import column, option, tag
+from geohydro.readers import in_qgis
 
 _EMPTY = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 """How QGIS writes NULL in a value list."""
@@ -16,18 +17,23 @@ _TABS = Text("Input"), Text("Results")
 
 
 def _heading(field: Field, language: Language) -> str:
-    label = field.label.say(language)
+    label = field.label.say(in_qgis(language))
     return f"{label} ({field.unit})" if field.unit else label
 
 
 def headings(fields: Sequence[Field], language: Language) -> str:
-    """For a table of results."""
+    """The headings and value lists of a table of results. Its columns of JSON are for programs, and are hidden."""
+    hidden = [field.name for field in fields if field.name.endswith("_json")]
     widgets = [_widget(field, language) for field in fields if field.choices]
-    return _aliases(fields, language) + tag("fieldConfiguration", *widgets)
+    widgets += [tag("field", tag("editWidget", type="Hidden"), name=name) for name in hidden]
+    # QGIS adds the columns that are not listed here, in the table's own order.
+    columns = [tag("column", type="field", name=name, hidden=1, width=-1) for name in hidden]
+    attribute_table = tag("attributetableconfig", tag("columns", *columns)) if hidden else ""
+    return _aliases(fields, language) + tag("fieldConfiguration", *widgets) + attribute_table
 
 
 def form(inputs: Sequence[Field], language: Language, results: Sequence[Field] = (), others: Sequence[str] = ()) -> str:
-    """For a layer or list that the user edits. `others` are the user's own columns, which are shown as they are."""
+    """The form of a table that the user edits. `others` are the user's own columns, which are shown as they are."""
     limits = {field.name: limit for field in inputs if (limit := _limits(field))}
     parts = [
         _aliases([*inputs, *results], language),
@@ -37,7 +43,7 @@ def form(inputs: Sequence[Field], language: Language, results: Sequence[Field] =
         tag("editable", *(tag("field", name=field.name, editable=0) for field in results)),
     ]
     pages = [*(field.name for field in inputs), *others], [field.name for field in results]
-    tabs = (_tab(title.say(language), names) for title, names in zip(_TABS, pages, strict=True) if names)
+    tabs = (_tab(title.say(in_qgis(language)), names) for title, names in zip(_TABS, pages, strict=True) if names)
     parts += [tag("editorlayout", "tablayout"), tag("attributeEditorForm", *tabs)]
     return "".join(parts)
 
@@ -56,7 +62,7 @@ def _widget(field: Field, language: Language) -> str:
     choices: Mapping[str, Text] = _YES_NO if field.type == "boolean" else field.choices
     if not choices:
         return tag("field", tag("editWidget", type="TextEdit"), name=field.name)
-    values = [{" ": _EMPTY}, *({label.say(language): value} for value, label in choices.items())]
+    values = [{" ": _EMPTY}, *({label.say(in_qgis(language)): value} for value, label in choices.items())]
     return tag("field", tag("editWidget", tag("config", option({"map": values})), type="ValueMap"), name=field.name)
 
 

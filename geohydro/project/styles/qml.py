@@ -6,6 +6,7 @@ from html import escape
 from typing import Any, Literal, NamedTuple
 
 from geohydro.locale import Language, Text
+from geohydro.readers import in_qgis
 
 Shape = Literal["marker", "line", "fill"]
 CLEAR = "0,0,0,0"
@@ -98,7 +99,14 @@ def renderer(shape: Shape, classes: Sequence[Class], language: Language) -> str:
     for at, one in enumerate(classes):
         scale = {"scalemaxdenom": one.nearer_than} if one.nearer_than else {}
         rules.append(
-            tag("rule", key=_key(one.where), filter=one.where, label=one.label.say(language), symbol=at, **scale)
+            tag(
+                "rule",
+                key=_key(one.where),
+                filter=one.where,
+                label=one.label.say(in_qgis(language)),
+                symbol=at,
+                **scale,
+            )
         )
         symbols.append(_symbol(shape, str(at), one.layers))
     return tag("renderer-v2", tag("rules", *rules, key=_key("")), tag("symbols", *symbols), type="RuleRenderer")
@@ -126,7 +134,11 @@ def labels(shape: Shape, expression: str, colour: str = "#222222", priority: int
 
 def document(*parts: str) -> str:
     """Only the kinds of property that `parts` hold are named, so that loading it leaves the others alone."""
-    kinds = {"<renderer-v2": "Symbology|Labeling", "<aliases": "Fields|Forms"}
+    kinds = {
+        "<renderer-v2": "Symbology|Labeling",
+        "<aliases": "Fields|Forms",
+        "<attributetableconfig": "AttributeTable",
+    }
     categories = "|".join(kind for start, kind in kinds.items() if any(start in part for part in parts))
     labelled = int(any("<labeling" in part for part in parts))
     return tag("qgis", *parts, version="3.22.0", styleCategories=categories, labelsEnabled=labelled)

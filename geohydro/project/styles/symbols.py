@@ -13,8 +13,8 @@ from geohydro.project.styles.qml import CLEAR, Class, line, literal, marker
 
 INK, GREY, RED, AMBER = "#222222", "#9aa0a6", "#d7191c", "#f59e0b"
 _NAVY, _BLUE = "#0b3d66", "#1976d2"
-_DETAIL = 4000
-"""From this scale on, the map shows the small things."""
+_DETAIL_SCALE = 4000
+"""At 1:4000 and closer, the map shows small things such as thrust blocks."""
 
 _SIZE_COLOURS = {
     **{63: "#8bc34a", 75: "#b59b00", 90: "#00acc1", 110: "#2e9e4f", 125: "#e6b800", 140: "#ff8a80", 160: "#1e88e5"},
@@ -94,7 +94,7 @@ def drawn_pipes(columns: Mapping[str, str], language: Language) -> str:
     if "status" in columns:
         cross = qml.at_middle(marker("cross2", 3.4, RED, RED, 0.6), "true")
         where = f"lower({qml.column(columns['status'])}) = 'closed'"
-        classes.append(Class(Text("symbols|Closed"), where, [line(INK, 0.35, "dash"), cross]))
+        classes.append(Class(Text("legend of pipes|Closed"), where, [line(INK, 0.35, "dash"), cross]))
     return qml.renderer("line", classes, language)
 
 
@@ -115,15 +115,20 @@ def drawn_nodes(columns: Mapping[str, str], kinds: Mapping[str, Sequence[str]], 
 
 
 def areas(language: Language) -> str:
-    return qml.renderer("fill", [Class(Text("symbols|Area"), "ELSE", [qml.fill("#6aa84f", 35)])], language)
+    return qml.renderer("fill", [Class(Text("legend of polygons|Area"), "ELSE", [qml.fill("#6aa84f", 35)])], language)
 
 
 def junctions(system: System, language: Language) -> str:
     if system != "sewer":
-        joint = Class(Text("Junction"), '"node_fid" IS NULL', [marker("circle", 1.3, INK)], 6 * _DETAIL)
+        joint = Class(Text("Junction"), '"node_fid" IS NULL', [marker("circle", 1.3, INK)], 6 * _DETAIL_SCALE)
         return qml.renderer("marker", [joint], language)
     classes = [
-        Class(NODE_KINDS["manhole"], "\"gh_manhole\" != 'drop'", [marker("circle", 1.6, "#ffffff", INK)], 5 * _DETAIL),
+        Class(
+            NODE_KINDS["manhole"],
+            "\"gh_manhole\" != 'drop'",
+            [marker("circle", 1.6, "#ffffff", INK)],
+            5 * _DETAIL_SCALE,
+        ),
         Class(Text("Drop manhole"), "\"gh_manhole\" = 'drop'", [marker("circle", 2.2, AMBER, INK)]),
     ]
     invert = f"if(@map_scale < 2000, {decimal('gh_invert_m', 2, language)}, NULL)"
@@ -140,11 +145,11 @@ def fittings(language: Language) -> str:
 
     block = marker("square", 3.4, "#cfcac2", "#6f6a62", 0.2)
     classes = [
-        Class(Text("Thrust block"), '"block" IS NOT NULL', [block], _DETAIL),
-        Class(FITTING_KINDS["reducer"], "\"kind\" = 'reducer'", [marker("diamond", 2, "#ffffff", INK)], _DETAIL),
-        Class(FITTING_KINDS["valve"], "\"kind\" = 'valve'", _VALVE, _DETAIL),
-        beside("air_valve", "equilateral_triangle", 3.0, "#00a5c9", 0, 6 * _DETAIL),
-        beside("washout", "equilateral_triangle", 3.0, "#8d6e4f", 180, 6 * _DETAIL),
+        Class(Text("Thrust block"), '"block" IS NOT NULL', [block], _DETAIL_SCALE),
+        Class(FITTING_KINDS["reducer"], "\"kind\" = 'reducer'", [marker("diamond", 2, "#ffffff", INK)], _DETAIL_SCALE),
+        Class(FITTING_KINDS["valve"], "\"kind\" = 'valve'", _VALVE, _DETAIL_SCALE),
+        beside("air_valve", "equilateral_triangle", 3.0, "#00a5c9", 0, 6 * _DETAIL_SCALE),
+        beside("washout", "equilateral_triangle", 3.0, "#8d6e4f", 180, 6 * _DETAIL_SCALE),
         beside("relief", "diamond", 3.6, RED, 90, 0),
     ]
     named = 'if(@map_scale < 2000, "block", NULL)'
@@ -152,7 +157,7 @@ def fittings(language: Language) -> str:
 
 
 def findings(language: Language) -> str:
-    rings = {"error": (7.0, RED, 0.7, 0), "warning": (5.6, AMBER, 0.55, 0), "note": (4.4, GREY, 0.35, _DETAIL)}
+    rings = {"error": (7.0, RED, 0.7, 0), "warning": (5.6, AMBER, 0.55, 0), "note": (4.4, GREY, 0.35, _DETAIL_SCALE)}
     classes = [
         Class(
             SEVERITIES[severity], f"\"severity\" = '{severity}'", [marker("circle", size, CLEAR, colour, width)], scale

@@ -59,7 +59,7 @@ THEMES = {
     "fill": Theme(Text("Fill"), _PIPES, "gh_fill", 0, "%", (15, 30, 50, 70), _GOOD_TO_BAD, ("sewer",), 100),
     "depth": Theme(Text("Depth"), _PIPES, "gh_max_depth_m", 1, "m", (2, 3, 4, 5), _LOW_TO_HIGH, ("sewer",)),
     "surge": Theme(
-        Text("themes|Surge"),
+        Text("map theme|Surge"),
         _PIPES,
         "gh_max_pressure_m",
         0,

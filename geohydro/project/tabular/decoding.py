@@ -6,9 +6,10 @@ import unicodedata
 from pathlib import Path
 
 from geohydro.errors import refusal
+from geohydro.locale import Text, tr
 from geohydro.project import limits
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,7 +21,7 @@ _SAMPLE_BYTES = 2_000_000
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _HIGH = bytes(range(0x80, 0x100))
 _GREEK_WORD = re.compile(r"[Α-ΩΪΫΆΈΉΊΌΎΏA-Z]+|[Α-ΩΆΈΉΊΌΎΏA-Z]?[α-ρσ-ωάέήίόύώϊϋΐo]+ς?")
-_SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: CSV UTF-8)."
+_SAVE_AS_UTF8 = Text("Save the file as UTF-8 (in Excel: CSV UTF-8).")
 
 
 def known_encoding(name: str) -> str:
@@ -52,7 +53,7 @@ def encoding_of(raw: bytes, stated: str = "") -> str:
         return stated
     if len(foreign) > western / 4:
         return ""
-    page = "cp1252" if western else "cp1253"  # single letters, as in Κ7 or Φ110, are far more often Greek
+    page = "cp1252" if western else "cp1253"  # single letters, as in an id or a diameter sign, are far more often Greek
     return page if _decodes(raw, page) else ""
 
 
@@ -78,15 +79,15 @@ def _words(raw: bytes) -> tuple[list[bytes], int]:
         if len(word) - latin > max(latin, 1):
             foreign.append(word)
         elif latin >= 2 and not word.isascii() and word[-1] not in b"\xb2\xb3\xb0" and word[0] not in b"\x80\xd6\xd8":
-            western += word[-1] not in b"\xd6\xd8"  # m³, €/m, Φ and Ø are no accents
+            western += word[-1] not in b"\xd6\xd8"  # units and diameter signs are not accents
     return foreign, western
 
 
 def _is_greek(word: str) -> bool:
     """Other alphabets read as Greek give too few vowels, and capitals, final sigmas and accents in wrong places."""
     letters = unicodedata.normalize("NFD", word).casefold()
-    is_spoken = len(word) < 4 or 4 * sum(map(letters.count, "αεηιουωaehioy")) >= len(word)
-    return bool(_GREEK_WORD.fullmatch(word)) and is_spoken and letters.count("\u0301") <= 1
+    has_vowels = len(word) < 4 or 4 * sum(map(letters.count, "αεηιουωaehioy")) >= len(word)
+    return bool(_GREEK_WORD.fullmatch(word)) and has_vowels and letters.count("\u0301") <= 1
 
 
 def guess_notes(path: Path, used: str, given: str = "") -> list[str]:
@@ -94,8 +95,12 @@ def guess_notes(path: Path, used: str, given: str = "") -> list[str]:
     if given or not used or used.startswith("utf"):
         return []
     return [
-        f"The text of {path.name} was read as {used}, which is a guess. If its letters are garbled, import it again "
-        "with --encoding and its code page, such as cp1251, cp1250 or big5."
+        tr(
+            "The text of {file} was read as {encoding}, which is a guess. If its letters are garbled, import it again "
+            "with {option.encoding} and its code page, such as cp1251, cp1250 or big5.",
+            file=path.name,
+            encoding=used,
+        )
     ]
 
 
@@ -105,12 +110,14 @@ def read_bytes(path: Path, limit: str) -> bytes:
         limits.file_within(limit, path)
         return path.read_bytes()
     except OSError as error:
-        raise refusal(f"The file cannot be read ({error.strerror}).", "Close it in other programs.", path) from error
+        raise refusal(
+            tr("The file cannot be read ({error}).", error=error.strerror), tr("Close it in other programs."), path
+        ) from error
 
 
 def decode(raw: bytes, path: Path, encoding: str = "") -> tuple[str, str]:
     """The text of a file, with `\\n` between its lines, and its encoding. A byte-order mark wins over `encoding`."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), encoding)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), encoding)
     if not encoding and (nulls := raw[:400].count(0)) > len(raw[:400]) / 5:
         encoding = "utf-16-le" if raw[1:400:2].count(0) > nulls / 2 else "utf-16-be"
     encoding = encoding or encoding_of(raw)
@@ -118,11 +125,22 @@ def decode(raw: bytes, path: Path, encoding: str = "") -> tuple[str, str]:
         text = raw.decode(encoding or "utf-8")
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        cause = f"is not {encoding} text" if encoding else "is neither in UTF-8 nor in a Greek or Western code page"
-        remedy = f"{_SAVE_AS_UTF8} For a source of `import`, you may name its code page with --encoding instead."
-        raise refusal(f"Line {line} {cause}.", remedy, path) from error
+        if encoding:
+            message = tr("Line {line} is not {encoding} text.", line=line, encoding=encoding)
+        else:
+            message = tr("Line {line} is neither in UTF-8 nor in a Greek or Western code page.", line=line)
+        remedy = tr(
+            "{save_as_utf8} For a source of `{action.import}`, you may name its code page with {option.encoding} "
+            "instead.",
+            save_as_utf8=_SAVE_AS_UTF8,
+        )
+        raise refusal(message, remedy, path) from error
     text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if (at := text.find("\0")) >= 0:
         line = text.count("\n", 0, at) + 1
-        raise refusal(f"Line {line} holds a NUL character: the file is not text, or is damaged.", _SAVE_AS_UTF8, path)
+        raise refusal(
+            tr("Line {line} holds a NUL character: the file is not text, or is damaged.", line=line),
+            _SAVE_AS_UTF8.say(),
+            path,
+        )
     return text, encoding

@@ -1,4 +1,4 @@
-"""Pipes as drawings and registers label them: `Φ110`, `DN 110`, `4"`, `PVC PN10 Ø63`, `PE100 Φ110x6,6 10 atm`."""
+"""Pipes as drawings and registers label them: `Ø110`, `DN 110`, `4"`, `PVC PN10 Ø63`, `PE100 Ø110x6,6 10 atm`."""
 
 import csv
 import re
@@ -12,12 +12,13 @@ from geohydro.spelling import folded
 
 INCH_MM = 25.4
 _NUMBER = r"(?:[0-9]{1,4}(?:[.,][0-9]{1,2})?)(?![0-9]|[.,][0-9])"
-_APART = r"(?<![^\W\d_])"
-_SIGN = rf"(?:[ΦØ⌀∅ϕФÖΨ]|{_APART}(?:DN|DΝ|OD|ND|D))\s*[=:.]?\s*"  # Ö and Ψ are Φ and Ø in each other's code page
+_NOT_AFTER_LETTER = r"(?<![^\W\d_])"
+_SIGN = rf"(?:[ΦØ⌀∅ϕФÖΨ]|{_NOT_AFTER_LETTER}(?:DN|DΝ|OD|ND|D))\s*[=:.]?\s*"
+"""The sign of a diameter. The last two in the brackets are the usual two, read in each other's code page."""
 _WALL = rf"(?:\s*[xχ×*]\s*(?P<wall_mm>{_NUMBER}))?(?:\s*(?:mm|χιλ\.?|χλστ\.?))?"
 _FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4"}
 _CLASSES = (
-    re.compile(rf"{_APART}[PΡ][NΝ]\s*[=:]?\s*(?P<pn_bar>{_NUMBER})(?:\s*(?:atm|bar|ατμ)\.?)?", re.I),
+    re.compile(rf"{_NOT_AFTER_LETTER}[PΡ][NΝ]\s*[=:]?\s*(?P<pn_bar>{_NUMBER})(?:\s*(?:atm|bar|ατμ)\.?)?", re.I),
     re.compile(rf"(?<![0-9.,])(?P<pn_bar>{_NUMBER})\s*(?:atm|at|bar|ατμ|ατ)\b\.?", re.I),
 )
 _SIZES = (
@@ -57,7 +58,7 @@ class Label:
 
 
 def material_names(rows: Any) -> dict[str, str]:
-    """For each folded name and alias in some rows of the materials sheet, the material."""
+    """For each folded name and alias in some rows of the table of materials, the material."""
     return {
         folded(name): row["material"]
         for row in rows

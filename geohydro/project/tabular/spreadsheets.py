@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from geohydro.errors import InputError, refusal
+from geohydro.locale import Text, tr
 from geohydro.project import limits
 from geohydro.project.tabular import units
 from geohydro.project.tabular.decoding import decode, read_bytes
@@ -29,7 +30,8 @@ _TOP_ROWS = 50
 _SEPARATORS = ",;\t|"
 _TOTALS = {folded(word) for word in ("total", "totals", "sum", "grand total", "σύνολο", "σύνολα", "άθροισμα")}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_UNCOMPUTED = "a formula that was never computed"
+_UNCOMPUTED = Text("a formula that was never computed")
+"""Takes the place of such a cell, so that the refusal of its value says what is wrong."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Grid:
     """One table. `cells` has its headings as columns, the numbers of its rows as index, and None for an empty cell."""
 
     name: str
-    """That of the sheet, or of the file."""
+    """The name of the workbook's sheet, or of the file."""
     cells: pd.DataFrame
     known: int
     """How many of its headings the caller knows."""
@@ -46,21 +48,23 @@ class Grid:
     encoding: str = ""
 
 
-def read_grids(path: Path, knows: Knows, encoding: str = "") -> list[Grid]:
+def read_grids(path: Path, is_heading: Knows, encoding: str = "") -> list[Grid]:
     """The table of a text file, or those of a workbook's visible sheets."""
     raw = read_bytes(path, "MB in a table")
     if raw.startswith(_OLD_WORKBOOK):
-        raise refusal("The workbook is in Excel's old format, or has a password.", "Save it as plain .xlsx.", path)
+        raise refusal(
+            tr("The workbook is in Excel's old format, or has a password."), tr("Save it as plain .xlsx."), path
+        )
     if raw.startswith(b"PK\x03\x04"):
-        return [Grid(name, *_table(rows, knows, path)) for name, rows in _sheets(raw, path) if rows]
+        return [Grid(name, *_table(rows, is_heading, path)) for name, rows in _sheets(raw, path) if rows]
     text, encoding = decode(raw, path, encoding)
     limits.within("rows", text.count("\n") - _TOP_ROWS, path)
-    separator = _separator(text, knows)
+    separator = _separator(text, is_heading)
     limits.within("cells", text.count(separator), path)
     rows = _filled(_lines(text, separator, path))
     if not rows:
         return []
-    return [Grid(path.stem, *_table(rows, knows, path, separator), "." * (separator == ","), encoding)]
+    return [Grid(path.stem, *_table(rows, is_heading, path, separator), "." * (separator == ","), encoding)]
 
 
 def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> _Rows:
@@ -71,14 +75,14 @@ def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> _Rows:
     return [(number, row) for number, row in cleaned if row.count(None) < len(row)]
 
 
-def _separator(text: str, knows: Knows) -> str:
+def _separator(text: str, is_heading: Knows) -> str:
     if found := re.match(rf'"?sep=([{_SEPARATORS}])', text, re.I):
         return found[1]
     lines = list(islice((line for line in io.StringIO(text[:200_000]) if line.strip()), _TOP_ROWS))
 
     def fitness(separator: str) -> tuple[int, int]:
         rows = [[cell.strip(' "\n') for cell in line.split(separator)] for line in lines]
-        return max((_known(row, knows) for row in rows), default=0), sum(len(row) > 1 for row in rows)
+        return max((_count_headings(row, is_heading) for row in rows), default=0), sum(len(row) > 1 for row in rows)
 
     return max(filter(text.__contains__, _SEPARATORS), key=fitness, default=",")
 
@@ -93,8 +97,10 @@ def _lines(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[st
                 yield number, row
             number = reader.line_num + 1
     except csv.Error as error:
-        remedy = 'Close the quotes; write a quote within them as "".'
-        raise refusal(f"Line {number} has a quotation mark out of place ({error}).", remedy, path) from error
+        remedy = tr('Close the quotes; write a quote within them as "".')
+        raise refusal(
+            tr("Line {line} has a quotation mark out of place ({error}).", line=number, error=error), remedy, path
+        ) from error
 
 
 def _sheets(raw: bytes, path: Path) -> list[tuple[str, _Rows]]:
@@ -102,12 +108,15 @@ def _sheets(raw: bytes, path: Path) -> list[tuple[str, _Rows]]:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             limits.within("MB in a layer's file", sum(part.file_size for part in archive.infolist()) / 1e6, path)
         sheets = _workbook(raw, path, computed=False)
-        if any(_UNCOMPUTED in row for _, rows in sheets for _, row in rows):
+        uncomputed = _UNCOMPUTED.say()
+        if any(uncomputed in row for _, rows in sheets for _, row in rows):
             sheets = _workbook(raw, path, computed=True, formulas=sheets)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part makes its parsers raise
-        raise refusal(f"The workbook cannot be read ({error}).", "Save it again as .xlsx or CSV.", path) from error
+        raise refusal(
+            tr("The workbook cannot be read ({error}).", error=error), tr("Save it again as .xlsx or CSV."), path
+        ) from error
     return [(name, _filled(rows)) for name, rows in sheets]
 
 
@@ -116,6 +125,7 @@ def _workbook(raw: bytes, path: Path, computed: bool, formulas: Any = None) -> l
     import openpyxl
 
     sheets: list[tuple[str, _Rows]] = []
+    uncomputed = _UNCOMPUTED.say()
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=computed)
         for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
@@ -125,23 +135,23 @@ def _workbook(raw: bytes, path: Path, computed: bool, formulas: Any = None) -> l
             for number, row in enumerate(sheet.iter_rows(), 1):
                 count += len(row)
                 limits.within("cells", count + number, path)
-                values = [_UNCOMPUTED if cell.data_type == "f" else cell.value for cell in row]
+                values = [uncomputed if cell.data_type == "f" else cell.value for cell in row]
                 for at, mark in enumerate(formulas[len(sheets)][1][number - 1][1] if computed else ()):
-                    if mark == _UNCOMPUTED and values[at] is None and row[at].data_type == "n":
+                    if mark == uncomputed and values[at] is None and row[at].data_type == "n":
                         values[at] = mark
                 rows.append((number, values))
             sheets.append((sheet.title, rows))
     return sheets
 
 
-def _known(row: list[Any], knows: Knows) -> int:
-    return len({cell for cell in row if isinstance(cell, str) and not cell[:1].isdigit() and knows(cell)})
+def _count_headings(row: list[Any], is_heading: Knows) -> int:
+    return len({cell for cell in row if isinstance(cell, str) and not cell[:1].isdigit() and is_heading(cell)})
 
 
-def _table(rows: _Rows, knows: Knows, path: Path, separator: str = "") -> tuple[pd.DataFrame, int]:
+def _table(rows: _Rows, is_heading: Knows, path: Path, separator: str = "") -> tuple[pd.DataFrame, int]:
     """The cells under the header, and how many of its headings are known."""
     top = [row for _, row in rows[:_TOP_ROWS]]
-    fitness = [(_known(row, knows), sum(isinstance(cell, str) for cell in row)) for row in top]
+    fitness = [(_count_headings(row, is_heading), sum(isinstance(cell, str) for cell in row)) for row in top]
     widest = max(len(row) - row.count(None) for row in top)
     candidates = [at for at, row in enumerate(top) if len(row) - row.count(None) >= min(widest, 2)]
     at = max(candidates, key=lambda at: (fitness[at][0], 0 if fitness[at][0] else fitness[at][1]))
@@ -149,8 +159,16 @@ def _table(rows: _Rows, knows: Knows, path: Path, separator: str = "") -> tuple[
     limits.within("rows", len(body), path)
     for number, row in body if separator else ():
         if len(row) > len(header) and (separator == "," or any(row[len(header) :])):
-            remedy = "Write decimals with a point, or separate the cells with semicolons; quote a text that holds one."
-            message = f"Line {number} has {len(row)} cells between {separator!r}, and the header has {len(header)}."
+            remedy = tr(
+                "Write decimals with a point, or separate the cells with semicolons; quote a text that holds one."
+            )
+            message = tr(
+                "Line {line} has {cells} cells between {separator!r}, and the header has {headings}.",
+                line=number,
+                cells=len(row),
+                separator=separator,
+                headings=len(header),
+            )
             raise refusal(message, remedy, path)
     if body and _is_units(body[0][1]):
         for column, unit in enumerate(body.pop(0)[1][: len(header)]):
