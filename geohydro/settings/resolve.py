@@ -1,7 +1,7 @@
 """Merging the values that a project stores and a user gives, and checking them as settings."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sized
 from difflib import get_close_matches
 from functools import reduce
 from typing import Any
@@ -89,7 +89,13 @@ def resolve(values: Mapping[str, Any]) -> Settings:
     try:
         return Settings.model_validate(_without_empty(values))
     except ValidationError as error:
-        raise InputError(_problem(detail) for detail in error.errors()) from None
+        raise InputError(_problem(detail) for detail in error.errors() if not _is_side_effect(detail)) from None
+
+
+def _is_side_effect(detail: Any) -> bool:
+    """Pydantic also calls a list too short when it is long enough, but its items were refused."""
+    given = detail["input"]
+    return detail["type"] == "too_short" and isinstance(given, Sized) and len(given) >= detail["ctx"]["min_length"]
 
 
 def _problem(detail: Any) -> Problem:
