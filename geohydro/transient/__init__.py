@@ -1,5 +1,7 @@
 """Water hammer by the method of characteristics.
 
-`model`, `steady`, `grid`, `kernel`, `simulate` and `vessels` are the solver: arrays in and out, in SI units. The other
-modules take a stored design to it, and its outcome to tables and findings.
+The entry point is `api.simulate_transients`. It takes a `DesignedNetwork` in memory, and knows nothing of projects.
+
+`model`, `steady`, `grid`, `kernel` and `simulate` are the solver, which takes and gives arrays in SI units. The other
+modules turn a design into its models and events, and the runs into tables and findings.
 """

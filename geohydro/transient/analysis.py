@@ -1,4 +1,4 @@
-"""The events of a whole design, run side by side on the cores."""
+"""Runs the events of a whole design, several at a time."""
 
 import os
 from collections.abc import Callable, Collection, Iterator
@@ -11,30 +11,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohydro.errors import InputError, Problem, refusal
-from geohydro.locale import Text
+from geohydro.errors import InputError, Problem
+from geohydro.locale import Text, tr
 from geohydro.progress import Progress, part
 from geohydro.transient import events, remarks
-from geohydro.transient.devices import inertia, network
+from geohydro.transient.designed_network import DesignedNetwork
+from geohydro.transient.devices import inertia, network_model
 from geohydro.transient.envelope import Envelope
 from geohydro.transient.events import Event
 from geohydro.transient.model import Unsolvable
 from geohydro.transient.network_models import NetworkModel, Remark, parts
 from geohydro.transient.simulate import Run
 from geohydro.transient.simulation_setup import SimulationSetup, designed_vessels
-from geohydro.transient.stored import Stored
 from geohydro.transient.tanks import TANK_TYPES, may_be_tank
-from geohydro.transient.vessels import Sizing, charged, sized
+from geohydro.transient.vessels import Sizing, sized, with_charged_vessels
 
-_MOST_TRIPS_DRAWN = 8
+_MOST_TRIPS_PLOTTED = 8
 _LEAST_LENGTH_M = 1.0
 
 
 @dataclass
-class Part:
-    """One network, and what the study has found in it so far. `results` has the figures of each event that ran."""
+class Subnetwork:
+    """One connected network of the design, and what has been found in it so far.
 
-    bench: SimulationSetup
+    `results` has the figures of each event that ran, by its position in `events`.
+    """
+
+    setup: SimulationSetup
     events: list[Event]
     trips: list[Event]
     vessels: pd.DataFrame
@@ -42,142 +45,152 @@ class Part:
     results: dict[int, dict[str, Any]] = field(default_factory=dict)
     most_air: dict[int, float] = field(default_factory=dict)
     sizings: list[Sizing] = field(default_factory=list)
-    courses: dict[int, tuple[list[int], Run]] = field(default_factory=dict)
-    """Of the governing events: the nodes that were probed, and the run."""
+    series: dict[int, tuple[list[int], Run]] = field(default_factory=dict)
+    """For each governing event, the nodes whose heads were recorded over time, and the run that recorded them."""
 
 
 @dataclass
 class TransientAnalysis:
-    """`failures` are the name of an event, its node and why it did not run. `passed_over` closures were not tried."""
+    """All the runs of a design. Each of `failures` has the name of an event, its node, and why it did not run."""
 
-    parts: list[Part] = field(default_factory=list)
+    parts: list[Subnetwork] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
-    failures: list[tuple[str, str | None, Text]] = field(default_factory=list)
-    passed_over: int = 0
+    failures: list[tuple[str | Text, str | None, Text]] = field(default_factory=list)
+    closures_not_run: int = 0
 
 
-def analyse(stored: Stored, asked: Collection[str], jobs: int | None, progress: Progress) -> TransientAnalysis:
+def analyse(design: DesignedNetwork, asked: Collection[str], jobs: int | None, progress: Progress) -> TransientAnalysis:
     """Run the events at the nodes that are `asked` for; with none, every pump trip and the worst closures."""
-    if problems := _faults(stored):
+    if problems := _input_problems(design):
         raise InputError(problems)
     progress("steady state", 0.0)
-    found = TransientAnalysis()
-    for links in parts(stored):
-        net = network(links, stored)
+    analysis = TransientAnalysis()
+    for links in parts(design):
+        network = network_model(links, design)
         try:
-            _plan(found, net, stored, asked)
+            _add_network(analysis, network, design, asked)
         except Unsolvable as error:
-            found.failures.append((f"network of {net.ids[0]}", net.ids[0], error.args[0]))
-    _refuse_unknown(found, stored, asked)
+            analysis.failures.append((Text("network of {node}", node=network.ids[0]), network.ids[0], error.args[0]))
+    _refuse_unknown(analysis, design, asked)
 
     with _pool(jobs) as pool:
-        for one, bench in _each(pool, _charged, found.parts, part(progress, 0.05, 0.15), "air vessels"):
-            one.bench = one.bench if isinstance(bench, Unsolvable) else bench
-        tasks = [(one, number) for one in found.parts for number in range(len(one.events))]
-        for (one, number), run in _each(pool, _run, tasks, part(progress, 0.15, 0.7), "events"):
-            _take(found, one, number, run)
-        found.parts = [one for one in found.parts if one.results]
-        if not found.parts:
-            raise InputError(_nothing_ran(found, stored))
-        found.remarks += _vessels_left_out(found, stored) if not asked else []
-        found.remarks += _fields_without_vessel(stored)
-        trips = [task for one in found.parts for task in _to_size(found, one)]
-        for (one, trip), sizing in _each(pool, _sized, trips, part(progress, 0.7, 0.9), "size vessels"):
+        for subnetwork, setup in _run_each(pool, _charged, analysis.parts, part(progress, 0.05, 0.15), "air vessels"):
+            subnetwork.setup = subnetwork.setup if isinstance(setup, Unsolvable) else setup
+        tasks = [(subnetwork, number) for subnetwork in analysis.parts for number in range(len(subnetwork.events))]
+        for (subnetwork, number), run in _run_each(pool, _run, tasks, part(progress, 0.15, 0.7), "events"):
+            _record_run(analysis, subnetwork, number, run)
+        analysis.parts = [subnetwork for subnetwork in analysis.parts if subnetwork.results]
+        if not analysis.parts:
+            raise InputError(_why_nothing_ran(analysis, design))
+        analysis.remarks += _vessels_left_out(analysis, design) if not asked else []
+        analysis.remarks += _fields_without_vessel(design)
+        trips = [task for subnetwork in analysis.parts for task in _to_size(analysis, subnetwork)]
+        for (subnetwork, trip), sizing in _run_each(pool, _sized, trips, part(progress, 0.7, 0.9), "size vessels"):
             if isinstance(sizing, Unsolvable):
-                found.failures.append((trip.name, one.bench.net.ids[trip.node], sizing.args[0]))
+                analysis.failures.append((trip.name, subnetwork.setup.network.ids[trip.node], sizing.args[0]))
             else:
-                one.sizings.append(sizing)
-        for (one, number), course in _each(
-            pool, _course, _governing(found, bool(asked)), part(progress, 0.9, 1), "plots"
+                subnetwork.sizings.append(sizing)
+        for (subnetwork, number), course in _run_each(
+            pool, _time_series, _governing(analysis, bool(asked)), part(progress, 0.9, 1), "plots"
         ):
-            one.courses[number] = course
-    return found
+            subnetwork.series[number] = course
+    return analysis
 
 
-def _faults(stored: Stored) -> list[Problem]:
-    """Of the fields that no design reads."""
-    nodes, problems = stored.drawn_nodes, []
+def _input_problems(design: DesignedNetwork) -> list[Problem]:
+    """The faults of the fields that only the simulation reads, which the design has therefore not checked."""
+    nodes, problems = design.nodes[design.nodes["node_fid"].notna()].sort_values("node_fid"), []
 
-    def fault(node: Any, field: str, message: str, remedy: str) -> None:
-        problems.append(Problem(message, remedy, None, "nodes", node.id, int(node.fid), field))
+    def add(node: Any, field: str, message: str, remedy: str) -> None:
+        problems.append(Problem(message, remedy, None, "nodes", node.id, int(node.node_fid), field))
 
-    for node in nodes[nodes.reindex(columns=["closure_curve"])["closure_curve"].notna()].itertuples():
+    for node in nodes[nodes["closure_curve"].notna()].itertuples():
         try:
             events.parse_curve(node.closure_curve)
         except ValueError as error:
-            fault(node, "closure_curve", f"The curve cannot be used: {error}.", "Write it as 0.2:0.3; 0.6:0.1.")
-    for node in nodes[nodes["vessel_air_l"] >= stored.vessels.reindex(nodes["id"]).to_numpy()].itertuples():
-        fault(node, "vessel_air_l", "The air leaves no room for water.", "Give less than the volume of the vessel.")
-    for node in nodes[nodes.reindex(columns=["delivery_type"])["delivery_type"].isin(TANK_TYPES)].itertuples():
-        if node.id in stored.nodes.index and not may_be_tank(stored.nodes.loc[[node.id]]).item():
-            remedy = "Give a junction its `demand_lps`, and its level as `required_head_m`; or empty `delivery_type`."
-            fault(node, "delivery_type", "The node cannot be a delivery tank.", remedy)
+            message = tr("The curve cannot be used: {reason}.", reason=str(error))
+            add(node, "closure_curve", message, tr("Write it as 0.2:0.3; 0.6:0.1."))
+    for node in nodes[nodes["vessel_air_l"] >= design.vessels.reindex(nodes["id"]).to_numpy()].itertuples():
+        remedy = tr("Give less than the volume of the vessel.")
+        add(node, "vessel_air_l", tr("The air leaves no room for water."), remedy)
+    for node in nodes[nodes["delivery_type"].isin(TANK_TYPES) & ~may_be_tank(nodes)].itertuples():
+        remedy = tr(
+            "Give a junction its `{field.demand_lps}`, and its level as `{field.required_head_m}`; or empty "
+            "`{field.delivery_type}`."
+        )
+        add(node, "delivery_type", tr("The node cannot be a delivery tank."), remedy)
     return problems
 
 
-def _plan(found: TransientAnalysis, net: NetworkModel, stored: Stored, asked: Collection[str]) -> None:
+def _add_network(
+    analysis: TransientAnalysis, network: NetworkModel, design: DesignedNetwork, asked: Collection[str]
+) -> None:
     """Add a network with its events, or remark on why it has none."""
-    first = int(net.segment[0])
-    if net.model.pipes["length"].sum() < _LEAST_LENGTH_M:
-        found.remarks.append(Remark(remarks.TOO_SHORT, segment=first, left_out=True))
+    first = int(network.segment[0])
+    if network.model.pipes["length"].sum() < _LEAST_LENGTH_M:
+        analysis.remarks.append(Remark(remarks.TOO_SHORT, segment=first, left_out=True))
         return
-    if not net.model.held.any():
-        found.remarks.append(Remark(remarks.NO_SOURCE, segment=first, left_out=True))
+    if not network.model.held.any():
+        analysis.remarks.append(Remark(remarks.NO_SOURCE, segment=first, left_out=True))
         return
-    at_work = events.at_work(net, stored)
-    trips = events.trips(net, at_work[1], stored)
-    closures, more = events.closures(net, at_work[1], stored, asked)
+    working_state = events.working_state(network, design)
+    trips = events.trips(network, working_state[1], design)
+    closures, more = events.closures(network, working_state[1], design, asked)
     chosen = [trip for trip in trips if not asked or set(trip.names) & set(asked)]
-    chosen += events.with_starts(closures, net, stored)
-    found.passed_over += more
+    chosen += events.with_starts(closures, network, design)
+    analysis.closures_not_run += more
     if not chosen:
         return
-    bench = SimulationSetup.of(net, at_work, chosen, stored)
-    envelope = Envelope(bench.stations, len(net.ids))
-    found.parts.append(Part(bench, chosen, trips, designed_vessels(net, stored), envelope))
-    classless = bench.stations.segment[np.isinf(bench.stations.most)][:1].tolist()
-    found.remarks += [*net.remarks, *(Remark(remarks.NO_CLASS, segment=row, left_out=True) for row in classless)]
+    setup = SimulationSetup.of(network, working_state, chosen, design)
+    envelope = Envelope(setup.stations, len(network.ids))
+    analysis.parts.append(Subnetwork(setup, chosen, trips, designed_vessels(network, design), envelope))
+    classless = setup.stations.segment[np.isinf(setup.stations.max_allowed)][:1].tolist()
+    analysis.remarks += [*network.remarks, *(Remark(remarks.NO_CLASS, segment=row, left_out=True) for row in classless)]
     tripping = {pump for event in chosen for pump in event.pumps}
-    for pump in net.pumps:
-        id = net.ids[pump.node]
-        found.remarks += [Remark(remarks.USUAL_CURVE, id)] * int(pump.regulated)
-        found.remarks += [Remark(remarks.NO_INERTIA, id)] * int(
-            pump in tripping and not inertia(stored.nodes.loc[id], stored)
+    for pump in network.pumps:
+        id = network.ids[pump.node]
+        analysis.remarks += [Remark(remarks.USUAL_CURVE, id)] * int(pump.regulated)
+        analysis.remarks += [Remark(remarks.NO_INERTIA, id)] * int(
+            pump in tripping and not inertia(design.nodes.loc[id], design)
         )
-    if stored.settings.system == "irrigation" and stored.settings.irrigation.demand == "clement":
-        found.remarks.append(Remark(remarks.ON_DEMAND, net.ids[0]))
+    if design.settings.system == "irrigation" and design.settings.irrigation.demand == "clement":
+        analysis.remarks.append(Remark(remarks.ON_DEMAND, network.ids[0]))
 
 
-def _refuse_unknown(found: TransientAnalysis, stored: Stored, asked: Collection[str]) -> None:
-    known = {name for one in found.parts for event in one.events for name in event.names}
+def _refuse_unknown(analysis: TransientAnalysis, design: DesignedNetwork, asked: Collection[str]) -> None:
+    known = {name for subnetwork in analysis.parts for event in subnetwork.events for name in event.names}
     problems = []
     for name in dict.fromkeys(asked):
-        if name in stored.nodes.index and name not in known:
-            remedy = "Name a running pump, a hydrant or a valve, or give the node `cut_flow_lps`."
-            problems.append(Problem("No flow can be stopped at this node.", remedy, layer="nodes", feature=name))
+        if name in design.nodes.index and name not in known:
+            remedy = tr("Name a running pump, a hydrant or a valve, or give the node `{field.cut_flow_lps}`.")
+            problems.append(Problem(tr("No flow can be stopped at this node."), remedy, layer="nodes", feature=name))
         elif name not in known:
-            problems.append(Problem(f"The design has no node {name!r}.", "Give --event an id of `gh_junctions`."))
+            remedy = tr("Give {option.event} an id of `{layer.gh_junctions}`.")
+            problems.append(Problem(tr("The design has no node {name!r}.", name=name), remedy))
     if problems:
-        raise InputError([*problems, *(_nothing_ran(found, stored) if found.failures else ())])
+        raise InputError([*problems, *(_why_nothing_ran(analysis, design) if analysis.failures else ())])
 
 
-def _nothing_ran(found: TransientAnalysis, stored: Stored) -> tuple[Problem, ...]:
-    if found.failures:
-        remedy = "Mend the errors of the design, or change the settings under [transient]."
-        return tuple(Problem(f"'{name}' cannot be simulated: {why.en}.", remedy) for name, _, why in found.failures)
-    if skipped := [one for one in found.remarks if one.what in (remarks.TOO_SHORT, remarks.NO_SOURCE)]:
-        remedy, pipes = (
-            "There is no water hammer to work out unless its levels or its feed change.",
-            stored.segments["pipe"],
-        )
-        return tuple(Problem(one.what.en, remedy, layer="pipes", feature=pipes[one.segment]) for one in skipped)
-    remedy = "It needs a running pump, a hydrant, a valve or a node with `cut_flow_lps`, on pipes under pressure."
-    return refusal("The design has no event to simulate.", remedy).problems
+def _why_nothing_ran(analysis: TransientAnalysis, design: DesignedNetwork) -> list[Problem]:
+    if analysis.failures:
+        remedy = tr("Mend the errors of the design, or change the settings under [transient].")
+        return [
+            Problem(tr("'{event}' cannot be simulated: {reason}.", event=name, reason=reason), remedy)
+            for name, _, reason in analysis.failures
+        ]
+    if skipped := [remark for remark in analysis.remarks if remark.what in (remarks.TOO_SHORT, remarks.NO_SOURCE)]:
+        remedy = tr("There is no water hammer to work out unless its levels or its feed change.")
+        pipes = design.segments["pipe"]
+        return [Problem(remark.what.say(), remedy, layer="pipes", feature=pipes[remark.segment]) for remark in skipped]
+    remedy = tr(
+        "It needs a running pump, a hydrant, a valve or a node with `{field.cut_flow_lps}`, on pipes under pressure."
+    )
+    return [Problem(tr("The design has no event to simulate."), remedy)]
 
 
 @contextmanager
 def _pool(jobs: int | None) -> Iterator[ThreadPoolExecutor]:
-    """Threads, since the kernel lets go of the interpreter. An interruption drops the events that have not begun."""
+    """Threads suffice, since the kernel releases the GIL. An interruption drops the events not yet begun."""
     pool = ThreadPoolExecutor(jobs or os.cpu_count())
     try:
         yield pool
@@ -185,14 +198,14 @@ def _pool(jobs: int | None) -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
-def _each(
+def _run_each(
     pool: ThreadPoolExecutor, work: Callable[[Any], Any], tasks: list[Any], progress: Progress, step: str
 ) -> Iterator[tuple[Any, Any]]:
-    """Each task in order, with its outcome or the `Unsolvable` that it raised."""
+    """Each task in order, with its result or the `Unsolvable` that it raised."""
     progress(step, 0.0)
-    for done, outcome in enumerate(pool.map(partial(_attempt, work), tasks)):
+    for done, result in enumerate(pool.map(partial(_attempt, work), tasks)):
         progress(step, (done + 1) / len(tasks))
-        yield tasks[done], outcome
+        yield tasks[done], result
 
 
 def _attempt(work: Callable[[Any], Any], task: Any) -> Any:
@@ -202,55 +215,56 @@ def _attempt(work: Callable[[Any], Any], task: Any) -> Any:
         return error
 
 
-def _charged(one: Part) -> SimulationSetup:
-    return charged(one.bench, one.vessels, one.trips)
+def _charged(subnetwork: Subnetwork) -> SimulationSetup:
+    return with_charged_vessels(subnetwork.setup, subnetwork.vessels, subnetwork.trips)
 
 
-def _run(task: tuple[Part, int]) -> Run:
-    return task[0].bench.run(task[0].events[task[1]])
+def _run(task: tuple[Subnetwork, int]) -> Run:
+    return task[0].setup.run(task[0].events[task[1]])
 
 
-def _sized(task: tuple[Part, Event]) -> Sizing:
-    return sized(task[0].bench, task[1])
+def _sized(task: tuple[Subnetwork, Event]) -> Sizing:
+    return sized(task[0].setup, task[1])
 
 
-def _take(found: TransientAnalysis, one: Part, number: int, run: Run | Unsolvable) -> None:
-    event, net = one.events[number], one.bench.net
+def _record_run(analysis: TransientAnalysis, subnetwork: Subnetwork, number: int, run: Run | Unsolvable) -> None:
+    """Add a run to the envelope and the results of its network, or note why it failed."""
+    event, network = subnetwork.events[number], subnetwork.setup.network
     if isinstance(run, Unsolvable):
-        found.failures.append((event.name, net.ids[event.node], run.args[0]))
+        analysis.failures.append((event.name, network.ids[event.node], run.args[0]))
         return
-    high, low = one.envelope.add(number, run)
+    high, low = subnetwork.envelope.add(number, run)
     node, start = run.nodes[event.node], run.start[event.node]
-    one.results[number] = {
+    subnetwork.results[number] = {
         "rise_m": node["highest"] - start,
         "drop_m": start - node["lowest"],
         "max_pressure_m": high.max(),
         "max_station": int(high.argmax()),
         "min_pressure_m": low.min(),
         "min_station": int(low.argmin()),
-        "of_class": (high / one.bench.stations.most).max(),
+        "of_class": (high / subnetwork.setup.stations.max_allowed).max(),
         "duration_s": run.duration,
         "settled": run.settled,
         "missed_m": run.missed,
         "needed_s": run.needed,
     }
-    sucked = (run.nodes["air_inlet"] > 0) & (run.nodes["lowest"] < run.nodes["level"]) & np.isnan(run.nodes["held"])
-    opened = np.setdiff1d(np.flatnonzero(sucked), [tank.node for tank in net.tanks])
-    beside = np.isin(net.model.pipes["start"], opened) | np.isin(net.model.pipes["end"], opened)
-    if beside.any() and not any(remark.what == remarks.AIR_VALVES for remark in found.remarks):
-        found.remarks.append(Remark(remarks.AIR_VALVES, segment=int(net.segment[beside.argmax()])))
-    for row in one.vessels.index:
-        one.most_air[row] = max(one.most_air.get(row, 0.0), run.nodes["most_air"][row])
+    draws_air = (run.nodes["air_inlet"] > 0) & (run.nodes["lowest"] < run.nodes["level"]) & np.isnan(run.nodes["held"])
+    opened = np.setdiff1d(np.flatnonzero(draws_air), [tank.node for tank in network.tanks])
+    beside = np.isin(network.model.pipes["start"], opened) | np.isin(network.model.pipes["end"], opened)
+    if beside.any() and not any(remark.what == remarks.AIR_VALVES for remark in analysis.remarks):
+        analysis.remarks.append(Remark(remarks.AIR_VALVES, segment=int(network.segment[beside.argmax()])))
+    for row in subnetwork.vessels.index:
+        subnetwork.most_air[row] = max(subnetwork.most_air.get(row, 0.0), run.nodes["most_air"][row])
 
 
-def _vessels_left_out(found: TransientAnalysis, stored: Stored) -> list[Remark]:
-    simulated = {one.bench.net.ids[row] for one in found.parts for row in one.vessels.index}
-    return [Remark(remarks.VESSEL_LEFT_OUT, id, left_out=True) for id in stored.vessels.index if id not in simulated]
+def _vessels_left_out(analysis: TransientAnalysis, design: DesignedNetwork) -> list[Remark]:
+    simulated = {subnetwork.setup.network.ids[row] for subnetwork in analysis.parts for row in subnetwork.vessels.index}
+    return [Remark(remarks.VESSEL_LEFT_OUT, id, left_out=True) for id in design.vessels.index if id not in simulated]
 
 
-def _fields_without_vessel(stored: Stored) -> list[Remark]:
+def _fields_without_vessel(design: DesignedNetwork) -> list[Remark]:
     """The nodes whose fields describe a vessel that the design does not have."""
-    nodes = stored.nodes[~stored.nodes.index.isin(stored.vessels.index)]
+    nodes = design.nodes[~design.nodes.index.isin(design.vessels.index)]
     return [
         Remark(remarks.OFF_THE_MAINS if node.vessel_l > 0 else remarks.AIR_WITHOUT_VESSEL, node.id, left_out=True)
         for node in nodes[
@@ -259,25 +273,25 @@ def _fields_without_vessel(stored: Stored) -> list[Remark]:
     ]
 
 
-def _to_size(found: TransientAnalysis, one: Part) -> list[tuple[Part, Event]]:
+def _to_size(analysis: TransientAnalysis, subnetwork: Subnetwork) -> list[tuple[Subnetwork, Event]]:
     """The trips of single stations for which a vessel can be sized."""
-    settings, tasks = one.bench.stored.settings.transient, []
-    for trip in (one.events[number] for number in one.results if one.events[number].pumps):
-        if trip.names and not settings.duration_s and one.bench.drains(trip):
-            found.remarks.append(Remark(remarks.DRAINS, one.bench.net.ids[trip.node]))
-        elif trip.names and settings.size_vessels and not one.bench.net.model.held[trip.node]:
-            tasks.append((one, trip))
+    settings, tasks = subnetwork.setup.design.settings.transient, []
+    for trip in (subnetwork.events[number] for number in subnetwork.results if subnetwork.events[number].pumps):
+        if trip.names and not settings.duration_s and subnetwork.setup.drains(trip):
+            analysis.remarks.append(Remark(remarks.DRAINS, subnetwork.setup.network.ids[trip.node]))
+        elif trip.names and settings.size_vessels and not subnetwork.setup.network.model.held[trip.node]:
+            tasks.append((subnetwork, trip))
     return tasks
 
 
-def _governing(found: TransientAnalysis, named: bool) -> list[tuple[Part, int]]:
-    """The events that are drawn: all that were named; else the worst trips, and the closures of the extremes."""
-    tasks = [(one, number) for one in found.parts for number in one.results]
+def _governing(analysis: TransientAnalysis, named: bool) -> list[tuple[Subnetwork, int]]:
+    """The events to plot: all, if the user named them; else the worst trips and the closures that give an extreme."""
+    tasks = [(subnetwork, number) for subnetwork in analysis.parts for number in subnetwork.results]
     if named:
         return tasks
-    rows = pd.DataFrame([one.results[number] for one, number in tasks])
-    trip = np.array([bool(one.events[number].pumps) for one, number in tasks])
-    chosen = set(rows[trip].nsmallest(_MOST_TRIPS_DRAWN, "min_pressure_m").index)
+    rows = pd.DataFrame([subnetwork.results[number] for subnetwork, number in tasks])
+    trip = np.array([bool(subnetwork.events[number].pumps) for subnetwork, number in tasks])
+    chosen = set(rows[trip].nsmallest(_MOST_TRIPS_PLOTTED, "min_pressure_m").index)
     if not trip.all():
         chosen |= {
             *rows.loc[~trip, ["of_class", "max_pressure_m", "rise_m"]].idxmax(),
@@ -286,19 +300,23 @@ def _governing(found: TransientAnalysis, named: bool) -> list[tuple[Part, int]]:
     return [tasks[row] for row in sorted(chosen)]
 
 
-def _course(task: tuple[Part, int]) -> tuple[list[int], Run]:
-    """An event again, noting its own node, those nearest to its extremes, and last the outlets of its pumps."""
-    one, number = task
-    event, net, stations = one.events[number], one.bench.net, one.bench.stations
+def _time_series(task: tuple[Subnetwork, int]) -> tuple[list[int], Run]:
+    """Run an event again, and record its own node, the nodes nearest to its extremes, and the flow of its pumps."""
+    subnetwork, number = task
+    event, network, stations = subnetwork.events[number], subnetwork.setup.network, subnetwork.setup.stations
     nodes = [event.node]
-    for station in (one.results[number]["max_station"], one.results[number]["min_station"]):
-        pipe = net.model.pipes[stations.pipe[station]]
+    for station in (subnetwork.results[number]["max_station"], subnetwork.results[number]["min_station"]):
+        pipe = network.model.pipes[stations.pipe[station]]
         ends = [int(pipe["start"]), int(pipe["end"])][:: 1 if stations.places[station] % 2 < 0.5 else -1]
-        named = [end for end in ends if net.ids[end] in one.bench.stored.nodes.index and not net.model.held[end]]
-        nodes += [end for end in named[:1] if net.ids[end] not in [net.ids[node] for node in nodes]]
-    station = next((trip.pumps for trip in one.trips if trip.node == event.node and event.pumps), ())
-    probes = [*nodes, *net.model.gates["down"][[pump.gate for pump in station]]]
-    run = one.bench.replay(event, one.results[number]["duration_s"], probes)
+        named = [
+            end
+            for end in ends
+            if network.ids[end] in subnetwork.setup.design.nodes.index and not network.model.held[end]
+        ]
+        nodes += [end for end in named[:1] if network.ids[end] not in [network.ids[node] for node in nodes]]
+    station = next((trip.pumps for trip in subnetwork.trips if trip.node == event.node and event.pumps), ())
+    probes = [*nodes, *network.model.gates["down"][[pump.gate for pump in station]]]
+    run = subnetwork.setup.replay(event, subnetwork.results[number]["duration_s"], probes)
     course = run.course[:, : len(nodes)].copy()
     if event.pumps:
         course[:, 0, 1] = run.course[:, len(nodes) :, 1].sum(axis=1)

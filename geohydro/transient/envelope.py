@@ -6,53 +6,65 @@ import numpy as np
 
 from geohydro.hydraulics import METRES_PER_BAR, Flags, Floats, Ints
 from geohydro.transient import tanks
+from geohydro.transient.designed_network import DesignedNetwork
 from geohydro.transient.grid import Grid
 from geohydro.transient.model import Model
 from geohydro.transient.network_models import NetworkModel
 from geohydro.transient.simulate import Physics, Run
 from geohydro.transient.steady import State
-from geohydro.transient.stored import Stored
 
 
 @dataclass(frozen=True)
 class Stations:
-    """The points of the grid and of the laid profile together, so that no summit between two of the first is missed."""
+    """The points of the grid and of the profile together, so that no summit between two grid points is missed."""
 
     places: Floats
     grid_places: Floats
     pipe: Ints
     segment: Ints
     distance: Floats
-    """Along the segment."""
+    """From the start of the segment, in metres."""
     axis: Floats
     on_profile: Flags
     steady: Floats
-    most: Floats
+    max_allowed: Floats
     """The highest pressure allowed; infinite where the class is unknown."""
-    least: Floats
+    min_allowed: Floats
     floor: float
 
     @classmethod
     def of(
-        cls, net: NetworkModel, grid: Grid, model: Model, state: State, stored: Stored, physics: Physics
+        cls, network: NetworkModel, grid: Grid, model: Model, state: State, design: DesignedNetwork, physics: Physics
     ) -> "Stations":
         places = np.union1d(grid.places, model.places)
-        places = places[net.segment[(places // 2).astype(np.int64)] >= 0]
-        pipe, settings = (places // 2).astype(np.int64), stored.settings
-        distance = net.offset[pipe] + (places - 2 * pipe) * model.pipes["length"][pipe]
-        axis, segment = np.interp(places, model.places, model.levels), net.segment[pipe]
+        places = places[network.segment[(places // 2).astype(np.int64)] >= 0]
+        pipe, settings = (places // 2).astype(np.int64), design.settings
+        distance = network.offset[pipe] + (places - 2 * pipe) * model.pipes["length"][pipe]
+        axis, segment = np.interp(places, model.places, model.levels), network.segment[pipe]
         steady = model.between_nodes(state.heads, places)
-        most = stored.segments["gh_pn_bar"].to_numpy()[segment] * METRES_PER_BAR * (1 + settings.surge.tolerance)
+        max_allowed = design.segments["gh_pn_bar"].to_numpy()[segment] * METRES_PER_BAR * (1 + settings.surge.tolerance)
 
         # Where the pipe has no pressure to spare even at rest, as at an outlet, no vessel keeps it up.
         zone = model.zones(gates=[])
         tank = np.full(zone.max() + 1, np.nan)
-        np.fmax.at(tank, zone, np.fmax(model.nodes["held"], tanks.levels(net)))
+        np.fmax.at(tank, zone, np.fmax(model.nodes["held"], tanks.levels(network)))
         spare = np.fmin(steady, tank[zone[model.pipes["start"][pipe]]]) - axis
         limit, slack = settings.transient.min_pressure_m, settings.transient.outlet_slack_m
-        least = np.clip(spare - slack, limit - slack, limit)
-        laid, most = np.isin(places, model.places), np.nan_to_num(most, nan=np.inf)
-        return cls(places, grid.places, pipe, segment, distance, axis, laid, steady, most, least, physics.floor)
+        min_allowed = np.clip(spare - slack, limit - slack, limit)
+        on_profile, max_allowed = np.isin(places, model.places), np.nan_to_num(max_allowed, nan=np.inf)
+        return cls(
+            places,
+            grid.places,
+            pipe,
+            segment,
+            distance,
+            axis,
+            on_profile,
+            steady,
+            max_allowed,
+            min_allowed,
+            physics.floor,
+        )
 
     def pressures(self, run: Run) -> tuple[Floats, Floats]:
         """The highest and the lowest of a run. Its grid may go on past this one, with the stub of a valve."""
@@ -62,7 +74,7 @@ class Stations:
 
     def holds(self, run: Run, where: Flags) -> bool:
         high, low = self.pressures(run)
-        return bool(((high <= self.most) & (low >= self.least) & (low > self.floor + 1e-3))[where].all())
+        return bool(((high <= self.max_allowed) & (low >= self.min_allowed) & (low > self.floor + 1e-3))[where].all())
 
 
 class Envelope:

@@ -16,7 +16,7 @@ from geohydro.transient.model import Model, Unsolvable
 _LONGEST_STEP_S = 0.03
 _STEPS_OF_A_CLOSURE = 100
 _FEWEST_REACHES, _MOST_REACHES = 50, 2000
-"""Along the longest way through the network."""
+"""Along the longest path through the network."""
 _MOST_POINTS, _MOST_STEPS_ACROSS = 20_000_000, 100_000
 _TOO_FINE = Text("the grid is too fine to solve; set a longer {setting.transient.time_step_s}")
 

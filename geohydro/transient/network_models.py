@@ -1,4 +1,4 @@
-"""From the segments of a design to the models of its networks, one for each part that hangs together."""
+"""From the segments of a design to the models of its networks, one for each connected part."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,15 +13,15 @@ from geohydro.hydraulics import Floats, Ints
 from geohydro.hydraulics.friction import gradient
 from geohydro.locale import Text
 from geohydro.network.lines import between_cuts
+from geohydro.transient.designed_network import DesignedNetwork
 from geohydro.transient.model import Model, new_gates, new_nodes, new_pipes
-from geohydro.transient.stored import Stored
 
 PIPE_KINDS = ("pipe", "check_valve", "rising_main")
 NO_FLOW_LPS = 1e-4
 _AT_NODE_M = 0.5
 """An air valve this near to a node stands on it."""
 DISCHARGE = 0.6
-"""Of an air valve's orifices."""
+"""The discharge coefficient of an air valve's orifices."""
 _SLOW_MS, _BRISK_MS = 0.05, 1.5
 _SHUT_STEP_M = 0.01
 """A valve that passes no water and has a larger step of head across it is shut."""
@@ -59,7 +59,7 @@ class NetworkModel:
 
     model: Model
     ids: tuple[str | None, ...]
-    """Of each node. The inlet and the outlet of a device share one."""
+    """The id of each node. The inlet and the outlet of a device share one."""
     segment: Ints
     """The row in `gh_segments` of each pipe."""
     offset: Floats
@@ -80,7 +80,7 @@ class NetworkModel:
     def leaving(self, node: int) -> Ints:
         return np.flatnonzero(self.model.pipes["start"] == node)
 
-    def noting(self, *remarks: Remark) -> "NetworkModel":
+    def with_remarks(self, *remarks: Remark) -> "NetworkModel":
         return replace(self, remarks=(*self.remarks, *remarks))
 
     def with_stub(self, node: int, like: int) -> "NetworkModel":
@@ -103,18 +103,18 @@ class NetworkModel:
     def port(self, node: int, like: int) -> tuple["NetworkModel", int]:
         """A node for one side of a new gate: `node` itself if it has a pipe and no gate, else the end of a stub."""
         model = self.model
-        piped = (model.pipes["start"] == node).any() or (model.pipes["end"] == node).any()
-        gated = (model.gates["up"] == node).any() or (model.gates["down"] == node).any()
-        if model.held[node] or (piped and not gated):
+        has_pipe = (model.pipes["start"] == node).any() or (model.pipes["end"] == node).any()
+        has_gate = (model.gates["up"] == node).any() or (model.gates["down"] == node).any()
+        if model.held[node] or (has_pipe and not has_gate):
             return self, node
         return self.with_stub(node, like), len(model.nodes)
 
     def joined(self, up: int, down: int, **gate: float) -> "NetworkModel":
         """With a gate, the last, from one node to another."""
-        net, inlet = self.port(up, down)
-        net, outlet = net.port(down, up)
-        gates = np.append(net.model.gates, new_gates(1, up=inlet, down=outlet, **gate))
-        return replace(net, model=replace(net.model, gates=gates))
+        network, inlet = self.port(up, down)
+        network, outlet = network.port(down, up)
+        gates = np.append(network.model.gates, new_gates(1, up=inlet, down=outlet, **gate))
+        return replace(network, model=replace(network.model, gates=gates))
 
     def split(self, node: int, beyond: Ints, id: str | None, **gate: float) -> "NetworkModel":
         """With a gate, the last, from `node` to a new node `id`, which takes over the pipes `beyond`."""
@@ -125,18 +125,18 @@ class NetworkModel:
         return replace(self, model=model, ids=(*self.ids, id)).joined(node, new, **gate)
 
 
-def parts(stored: Stored) -> list[pd.DataFrame]:
+def parts(design: DesignedNetwork) -> list[pd.DataFrame]:
     """The segments under pressure, by network, with the rows `start` and `end` of its nodes and their `share` in it."""
-    links = stored.segments
+    links = design.segments
     links = links[links["status"] != "closed"].assign(share=1.0, start_side=0, end_side=0)
-    if stored.settings.system == "sewer":
-        stations = stored.table("gh_stations", "station", "high_point_at_m").set_index("station")
+    if design.settings.system == "sewer":
+        stations = design.table("gh_stations", "station", "high_point_at_m").set_index("station")
         mains = links[links["gh_kind"] == "rising_main"].groupby("gh_station", sort=False)
         return [_numbered(_main(rows, station, stations["high_point_at_m"][station])) for station, rows in mains]
 
     idle = ~links["gh_kind"].isin(PIPE_KINDS) & ~(links["gh_flow_lps"] > NO_FLOW_LPS)
     links = links[~(idle & (links["gh_kind"] != "prv") & (_step(links) > _SHUT_STEP_M))]
-    links = _numbered(_parted_at_shut_valves(links, stored))
+    links = _numbered(_parted_at_shut_valves(links, design))
     size = links[["start", "end"]].to_numpy().max(initial=0) + 1
     graph = coo_array((np.ones(len(links)), (links["start"], links["end"])), shape=(size, size))
     part = connected_components(graph, directed=False)[1]
@@ -150,12 +150,12 @@ def _step(links: pd.DataFrame) -> pd.Series:
     return step.mask(step.isna() | (links["gh_kind"] == "pump"), np.inf)
 
 
-def _parted_at_shut_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:
+def _parted_at_shut_valves(links: pd.DataFrame, design: DesignedNetwork) -> pd.DataFrame:
     """With a `start_side` or `end_side` of 1 where a shut valve or booster cuts a link off from its node.
 
     The links on the node's own side have its head. A check valve or a pressure-reducing valve may open, so it stays.
     """
-    nodes = stored.nodes[stored.nodes["kind"].isin(("valve", "booster"))]
+    nodes = design.nodes[design.nodes["kind"].isin(("valve", "booster"))]
     closed = nodes["device_status"] == "closed"
     for node in nodes[closed | nodes["valve_kind"].isin(("psv", "pbv", "fcv", "gpv"))].itertuples():
         starts = links["from_node"] == node.id
@@ -192,19 +192,19 @@ def _main(links: pd.DataFrame, station: str, high_point: float) -> pd.DataFrame:
     return links.assign(share=share.mask(share > 1 - 1e-6, 1.0))[share > 1e-6]
 
 
-def piped(links: pd.DataFrame, stored: Stored) -> NetworkModel:
-    """The pipes of a part along their laid profile, cut at their air valves. It has no other device and no draw yet."""
+def pipe_model(links: pd.DataFrame, design: DesignedNetwork) -> NetworkModel:
+    """The pipes of a part along their profile, cut at their air valves, with no other device and no draw yet."""
     first = np.unique(links[["start", "end"]].to_numpy().ravel(), return_index=True)[1]
     ends = links[["from_node", "to_node"]].to_numpy(object).ravel()[first].tolist()
     links = links[links["gh_kind"].isin(PIPE_KINDS)]
     length = (links["gh_length_m"] * links["share"]).to_numpy()
-    air = _air_valves(links, stored)
+    air = _air_valves(links, design)
     inner = air[air["node"] < 0].drop_duplicates(["link", "chainage_m"])
     link = inner["link"].to_numpy()
     old, low, high, before, after = between_cuts(len(links), link, inner["chainage_m"].to_numpy() / length[link])
 
-    linear, square = _losses(links, stored)
-    speed = links["wave_speed_ms"].fillna(stored.settings.transient.wave_speed_ms or links["gh_wave_speed_ms"])
+    linear, square = _losses(links, design)
+    speed = links["wave_speed_ms"].fillna(design.settings.transient.wave_speed_ms or links["gh_wave_speed_ms"])
     lengths = length[old] * (high - low)
     pipes = new_pipes(
         len(old),
@@ -217,12 +217,12 @@ def piped(links: pd.DataFrame, stored: Stored) -> NetworkModel:
         square=square[old] * lengths,
     )
     offset = length[old] * low
-    places, levels = _profile(links, stored, old, offset, lengths)
+    places, levels = _profile(links, design, old, offset, lengths)
 
     level = np.full(len(ends) + len(inner), np.nan)
     for side, share in (("start", 0), ("end", 1)):
         np.fmax.at(level, pipes[side], np.interp(2 * np.arange(len(old)) + share, places, levels))
-    drawn = stored.nodes["gh_axis_m"].reindex(ends).to_numpy()
+    drawn = design.nodes["gh_axis_m"].reindex(ends).to_numpy()
     level[: len(ends)] = np.where(np.isnan(level[: len(ends)]), drawn, level[: len(ends)])
     nodes = new_nodes(len(level), level=level)
     air = pd.concat([air[air["node"] >= 0], inner.assign(node=len(ends) + np.arange(len(inner)))])
@@ -234,10 +234,10 @@ def piped(links: pd.DataFrame, stored: Stored) -> NetworkModel:
     return NetworkModel(model, (*ends, *[None] * len(inner)), links.index.to_numpy()[old], offset, flows)
 
 
-def _air_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:
+def _air_valves(links: pd.DataFrame, design: DesignedNetwork) -> pd.DataFrame:
     """With the `link` that each is on, the `node` on which it stands or -1, and the areas of its orifices."""
-    settings = stored.settings.transient
-    rows = stored.table("gh_fittings", "kind", "segment", "chainage_m", "dn_mm", "orifice_mm")
+    settings = design.settings.transient
+    rows = design.table("gh_fittings", "kind", "segment", "chainage_m", "dn_mm", "orifice_mm")
     rows = rows[(rows["kind"] == "air_valve") & rows["segment"].isin(links["id"]) & settings.air_valves]
     link = pd.Index(links["id"]).get_indexer(rows["segment"])
     on, along = links.iloc[link], rows["chainage_m"].to_numpy(float)
@@ -251,9 +251,9 @@ def _air_valves(links: pd.DataFrame, stored: Stored) -> pd.DataFrame:
     return rows.assign(link=link, node=node.astype(np.int64), **areas)[(left > -_AT_NODE_M) & (inlet > 0)]
 
 
-def _losses(links: pd.DataFrame, stored: Stored) -> tuple[Floats, Floats]:
+def _losses(links: pd.DataFrame, design: DesignedNetwork) -> tuple[Floats, Floats]:
     """`J = linear Q + square Q²`: the design's own loss at its flow, and at another as the friction factor changes."""
-    law, bore = stored.settings.hydraulics, links["gh_inner_mm"].to_numpy() / 1000
+    law, bore = design.settings.hydraulics, links["gh_inner_mm"].to_numpy() / 1000
     area, roughness = np.pi / 4 * bore**2, links["gh_roughness_mm"].fillna(0.1).to_numpy() / 1000
     flow = np.nan_to_num(links["gh_flow_lps"].to_numpy()) / 1000
     own = np.maximum(flow, _SLOW_MS * area)
@@ -265,18 +265,20 @@ def _losses(links: pd.DataFrame, stored: Stored) -> tuple[Floats, Floats]:
     return scale * (at_own - square * own), scale * square
 
 
-def _profile(links: pd.DataFrame, stored: Stored, old: Ints, offset: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+def _profile(
+    links: pd.DataFrame, design: DesignedNetwork, old: Ints, offset: Floats, lengths: Floats
+) -> tuple[Floats, Floats]:
     """The places and levels of the axis along the pipes that are cut from the links `old`."""
-    laid = stored.table("gh_profile", "segment", "chainage_m", "axis_m").dropna()
-    laid = laid[laid["segment"].isin(links["id"])]
-    link, whole = pd.Index(links["id"]).get_indexer(laid["segment"]), links["gh_length_m"].to_numpy()
+    profile = design.table("gh_profile", "segment", "chainage_m", "axis_m").dropna()
+    profile = profile[profile["segment"].isin(links["id"])]
+    link, whole = pd.Index(links["id"]).get_indexer(profile["segment"]), links["gh_length_m"].to_numpy()
     straight = np.setdiff1d(np.arange(len(links)), link)
-    axis = [stored.nodes["gh_axis_m"].reindex(links[end].iloc[straight]) for end in ("from_node", "to_node")]
+    axis = [design.nodes["gh_axis_m"].reindex(links[end].iloc[straight]) for end in ("from_node", "to_node")]
     along = np.r_[
-        2 * link + (laid["chainage_m"].to_numpy(float) / whole[link]).clip(0, 1), 2 * straight, 2 * straight + 1
+        2 * link + (profile["chainage_m"].to_numpy(float) / whole[link]).clip(0, 1), 2 * straight, 2 * straight + 1
     ]
     along, first = np.unique(along, return_index=True)
-    levels = np.r_[laid["axis_m"].to_numpy(float), *axis][first]
+    levels = np.r_[profile["axis_m"].to_numpy(float), *axis][first]
 
     low, high = (2 * old + metres / whole[old] for metres in (offset, offset + lengths))
     pipe = np.maximum(np.searchsorted(low, along, "right") - 1, 0)

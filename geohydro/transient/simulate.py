@@ -25,7 +25,7 @@ _MOST_STEPS = 10_000_000
 
 @dataclass(frozen=True)
 class Closing:
-    """How the `cut` draws and the valves among the gates shut. `curve` has the inner points of their course."""
+    """How the `cut` draws and the valves among the gates shut. `curve` has the inner points of the closing curve."""
 
     seconds: float = 0.0
     by_opening: bool = False

@@ -32,54 +32,54 @@ class Sizing:
     lowest: float = np.nan
 
 
-def charged(bench: SimulationSetup, vessels: pd.DataFrame, trips: list[Event]) -> SimulationSetup:
+def with_charged_vessels(setup: SimulationSetup, vessels: pd.DataFrame, trips: list[Event]) -> SimulationSetup:
     """With the vessels in the model. One whose air is not given has the most that leaves its reserve in a trip.
 
     Where no trip reaches it, or the network drains anyway, or the trip cannot be simulated, it is half full.
     """
-    settings = bench.stored.settings.transient
+    settings = setup.design.settings.transient
     for node, air in vessels["air"].fillna(vessels["volume"] / 2).items():
-        bench = bench.with_air(node, air)
+        setup = setup.with_air(node, air)
     for node, volume in vessels["volume"][vessels["air"].isna()].items():
-        feeding = [trip for trip in trips if trip.names and (bench.delivery(trip.node) & bench.delivery(node)).any()]
+        feeding = [trip for trip in trips if trip.names and (setup.delivery(trip.node) & setup.delivery(node)).any()]
         trip = max(feeding, key=lambda trip: (trip.node == node, trip.flow), default=None)
-        if trip and (settings.duration_s or not bench.drains(trip)):
+        if trip and (settings.duration_s or not setup.drains(trip)):
             room = volume * (1 - settings.vessel_reserve_fraction)
             with suppress(Unsolvable):
-                bench = bench.with_air(node, most_that_fits(partial(_expanded, bench, trip, node, room), room))
-    return bench
+                setup = setup.with_air(node, most_that_fits(partial(_expanded, setup, trip, node, room), room))
+    return setup
 
 
-def _expanded(bench: SimulationSetup, trip: Event, node: int, room: float, air: float) -> float:
+def _expanded(setup: SimulationSetup, trip: Event, node: int, room: float, air: float) -> float:
     """The largest volume of `air` in a trip, or the first that is found to pass the `room`."""
-    return bench.with_air(node, air).trial(trip, lambda run: run.nodes["most_air"][node] > room).nodes["most_air"][node]
+    return setup.with_air(node, air).trial(trip, lambda run: run.nodes["most_air"][node] > room).nodes["most_air"][node]
 
 
-def sized(bench: SimulationSetup, trip: Event) -> Sizing:
+def sized(setup: SimulationSetup, trip: Event) -> Sizing:
     """The smallest vessel at a pump that holds both limits in its trip, all else being as it is.
 
     More air always expands to more, so the least air that holds gives the smallest vessel. Both are rounded up to
     litres.
     """
-    node, where = trip.node, bench.delivery(trip.node)
+    node, where = trip.node, setup.delivery(trip.node)
 
     def fails(run: Run) -> bool:
-        return not bench.stations.holds(run, where)
+        return not setup.stations.holds(run, where)
 
     def holds(air: float) -> bool:
-        return not fails(bench.with_air(node, air).trial(trip, fails))
+        return not fails(setup.with_air(node, air).trial(trip, fails))
 
-    most = max(_MOST_SECONDS, _MOST_CROSSINGS * bench.grid.crossing) * trip.flow
-    air = 0.0 if holds(0.0) else least_that_holds(holds, 2 * bench.grid.crossing * trip.flow, most)
+    most = max(_MOST_SECONDS, _MOST_CROSSINGS * setup.grid.crossing) * trip.flow
+    air = 0.0 if holds(0.0) else least_that_holds(holds, 2 * setup.grid.crossing * trip.flow, most)
     if air is None:
         return Sizing(node, np.nan, most)
     air = np.ceil(1000 * air) / 1000
-    run = bench.with_air(node, air).trial(trip)
+    run = setup.with_air(node, air).trial(trip)
     if not run.settled:
         raise Unsolvable(_UNSETTLED)
-    high, low = bench.stations.pressures(run)
+    high, low = setup.stations.pressures(run)
     # The margin covers the precision with which the charge of a vessel of this volume is found again.
-    volume = _PRECISION * run.nodes["most_air"][node] / (1 - bench.stored.settings.transient.vessel_reserve_fraction)
+    volume = _PRECISION * run.nodes["most_air"][node] / (1 - setup.design.settings.transient.vessel_reserve_fraction)
     return Sizing(node, np.ceil(1000 * volume) / 1000, air, high[where].max(), low[where].min())
 
 
