@@ -1,59 +1,73 @@
-"""The outcomes of many designs in one screen."""
+"""The summary that `design` prints of several projects or variants."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+import pandas as pd
 from rich import box
 from rich.table import Column, Table
 
 from geohydro.cli.problems import grouped
-from geohydro.cli.summary import number
-from geohydro.fields.results import SEVERITIES
+from geohydro.cli.summary import figure_labels, figure_text
+from geohydro.locale import Text, tr
 from geohydro.pipeline.batch import Task, TaskResult
 
 _SIDE_BY_SIDE = 4
 _MOST_FIGURES = 40
 _MOST_KINDS = 5
+_NOT_DESIGNED = {"refused": Text("design|refused"), "failed": Text("design|failed")}
+_SEVERITY_HEADINGS = {"error": Text("Errors"), "warning": Text("Warnings"), "note": Text("Notes")}
 
 
-def as_values(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> dict[str, Any]:
-    """For a program. A run that was designed has all that the outcome of a single design has."""
+def as_values(tasks: Sequence[Task], results: Sequence[TaskResult]) -> dict[str, Any]:
+    """For a program. A run that was designed has all the keys of a single design."""
     runs = [
         {
-            "file": str(task.copy if task.copy and outcome.status == "designed" else task.file),
+            "file": str(task.copy if task.copy and result.status == "designed" else task.file),
             "variant": dict(task.variant),
-            "status": outcome.status,
-            "system": outcome.system,
-            "summary": [{name: row[name] for name in ("key", "feature", "value", "unit")} for row in outcome.summary],
-            "findings": dict(outcome.findings),
-            "problems": [asdict(problem) for problem in outcome.problems],
+            "status": result.status,
+            "system": result.system,
+            "summary": [{name: row[name] for name in ("key", "feature", "value", "unit")} for row in result.summary],
+            "findings": dict(result.findings),
+            "problems": [asdict(problem) for problem in result.problems],
         }
-        for task, outcome in zip(tasks, outcomes, strict=True)
+        for task, result in zip(tasks, results, strict=True)
     ]
     return {"runs": runs}
 
 
-def as_text(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> list[Any]:
+def as_text(tasks: Sequence[Task], results: Sequence[TaskResult]) -> list[Any]:
     """For a person."""
-    count = f"{sum(outcome.status == 'designed' for outcome in outcomes)} of {len(tasks)}"
-    if not tasks[0].variant:
-        into = f" into {tasks[0].copy.parent}" if tasks[0].copy else ""
-        return [f"Designed {count} projects{into}", _files_table(tasks, outcomes)]
-    groups = [slice(start, start + _SIDE_BY_SIDE) for start in range(0, len(tasks), _SIDE_BY_SIDE)]
-    return [
-        f"Designed {count} variants of {tasks[0].file}, which is left as it was",
-        *(_variants_table(tasks[group], outcomes[group]) for group in groups),
-    ]
+    counts = {"designed": sum(result.status == "designed" for result in results), "total": len(tasks)}
+    if tasks[0].variant:
+        groups = [slice(start, start + _SIDE_BY_SIDE) for start in range(0, len(tasks), _SIDE_BY_SIDE)]
+        return [
+            tr(
+                "Designed {designed} of {total} variants of {file}, which is left as it was",
+                file=str(tasks[0].file),
+                **counts,
+            ),
+            *(_variants_table(tasks[group], results[group]) for group in groups),
+        ]
+    heading = (
+        tr("Designed {designed} of {total} projects into {folder}", folder=str(tasks[0].copy.parent), **counts)
+        if tasks[0].copy
+        else tr("Designed {designed} of {total} projects", **counts)
+    )
+    return [heading, _files_table(tasks, results)]
 
 
-def problems_text(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> list[str]:
+def problems_text(tasks: Sequence[Task], results: Sequence[TaskResult]) -> list[str]:
     """The first problems of each design that was refused or failed."""
     lines = []
-    for task, outcome in zip(tasks, outcomes, strict=True):
-        if outcome.problems:
+    for task, result in zip(tasks, results, strict=True):
+        if result.problems:
             name = ", ".join(f"{key}={value}" for key, value in task.variant.items()) or task.file
-            lines += [f"{outcome.status.capitalize()}: {name}", *grouped(outcome.problems, _MOST_KINDS)]
+            lines += [
+                f"{_NOT_DESIGNED[result.status].say().capitalize()}: {name}",
+                *grouped(result.problems, _MOST_KINDS),
+            ]
     return lines
 
 
@@ -62,37 +76,38 @@ def _table(name: str, *headings: str, **options: Any) -> Table:
     return Table(Column(name, overflow="fold"), *numbers, box=box.SIMPLE_HEAD, **options)
 
 
-def _files_table(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> Table:
-    table = _table("Project", "Length, m", "Cost, €", "Errors", "Warnings")
-    mark = ""
-    for task, outcome in zip(tasks, outcomes, strict=True):
-        if outcome.status != "designed":
-            table.add_row(str(task.file), outcome.status)
+def _files_table(tasks: Sequence[Task], results: Sequence[TaskResult]) -> Table:
+    table = _table(tr("Project"), tr("Length, m"), tr("Cost, €"), tr("Errors"), tr("Warnings"))
+    caption = ""
+    for task, result in zip(tasks, results, strict=True):
+        if result.status != "designed":
+            table.add_row(str(task.file), _NOT_DESIGNED[result.status].say())
             continue
-        figures = {row["key"]: row["value"] for row in outcome.summary}
+        figures = {row["key"]: row["value"] for row in result.summary}
         unpriced = any(key.startswith("unpriced") for key in figures)
-        cost = number(figures.get("total_eur", figures["pipes_eur"])) + "*" * unpriced
-        counts = (str(outcome.findings[severity]) for severity in ("error", "warning"))
-        table.add_row(str(task.file), number(figures["length_m"]), cost, *counts)
-        mark = mark or "* Without the items that have no price." * unpriced
-    table.caption = mark
+        cost = figure_text(figures.get("total_eur", figures["pipes_eur"])) + "*" * unpriced
+        counts = (str(result.findings[severity]) for severity in ("error", "warning"))
+        table.add_row(str(task.file), figure_text(figures["length_m"]), cost, *counts)
+        caption = caption or tr("* Without the items that have no price.") * unpriced
+    table.caption = caption
     return table
 
 
-def _variants_table(tasks: Sequence[Task], outcomes: Sequence[TaskResult]) -> Table:
+def _variants_table(tasks: Sequence[Task], results: Sequence[TaskResult]) -> Table:
     table = _table(
-        "\n".join(tasks[0].variant), *("\n".join(v or "(default)" for v in t.variant.values()) for t in tasks)
+        "\n".join(tasks[0].variant), *("\n".join(v or tr("(default)") for v in t.variant.values()) for t in tasks)
     )
     rows: dict[str, list[str]] = {}
-    for column, outcome in enumerate(outcomes):
-        for figure in outcome.summary:
-            place = f" at {figure['feature']}" if isinstance(figure["feature"], str) else ""
-            label = f"{figure['label']}{place}{', ' * bool(figure['unit'])}{figure['unit']}"
-            rows.setdefault(label, ["-"] * len(tasks))[column] = number(figure["value"], figure["decimals"])
+    for column, result in enumerate(results):
+        labels = figure_labels(pd.DataFrame(result.summary)) if result.summary else []
+        for name, figure in zip(labels, result.summary, strict=True):
+            label = f"{name}, {figure['unit']}" if figure["unit"] else name
+            rows.setdefault(label, ["-"] * len(tasks))[column] = figure_text(figure["value"], figure["decimals"])
     for label, cells in list(rows.items())[:_MOST_FIGURES]:
         table.add_row(label, *cells)
     if len(rows) > _MOST_FIGURES:
-        table.add_row(f"and {len(rows) - _MOST_FIGURES} more with --json")
-    for severity, name in SEVERITIES.items():
-        table.add_row(f"{name.en}s", *(str(outcome.findings.get(severity, outcome.status)) for outcome in outcomes))
+        table.add_row(tr("and {count} more with --json", count=len(rows) - _MOST_FIGURES))
+    for severity, heading in _SEVERITY_HEADINGS.items():
+        counts = (str(_NOT_DESIGNED.get(result.status) or result.findings[severity]) for result in results)
+        table.add_row(heading.say(), *counts)
     return table

@@ -1,4 +1,4 @@
-"""An import in one screen."""
+"""The summary that `import` prints: the mapping, the notes, and how well the pipes connect."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -7,71 +7,80 @@ from rich import box
 from rich.table import Table
 
 from geohydro.cli.problems import grouped
+from geohydro.cli.summary import system_name
+from geohydro.locale import Text, tr
 from geohydro.pipeline.connectivity import Connectivity
 from geohydro.pipeline.import_ import ImportResult
 from geohydro.project.crs import title
 
 _MOST_KINDS = 10
+_FEATURE_COUNTS = {
+    "pipes": Text("{n:,} pipe", "{n:,} pipes"),
+    "nodes": Text("{n:,} node", "{n:,} nodes"),
+    "areas": Text("{n:,} area", "{n:,} areas"),
+}
 
 
-def as_values(outcome: ImportResult) -> dict[str, Any]:
-    """The outcome, for a program."""
-    connectivity = outcome.connectivity
+def as_values(result: ImportResult) -> dict[str, Any]:
+    """The result, for a program."""
+    connectivity = result.connectivity
     return {
-        "file": str(outcome.file),
+        "file": str(result.file),
         "dry_run": connectivity is None,
-        "system": outcome.system,
-        "crs": ":".join(outcome.crs.to_authority() or [title(outcome.crs)]),
-        "mapping": outcome.mapping,
-        "mapping_toml": outcome.mapping_text,
-        "mapping_file": outcome.mapping_file,
-        "layers": outcome.layers,
-        "counts": outcome.counts,
-        "notes": outcome.notes,
+        "system": result.system,
+        "crs": ":".join(result.crs.to_authority() or [title(result.crs)]),
+        "mapping": result.mapping,
+        "mapping_toml": result.mapping_text,
+        "mapping_file": result.mapping_file,
+        "layers": result.layers,
+        "counts": result.counts,
+        "notes": result.notes,
         **({"gaps": [], "problems": []} if connectivity is None else asdict(connectivity)),
-        "warnings": outcome.warnings,
+        "warnings": result.warnings,
     }
 
 
-def as_text(outcome: ImportResult) -> list[Any]:
-    """The outcome, for a person."""
-    counts = ", ".join(f"{count:,} {role}" for role, count in outcome.counts.items() if count)
-    about = f"{outcome.file} ({outcome.system}, {title(outcome.crs)}): {counts}."
+def as_text(result: ImportResult) -> list[Any]:
+    """The result, for a person."""
+    counts = ", ".join(_FEATURE_COUNTS[role].filled(n=count).say() for role, count in result.counts.items() if count)
+    project = f"{result.file} ({system_name(result.system)}, {title(result.crs)}): {counts}"
     lines: list[Any] = [
-        f"Imported {about}" if outcome.connectivity else f"A dry run, so nothing was written. It would make {about}"
+        tr("Imported {project}.", project=project)
+        if result.connectivity
+        else tr("A dry run, so nothing was written. It would make {project}.", project=project)
     ]
-    if outcome.layers:
-        lines.append(_mapping_table(outcome.layers))
-    for name, meanings in outcome.mapping.get("values", {}).items():
+    if result.layers:
+        lines.append(_mapping_table(result.layers))
+    for name, meanings in result.mapping.get("values", {}).items():
         words: dict[str, list[str]] = {}
         for own, ours in meanings.items():
             words.setdefault(_meaning(ours), []).append(own)
         lines += [f"{name}: {', '.join(own)} = {ours}" for ours, own in words.items()]
-    if left := [layer["name"] for layer in outcome.layers if not layer["role"]]:
-        lines.append(f"Left out (take one with --layer): {', '.join(left)}.")
+    if left := [layer["name"] for layer in result.layers if not layer["role"]]:
+        lines.append(tr("Left out (take one with {option.layer}): {layers}.", layers=", ".join(left)))
     lines += [
-        f"Not read from {layer['name']}: {', '.join(layer['unread'])}."
-        for layer in outcome.layers
+        tr("Not read from {layer}: {columns}.", layer=layer["name"], columns=", ".join(layer["unread"]))
+        for layer in result.layers
         if layer["role"] and layer["unread"]
     ]
-    lines += [f"Note: {note}" for note in outcome.notes if note not in outcome.warnings]
-    lines += [f"Warning: {warning}" for warning in outcome.warnings]
-    if outcome.connectivity is None:
-        return [*lines, *([f"\n{outcome.mapping_text}"] if outcome.mapping else [])]
-    if outcome.mapping_file:
-        lines.append(f"The mapping is saved in {outcome.mapping_file}.")
-    return lines + _survey_text(outcome.connectivity, len(outcome.warnings))
+    lines += [tr("Note: {note}", note=note) for note in result.notes if note not in result.warnings]
+    lines += [tr("Warning: {warning}", warning=warning) for warning in result.warnings]
+    if result.connectivity is None:
+        return [*lines, *([f"\n{result.mapping_text}"] if result.mapping else [])]
+    if result.mapping_file:
+        lines.append(tr("The mapping is saved in {file}.", file=str(result.mapping_file)))
+    return lines + _connectivity_text(result.connectivity, len(result.warnings))
 
 
 def _meaning(ours: Any) -> str:
     if isinstance(ours, dict):
         return ", ".join(f"{name} {_meaning(value)}" for name, value in ours.items())
-    return "empty" if ours == "" else str(ours).lower() if isinstance(ours, bool) else str(ours)
+    return tr("value|empty") if ours == "" else str(ours).lower() if isinstance(ours, bool) else str(ours)
 
 
 def _mapping_table(layers: list[dict[str, Any]]) -> Table:
     table = Table(box=box.SIMPLE_HEAD)
-    for heading in ("Layer", "Taken as", "Column", "Field", "Unit"):
+    for heading in (tr("Layer"), tr("Taken as"), tr("Column"), tr("Field"), tr("Unit")):
         table.add_column(heading, overflow="fold")
     for layer in (layer for layer in layers if layer["role"]):
         for at, mapped in enumerate(layer["fields"] or [{}]):
@@ -80,16 +89,22 @@ def _mapping_table(layers: list[dict[str, Any]]) -> Table:
     return table
 
 
-def _survey_text(connectivity: Connectivity, warnings: int) -> list[str]:
-    parts = "one connected network" if connectivity.parts == 1 else f"{connectivity.parts} separate parts"
-    joints = f", joined at {connectivity.joints:,} places along pipes" if connectivity.joints else ""
-    lines = [f"{connectivity.length_m:,.0f} m of pipes in {parts}{joints}."]
-    if connectivity.gaps:
-        lines += [f"Gaps: {len(connectivity.gaps)}.", *grouped([replace(gap, file=None) for gap in connectivity.gaps])]
-    if connectivity.problems:
-        lines.append(f"To mend before a design: {len(connectivity.problems)} (`geohydro check --json` lists them all).")
-        return lines + grouped([replace(problem, file=None) for problem in connectivity.problems], _MOST_KINDS)
-    if warnings:
-        which = "the warning" if warnings == 1 else f"the {warnings} warnings"
-        return [*lines, f"Nothing stops `geohydro design`, but look into {which} above first."]
-    return [*lines, "It is ready for `geohydro design`."]
+def _connectivity_text(connectivity: Connectivity, warnings: int) -> list[str]:
+    size = {"metres": connectivity.length_m, "n": connectivity.parts}
+    network = (
+        tr("{metres:,.0f} m of pipes in one connected network", **size)
+        if connectivity.parts == 1
+        else tr("{metres:,.0f} m of pipes in {n} separate parts", **size)
+    )
+    joints = tr("joined at {n:,} place along pipes", "joined at {n:,} places along pipes", n=connectivity.joints)
+    lines = [f"{network}, {joints}." if connectivity.joints else f"{network}."]
+    if gaps := [replace(gap, file=None) for gap in connectivity.gaps]:
+        lines += [tr("Gaps: {count}.", count=len(gaps)), *grouped(gaps)]
+    if problems := [replace(problem, file=None) for problem in connectivity.problems]:
+        heading = tr("To mend before a design: {count} (`geohydro check --json` lists them all).", count=len(problems))
+        return [*lines, heading, *grouped(problems, _MOST_KINDS)]
+    if not warnings:
+        return [*lines, tr("It is ready for `{action.design}`.")]
+    if warnings == 1:
+        return [*lines, tr("Nothing stops `{action.design}`, but look into the warning above first.")]
+    return [*lines, tr("Nothing stops `{action.design}`, but look into the {n} warnings above first.", n=warnings)]

@@ -5,12 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The project, a GeoPackage.", show_default=False)]
-Dem = Annotated[Path | None, typer.Option("--dem", metavar="TIF", help="A raster of ground levels.")]
-Config = Annotated[Path | None, typer.Option("--config", metavar="TOML", help="Settings, over those in the project.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="One setting, over all others.")]
-Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a finding is an error.")]
-Json = Annotated[bool, typer.Option("--json", help="Print progress and the outcome as JSON, one object to a line.")]
+from geohydro.locale import tr
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help=tr("The project, a GeoPackage."), show_default=False)]
+Dem = Annotated[Path | None, typer.Option("--dem", metavar="TIF", help=tr("A raster of ground levels."))]
+Config = Annotated[
+    Path | None, typer.Option("--config", metavar="TOML", help=tr("Settings, over those in the project."))
+]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=tr("One setting, over all others."))]
+Strict = Annotated[bool, typer.Option("--strict", help=tr("Exit with 1 if a finding is an error."))]
+Json = Annotated[bool, typer.Option("--json", help=tr("Print progress and the outcome as JSON, one object to a line."))]
 
 
 def given(dem: Path | None = None, config: Path | None = None, assignments: list[str] | None = None) -> dict[str, Any]:

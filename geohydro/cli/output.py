@@ -1,4 +1,4 @@
-"""How a command speaks: to a person, or as JSON lines to a program."""
+"""The output of a command: text for a person, or JSON lines for a program."""
 
 import json
 import math
@@ -14,16 +14,18 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from geohydro.cli.problems import grouped
 from geohydro.errors import InputError
+from geohydro.locale import Text, tr
+from geohydro.progress import STEP_LABELS
 
 ERRORS_FOUND, REFUSED = 1, 2
 
 
-def _plain(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     """A value as JSON holds it: no NaN, and no numpy types."""
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_value(item) for item in value]
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
@@ -40,21 +42,22 @@ class Output:
         self._task = self._bar.add_task("", total=1)
 
     def _event(self, event: str, **values: Any) -> None:
-        print(json.dumps(_plain({"event": event, **values}), default=str), flush=True)
+        print(json.dumps(_json_value({"event": event, **values}), default=str), flush=True)
 
-    def progress(self, step: str, share: float) -> None:
+    def progress(self, step: str | Text, share: float) -> None:
         if self.as_json:
-            self._event("progress", step=step, share=round(share, 3))
+            self._event("progress", step=step.en if isinstance(step, Text) else step, share=round(share, 3))
         elif not self._bar.disable:
             self._bar.start()
-            self._bar.update(self._task, description=step, completed=share)
+            label = step if isinstance(step, Text) else STEP_LABELS.get(step, step)
+            self._bar.update(self._task, description=str(label), completed=share)
 
     def stop(self) -> None:
         if not self._bar.disable:
             self._bar.stop()
 
     def result(self, *shown: Any, **values: Any) -> None:
-        """The outcome: lines or rich tables for a person, `values` for a program."""
+        """Print the lines and rich tables `shown` for a person, or the `values` for a program."""
         self.stop()
         if self.as_json:
             self._event("result", **values)
@@ -67,7 +70,10 @@ class Output:
         count = len(error.problems)
         if self.as_json:
             self._event("refused", problems=[asdict(problem) for problem in error.problems])
-        print(f"Refused, and nothing was written: {count} problem{'s' * (count != 1)}.", file=sys.stderr)
+        heading = tr(
+            "Refused, and nothing was written: {n} problem.", "Refused, and nothing was written: {n} problems.", n=count
+        )
+        print(heading, file=sys.stderr)
         print(*grouped(error.problems), sep="\n", file=sys.stderr)
 
 

@@ -1,23 +1,26 @@
 """An update of a register, or its undoing, as a difference that a person can check."""
 
-import math
 from dataclasses import asdict
+from itertools import starmap
 from typing import Any
 
 from rich import box
 from rich.table import Table
 
+from geohydro.cli.summary import figure_text
+from geohydro.locale import Text, number, tr
 from geohydro.pipeline.update import UpdateResult
 from geohydro.register.baseline import shown
 from geohydro.register.history import ADD, CHANGE, RETIRE, Edit
 from geohydro.register.plan import CONFLICT, UNCLEAR
 
 _MOST_EDITS = 30
-"""Shown after an update that was made; a dry run shows all."""
+"""The most edits that are shown after an update that was made; a dry run shows all."""
+_REASONS = {CONFLICT: Text("held back|conflict"), UNCLEAR: Text("held back|unclear")}
 
 
-def _counts(outcome: UpdateResult) -> dict[str, int]:
-    done = [*(edit.action for edit in outcome.edits), *(held.reason for held in outcome.held)]
+def _counts(result: UpdateResult) -> dict[str, int]:
+    done = [*(edit.action for edit in result.edits), *(held.reason for held in result.held)]
     names = {"added": ADD, "changed": CHANGE, "retired": RETIRE, "conflicts": CONFLICT, "unclear": UNCLEAR}
     return {name: done.count(what) for name, what in names.items()}
 
@@ -28,8 +31,8 @@ def _cells(edit: Edit, undo: bool) -> list[tuple[str, Any, Any]]:
     return [(column, new, old) if undo else (column, old, new) for column, old, new in pairs]
 
 
-def as_values(outcome: UpdateResult) -> dict[str, Any]:
-    """The outcome, for a program."""
+def as_values(result: UpdateResult) -> dict[str, Any]:
+    """The result, for a program."""
     changes = [
         {
             "action": edit.action,
@@ -40,71 +43,82 @@ def as_values(outcome: UpdateResult) -> dict[str, Any]:
             "old": old,
             "new": new,
         }
-        for edit in outcome.edits
-        for column, old, new in _cells(edit, outcome.undo) or [("", None, None)]
+        for edit in result.edits
+        for column, old, new in _cells(edit, result.undo) or [("", None, None)]
     ]
     return {
-        "register": str(outcome.register),
-        "dry_run": outcome.dry_run,
-        "undo": outcome.undo,
-        "update": outcome.number,
-        "counts": _counts(outcome),
-        "columns": outcome.columns,
+        "register": str(result.register),
+        "dry_run": result.dry_run,
+        "undo": result.undo,
+        "update": result.number,
+        "counts": _counts(result),
+        "columns": result.columns,
         "changes": changes,
-        "held": [asdict(held) for held in outcome.held],
-        "replaced": outcome.replaced,
-        "notes": outcome.notes,
+        "held": [asdict(held) for held in result.held],
+        "replaced": result.replaced,
+        "notes": result.notes,
     }
 
 
-def as_text(outcome: UpdateResult) -> list[Any]:
-    """The outcome, for a person."""
+def as_text(result: UpdateResult) -> list[Any]:
+    """The result, for a person."""
     lines: list[Any] = [
-        f"Layer {layer}: {', '.join(own if own == field else f'{own} as {field}' for field, own in columns.items())}"
-        for layer, columns in outcome.columns.items()
+        tr("Layer {layer}: {columns}", layer=layer, columns=", ".join(starmap(_mapped_column, columns.items())))
+        for layer, columns in result.columns.items()
         if any(own != field and own[:3] != "gh_" for field, own in columns.items())
     ]
-    edits = outcome.edits if outcome.dry_run else outcome.edits[:_MOST_EDITS]
-    lines += ["\n".join(_line(edit, outcome.undo) for edit in edits)] if edits else []
-    if len(edits) < len(outcome.edits):
-        lines.append(f"... and {len(outcome.edits) - len(edits)} more, all in the register's table gh_history.")
-    lines += [f"! {held.reason}, {held.layer} {held.feature}: {held.message}" for held in outcome.held]
-    if outcome.replaced:
-        lines.append(_study(outcome.replaced))
-    return [*lines, *(f"Note: {note}" for note in outcome.notes), _verdict(outcome)]
+    edits = result.edits if result.dry_run else result.edits[:_MOST_EDITS]
+    lines += ["\n".join(_line(edit, result.undo) for edit in edits)] if edits else []
+    if len(edits) < len(result.edits):
+        more = len(result.edits) - len(edits)
+        lines.append(tr("... and {count} more, all in the register's table gh_history.", count=more))
+    lines += [f"! {_REASONS[held.reason]}, {held.layer} {held.feature}: {held.message}" for held in result.held]
+    if result.replaced:
+        lines.append(_replacements_table(result.replaced))
+    return [*lines, *(tr("Note: {note}", note=note) for note in result.notes), _conclusion(result)]
+
+
+def _mapped_column(field: str, column: str) -> str:
+    return column if column == field else tr("{column} as {field}", column=column, field=field)
 
 
 def _line(edit: Edit, undo: bool) -> str:
-    cells = _cells(edit, undo)
+    cells, asset = _cells(edit, undo), f"{edit.layer} {edit.asset}"
+    if edit.action == ADD and undo:
+        return "- " + tr("remove {asset}", asset=asset)
     if edit.action == ADD:
-        values = "" if undo else ": " + ", ".join(f"{column} {shown(new)}" for column, _, new in cells)
-        return f"{'- remove' if undo else '+ add'} {edit.layer} {edit.asset}{values}"
-    verb = "~ restore" if undo else "- retire" if edit.action == RETIRE else "~ change"
-    return f"{verb} {edit.layer} {edit.asset}: " + ", ".join(
-        f"{c} {shown(old)} -> {shown(new)}" for c, old, new in cells
-    )
+        values = ", ".join(f"{column} {shown(new)}" for column, _, new in cells)
+        return "+ " + tr("add {asset}: {values}", asset=asset, values=values)
+    changes = ", ".join(f"{column} {shown(old)} -> {shown(new)}" for column, old, new in cells)
+    if undo:
+        return "~ " + tr("restore {asset}: {changes}", asset=asset, changes=changes)
+    if edit.action == RETIRE:
+        return "- " + tr("retire {asset}: {changes}", asset=asset, changes=changes)
+    return "~ " + tr("change {asset}: {changes}", asset=asset, changes=changes)
 
 
-def _study(rows: list[dict[str, Any]]) -> Table:
-    table, keys = Table("Replaced", box=box.SIMPLE_HEAD), ("pipes", "length_m", "new_length_m", "cost_eur")
-    for heading in ("DN", "Pipes", "Length, m", "New, m", "Installed, €"):
+def _replacements_table(rows: list[dict[str, Any]]) -> Table:
+    table, keys = Table(tr("pipes|Replaced"), box=box.SIMPLE_HEAD), ("pipes", "length_m", "new_length_m", "cost_eur")
+    for heading in ("DN", tr("Pipes"), tr("Length, m"), tr("New, m"), tr("Installed, €")):
         table.add_column(heading, justify="right")
-    total = {"material": "Total", "dn_mm": None, **{key: sum(row[key] for row in rows) for key in keys}}
+    total = {"material": tr("Total"), "dn_mm": None, **{key: sum(row[key] for row in rows) for key in keys}}
     for row in (*rows, total):
-        figures = ("unpriced" if math.isnan(row[key]) else f"{row[key]:,.0f}" for key in keys)
-        table.add_row(row["material"] or "unknown", f"{row['dn_mm']:g}" if row["dn_mm"] else "", *figures)
+        size = number(row["dn_mm"], "g").say() if row["dn_mm"] else ""
+        table.add_row(row["material"] or tr("material|unknown"), size, *(figure_text(row[key]) for key in keys))
     return table
 
 
-def _verdict(outcome: UpdateResult) -> str:
-    counts = _counts(outcome)
-    done = f"{counts['added']} added, {counts['changed']} changed, {counts['retired']} retired"
-    held = f" Held back: {counts['conflicts']} in conflict, {counts['unclear']} unclear." if outcome.held else ""
-    if outcome.undo:
-        state = "would be undone; nothing was written" if outcome.dry_run else "is undone"
-        return f"Update {outcome.number} of {outcome.register} ({done}) {state}."
-    if not outcome.edits:
-        return f"Nothing to change in {outcome.register}.{held}"
-    if outcome.dry_run:
-        return f"A dry run, so nothing was written. In {outcome.register} there would be {done}.{held}"
-    return f"Update {outcome.number} of {outcome.register}: {done}.{held} Take it back with --undo."
+def _conclusion(result: UpdateResult) -> str:
+    counts = _counts(result)
+    done = tr("{added} added, {changed} changed, {retired} retired", **counts)
+    values = {"number": result.number, "register": str(result.register), "counts": done}
+    if result.undo and result.dry_run:
+        return tr("Update {number} of {register} ({counts}) would be undone; nothing was written.", **values)
+    if result.undo:
+        return tr("Update {number} of {register} ({counts}) is undone.", **values)
+    held = " " + tr("Held back: {conflicts} in conflict, {unclear} unclear.", **counts) if result.held else ""
+    if not result.edits:
+        return tr("Nothing to change in {register}.", **values) + held
+    if result.dry_run:
+        return tr("A dry run, so nothing was written. In {register} there would be {counts}.", **values) + held
+    return tr("Update {number} of {register}: {counts}.", **values) + f"{held} " + tr("Take it back with --undo.")

@@ -17,20 +17,22 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+from geohydro.locale import Text
+
 T = TypeVar("T")
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-_own = threading.local()
+_per_thread = threading.local()
 
 
 class Failed(Exception):
-    """The call raised an exception, or its process ended."""
+    """The call raised an exception, or its process ended. The argument, a `str` or a `Text`, says which."""
 
 
 def call_apart(function: Callable[..., T], *arguments: Any) -> T:
-    if getattr(_own, "child", None) is None or _own.child.process.poll() is not None:
-        _own.child = _Child()
-    return _own.child.call(function, arguments)
+    if getattr(_per_thread, "child", None) is None or _per_thread.child.process.poll() is not None:
+        _per_thread.child = _Child()
+    return _per_thread.child.call(function, arguments)
 
 
 class _Child:
@@ -45,7 +47,7 @@ class _Child:
             self.process.stdin.flush()
             value, failure = pickle.load(self.process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise Failed(f"its process ended with status {self._end()}") from None
+            raise Failed(Text("its process ended with status {status}", status=self._end())) from None
         if failure:
             self._end()  # a library may be left in any state
             raise Failed(failure)
@@ -62,7 +64,7 @@ def _end(process: Any) -> int:
 def serve() -> None:
     """The child. It ends as soon as its input does, even within a call, and so never outlives its parent."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    asked, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a library prints is no answer
     calls: SimpleQueue[bytes] = SimpleQueue()
@@ -70,7 +72,7 @@ def serve() -> None:
     def listen() -> None:
         try:
             while True:
-                calls.put(pickle.load(asked))
+                calls.put(pickle.load(requests))
         finally:
             os._exit(0)
 

@@ -7,6 +7,7 @@ from typing import Any
 from geohydro.errors import refusal
 from geohydro.irrigation.reliability import assess
 from geohydro.irrigation.reliability_heads import BranchedNetwork, networks
+from geohydro.locale import tr
 from geohydro.pipeline.later_results import Amendment, amend, read_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import StoredDesign, read_project
@@ -31,13 +32,16 @@ def stored_networks(design: StoredDesign) -> list[BranchedNetwork]:
     """The networks of a design that have outlets to open."""
     path, setup = design.project.path, design.project.setup
     if setup.settings.system != "irrigation":
-        message = f"On-demand reliability is for irrigation, and this is a {setup.settings.system} project."
-        raise refusal(message, "Choose an irrigation project.", path)
+        message = tr(
+            "On-demand reliability is for irrigation, and this is a {system} project.", system=setup.settings.system
+        )
+        raise refusal(message, tr("Choose an irrigation project."), path)
     junctions = design.tables["gh_junctions"]
     accepted = read_project(path, {})[1].nodes.set_index("id")["accepted_deficit_m"]
     junctions = junctions.assign(accepted_deficit_m=accepted.reindex(junctions["id"]).to_numpy())
     tables = design.tables | {"gh_junctions": junctions}
     if found := [one for one in networks(tables, setup.settings) if one.outlets.any()]:
         return found
-    remedy = "Set the kind of those nodes to hydrant: a fixed `demand_lps` is always drawn."
-    raise refusal("The project has no outlet that could be opened.", remedy, path, layer=setup.settings.layers.nodes)
+    remedy = tr("Set the kind of those nodes to hydrant: a fixed `{field.demand_lps}` is always drawn.")
+    message = tr("The project has no outlet that could be opened.")
+    raise refusal(message, remedy, path, layer=setup.settings.layers.nodes)

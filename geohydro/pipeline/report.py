@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import refusal
-from geohydro.locale import Language
+from geohydro.locale import Language, tr
 from geohydro.pipeline.later_results import read_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import atomic_write
@@ -20,9 +20,9 @@ def write_report(
     """Write `target` in the format of its suffix. `given` may change the settings under `[report]` alone."""
     suffix = target.suffix.casefold()
     if suffix not in _SUFFIXES:
-        raise refusal("The name does not say which format to write.", "End it in .pdf, .xlsx or .dxf.", target)
+        raise refusal(tr("The name does not say which format to write."), tr("End it in .pdf, .xlsx or .dxf."), target)
     if target.exists() and path.exists() and target.samefile(path):
-        raise refusal("The report would replace the project.", "Name another file.", target)
+        raise refusal(tr("The report would replace the project."), tr("Name another file."), target)
     progress("read", 0.0)
     design = read_for("report", path, given)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from geohydro.errors import InputError, Problem
 from geohydro.exchange.gis.layer import objects
+from geohydro.locale import reference, tr
 from geohydro.progress import Progress, silent
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_design
@@ -33,7 +34,7 @@ class UpdateResult:
     dry_run: bool
     undo: bool = False
     number: int | None = None
-    """Of the update that was made or undone."""
+    """The number of the update that was made or undone."""
     edits: list[Edit] = field(default_factory=list)
     held: list[HeldBack] = field(default_factory=list)
     replaced: list[Values] = field(default_factory=list)
@@ -57,7 +58,7 @@ def run(
         with gpkg.opened(path) if dry_run else gpkg.transaction(path) as db:
             progress("match", 0.4)
             if is_project and read_design(project).project.fingerprint != design.fingerprint:
-                raise InputError([Problem("The file was designed again meanwhile.", "Run the update again.")])
+                raise InputError([Problem(tr("The file was designed again meanwhile."), tr("Run the update again."))])
             register = read_register(db, path, design, given)
             _check_settings(design, register)
             plan = _plan(db, path, design, register, materials, is_project)
@@ -69,7 +70,7 @@ def run(
     progress("done", 1.0)
     replaced = replacement_costs(plan, design, materials)
     notes = [*register.notes, *plan.notes, *_price_notes(design, replaced)]
-    columns = {holding.layer.name: holding.columns for holding in register.holdings}
+    columns = {register_layer.layer.name: register_layer.columns for register_layer in register.register_layers}
     return UpdateResult(path, dry_run, False, number, plan.edits, plan.held, replaced, notes, columns)
 
 
@@ -77,7 +78,7 @@ def _holds_its_design(path: Path) -> bool:
     """An update makes the design in the register itself stale, so a repeat must be known before that is read."""
     with gpkg.opened(path) as db:
         fingerprint = read_meta(db).get("fingerprint")
-        is_applied = any(fingerprint == applied for _, _, applied in history.standing(db))
+        is_applied = any(fingerprint == applied for _, _, applied in history.updates_in_force(db))
     return is_applied and design_state(path) == "stale"
 
 
@@ -86,16 +87,18 @@ def _check_settings(design: DesignFeatures, register: Register) -> None:
     known = sorted({*mappable("pipes", settings.system), *mappable("nodes", settings.system)} - {*LIFE, "id", "x", "y"})
     problems = [
         Problem(
-            f"The setting registry.attributes cannot name {name!r}.",
-            f"The nearest is {get_close_matches(name, known, 1, 0)[0]}.",
+            tr("The setting {setting.registry.attributes} cannot name {name!r}.", name=name),
+            tr("The nearest is {name}.", name=get_close_matches(name, known, 1, 0)[0]),
         )
         for name in settings.registry.attributes
         if name not in known
     ]
-    pipes = [holding.layer for holding in register.holdings if holding.role == "pipes"]
-    remedy = f"Mend the setting registry.inherit; there are: {', '.join(pipes[0].columns)}."
+    pipes = [register_layer.layer for register_layer in register.register_layers if register_layer.role == "pipes"]
+    remedy = tr(
+        "Mend the setting {setting.registry.inherit}; there are: {columns}.", columns=", ".join(pipes[0].columns)
+    )
     problems += [
-        Problem("There is no such column.", remedy, layer=pipes[0].name, field=name)
+        Problem(tr("There is no such column."), remedy, layer=pipes[0].name, field=name)
         for name in settings.registry.inherit
         if not any(layer.column(name) not in (None, layer.key) for layer in pipes)
     ]
@@ -116,17 +119,26 @@ def _plan(
         shapes = design.frame.shapes_to_metres(objects([feature.shape for feature in features]))
         matches[role] = match(features, shapes, register.assets[role], settings.tolerance_m)
     baseline = read_baseline(db, path, design, matches["pipes"], materials, is_project)
-    scribes = {h: FieldWriter(db, h, register.assets[h.role], register.settings, materials) for h in register.holdings}
-    plan = Planner(design, register, scribes, baseline, path.name).plan(matches)
+    writers = {
+        h: FieldWriter(db, h, register.assets[h.role], register.settings, materials) for h in register.register_layers
+    }
+    plan = Planner(design, register, writers, baseline, path.name).plan(matches)
     plan.notes += [
-        f"The register has no column for {name}, so it is not carried (see [fields])."
+        tr(
+            "The register has no column for {field}, so it is not carried (see [fields]).",
+            field=reference("field", name),
+        )
         for name in settings.attributes
-        if not any(scribe.holds(name) for scribe in scribes.values())
+        if not any(writer.holds(name) for writer in writers.values())
     ]
-    if not baseline.is_untouched and any(not baseline.then(feature, old[0]) for feature, old in plan.replaced):
+    if not baseline.is_untouched and any(
+        not baseline.values_at_design(feature, old[0]) for feature, old in plan.replaced
+    ):
         plan.notes.append(
-            "The register was edited or copied after the design, and the project does not record what it held before: "
-            "check that the retired pipes are still to be replaced."
+            tr(
+                "The register was edited or copied after the design, and the project does not record what it held "
+                "before: check that the retired pipes are still to be replaced."
+            )
         )
     return plan
 
@@ -134,12 +146,10 @@ def _plan(
 def _price_notes(design: DesignFeatures, replaced: list[Values]) -> list[str]:
     if not replaced:
         return []
-    source = (
-        ""
-        if design.setup.settings.catalogue
-        else " The built-in prices are of February 2012, and some are our estimates."
-    )
-    return [f"The cost is that of the new pipes installed, without fittings or the removal of the old ones.{source}"]
+    note = tr("The cost is that of the new pipes installed, without fittings or the removal of the old ones.")
+    if not design.setup.settings.catalogue:
+        note += " " + tr("The built-in prices are of February 2012, and some are our estimates.")
+    return [note]
 
 
 def undo(path: Path, dry_run: bool = False) -> UpdateResult:

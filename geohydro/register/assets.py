@@ -18,6 +18,7 @@ from geohydro.errors import refusal
 from geohydro.exchange.gis.layer import SourceLayer
 from geohydro.exchange.gis.propose import propose
 from geohydro.exchange.gis.roles import LayerInRole, choose
+from geohydro.locale import tr
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import ballpark_warning, is_ballpark, transformed
 from geohydro.project.layers import check_size, read_shapes
@@ -56,7 +57,7 @@ class RegisterLayer:
 
 @dataclass(frozen=True, eq=False)
 class Asset:
-    holding: RegisterLayer
+    register_layer: RegisterLayer
     fid: int
     values: Values
     shape: Any
@@ -69,14 +70,14 @@ class Asset:
         return self.values["id"] or f"fid {self.fid}"
 
     def cell(self, column: str) -> Any:
-        return self.holding.by_column.get(column, {}).get(self.fid)
+        return self.register_layer.by_column.get(column, {}).get(self.fid)
 
 
 @dataclass(frozen=True)
 class Register:
     settings: Settings
-    """Those of its mapping."""
-    holdings: list[RegisterLayer]
+    """The settings that hold its mapping."""
+    register_layers: list[RegisterLayer]
     assets: dict[str, list[Asset]]
     notes: list[str]
 
@@ -96,22 +97,24 @@ def read_register(db: sqlite3.Connection, path: Path, design: DesignFeatures, gi
     asked["fields"]["areas"] = {}
     proposal = propose(list(loaded.values()), asked, dict.fromkeys(loaded, ""), in_place=True)
 
-    holdings, assets = [], {}
+    register_layers, assets = [], {}
     for one in proposal.taken:
         read = loaded[one.layer.name]
-        holdings.append(
+        register_layers.append(
             RegisterLayer(one.role, one.kind or "", layers[read.name], CRS(read.crs), proposal.columns(one), read.cells)
         )
     for role in ("pipes", "nodes"):
-        parts = [holding for holding in holdings if holding.role == role]
+        parts = [register_layer for register_layer in register_layers if register_layer.role == role]
         assets[role] = _assets(parts, [loaded[part.layer.name].shapes for part in parts], proposal.settings, design)
     x, y = design.frame.to_map(np.zeros((1, 2)))[0]
     notes = proposal.notes + [
-        ballpark_warning(f"The design, set on {holding.layer.name},", design.frame.crs, holding.crs)
-        for holding in holdings
-        if is_ballpark(design.frame.crs, holding.crs, x, y)
+        ballpark_warning(
+            tr("The design, set on {layer},", layer=register_layer.layer.name), design.frame.crs, register_layer.crs
+        )
+        for register_layer in register_layers
+        if is_ballpark(design.frame.crs, register_layer.crs, x, y)
     ]
-    return Register(proposal.settings, holdings, assets, notes)
+    return Register(proposal.settings, register_layers, assets, notes)
 
 
 def _mapping_of(settings: Settings) -> dict[str, Any]:
@@ -153,7 +156,7 @@ def _loaded(db: sqlite3.Connection, outline: SourceLayer, layer: gpkg.Layer) -> 
     check_size(db, layer)
     cells, shapes = gpkg.read_columns(db, layer, outline.columns), read_shapes(outline.file, layer)
     if shapes.crs is None:
-        raise refusal("The layer has no CRS.", "Assign it one (QGIS: Assign projection).", layer=layer.name)
+        raise refusal(tr("The layer has no CRS."), tr("Assign it one (QGIS: Assign projection)."), layer=layer.name)
     return replace(outline, cells=cells, shapes=shapes.reindex(cells.index).to_numpy(), crs=shapes.crs)
 
 
@@ -181,25 +184,36 @@ def _fitting(known: Mapping[str, Any], taken: Sequence[LayerInRole]) -> dict[str
 
 
 def _assets(
-    holdings: Sequence[RegisterLayer], shapes: Sequence[Any], settings: Settings, design: DesignFeatures
+    register_layers: Sequence[RegisterLayer], shapes: Sequence[Any], settings: Settings, design: DesignFeatures
 ) -> list[Asset]:
-    read = [_read(holding, settings) for holding in holdings]
-    ids = ids_apart([rows["id"] for rows, _, _ in read], [(holding.layer.name, holding.kind) for holding in holdings])
+    read = [_read(register_layer, settings) for register_layer in register_layers]
+    ids = ids_apart(
+        [rows["id"] for rows, _, _ in read],
+        [(register_layer.layer.name, register_layer.kind) for register_layer in register_layers],
+    )
     assets = []
-    for holding, drawn, (rows, retired, faults), own in zip(holdings, shapes, read, ids, strict=True):
+    for register_layer, drawn, (rows, retired, faults), own in zip(register_layers, shapes, read, ids, strict=True):
         try:
-            metres = design.frame.shapes_to_metres(transformed(drawn, holding.crs, design.frame.crs))
+            metres = design.frame.shapes_to_metres(transformed(drawn, register_layer.crs, design.frame.crs))
         except ProjError as error:
-            message = f"Its CRS, {holding.crs.name}, cannot be related to the design's, {design.frame.crs.name}."
-            raise refusal(message, "Give both one CRS.", layer=holding.layer.name) from error
-        each = zip(holding.cells.index.tolist(), records(rows.assign(id=own)), metres, retired.tolist(), strict=True)
-        assets += [Asset(holding, *about, frozenset(faults.get(row, ()))) for row, about in enumerate(each)]
+            message = tr(
+                "Its CRS, {crs}, cannot be related to the design's, {design_crs}.",
+                crs=register_layer.crs.name,
+                design_crs=design.frame.crs.name,
+            )
+            raise refusal(message, tr("Give both one CRS."), layer=register_layer.layer.name) from error
+        each = zip(
+            register_layer.cells.index.tolist(), records(rows.assign(id=own)), metres, retired.tolist(), strict=True
+        )
+        assets += [Asset(register_layer, *about, frozenset(faults.get(row, ()))) for row, about in enumerate(each)]
     return assets
 
 
-def _read(holding: RegisterLayer, settings: Settings) -> tuple[pd.DataFrame, Any, dict[int, list[str]]]:
+def _read(register_layer: RegisterLayer, settings: Settings) -> tuple[pd.DataFrame, Any, dict[int, list[str]]]:
     """The values of a layer, which features are retired, and by row the fields that cannot be read."""
-    cells = holding.cells[list(holding.columns.values())].set_axis(list(holding.columns), axis=1)
-    faults, holds = defaultdict(list), (holding.role, holding.kind)
-    rows = read_features(cells, holding.columns, holds, settings, lambda row, field, *_: faults[row].append(field.name))
-    return rows[fields.table(holding.role, settings.system).names], is_retired(cells, settings), faults
+    cells = register_layer.cells[list(register_layer.columns.values())].set_axis(list(register_layer.columns), axis=1)
+    faults, holds = defaultdict(list), (register_layer.role, register_layer.kind)
+    rows = read_features(
+        cells, register_layer.columns, holds, settings, lambda row, field, *_: faults[row].append(field.name)
+    )
+    return rows[fields.table(register_layer.role, settings.system).names], is_retired(cells, settings), faults

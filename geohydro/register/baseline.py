@@ -9,12 +9,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from geohydro.locale import number, tr
 from geohydro.project.stored_settings import read_meta
 from geohydro.project.tabular.pipe_labels import family
 from geohydro.project.tabular.values import as_text
 from geohydro.register.assets import Asset
 from geohydro.register.design_features import SEWER_SERIES, SIZE, DesignFeatures, Feature, Values, written_at
-from geohydro.register.history import Past, read_past
+from geohydro.register.history import PastUpdates, read_past_updates
 from geohydro.register.matching import Match
 
 _ROUNDING = 6e-4
@@ -33,7 +34,10 @@ def same(field: str, one: Any, other: Any, materials: Mapping[str, str]) -> bool
 
 
 def shown(value: Any) -> str:
-    return "empty" if value is None else f"{value:g}" if isinstance(value, float) else as_text(value)
+    """A cell as a message shows it."""
+    if value is None:
+        return tr("value|empty")
+    return number(value, "g").say() if isinstance(value, float) else as_text(value)
 
 
 def _exports(name: str, pairs: Sequence[tuple[Feature, Match]], materials: Mapping[str, str]) -> set[str]:
@@ -42,8 +46,12 @@ def _exports(name: str, pairs: Sequence[tuple[Feature, Match]], materials: Mappi
     for feature, found in pairs:
         if feature.origin and len(found.assets) == 1:
             (file, then), now = feature.origin, found.assets[0].values
-            if told := [field for field in SIZE if then.get(field) is not None or (field in then and now[field])]:
-                votes[file] += 1 if all(same(field, then[field], now[field], materials) for field in told) else -1
+            if known_fields := [
+                field for field in SIZE if then.get(field) is not None or (field in then and now[field])
+            ]:
+                votes[file] += (
+                    1 if all(same(field, then[field], now[field], materials) for field in known_fields) else -1
+                )
     return {name, *(file for file, count in votes.items() if count >= 0)}
 
 
@@ -51,7 +59,7 @@ def _exports(name: str, pairs: Sequence[tuple[Feature, Match]], materials: Mappi
 class Baseline:
     design: DesignFeatures
     exports: set[str]
-    past: Past
+    past: PastUpdates
     materials: Mapping[str, str]
     is_untouched: bool
     """The register's file has not changed since the design."""
@@ -66,13 +74,13 @@ class Baseline:
     is_plan: bool
     """It has no size for at least half of the pipes that the design sized."""
 
-    def then(self, feature: Feature, asset: Asset) -> Values:
+    def values_at_design(self, feature: Feature, asset: Asset) -> Values:
         """Those values of an asset that the design is known to have started from."""
         if self.is_project:
             return asset.values
         if self.is_copy:
-            columned = self.design.columned[feature.role]
-            return {name: value for name, value in feature.stated.items() if value is not None or name in columned}
+            mapped_fields = self.design.mapped_fields[feature.role]
+            return {name: value for name, value in feature.stated.items() if value is not None or name in mapped_fields}
         if feature.origin and feature.origin[0] in self.exports:
             return feature.origin[1]
         return {name: feature.stated[name] for name in SIZE if feature.stated[name]} if feature.replaced else {}
@@ -88,29 +96,48 @@ class Baseline:
 
         Where nothing records what it was, one that the design `overwrites` is safe only in an untouched register.
         """
-        place = (asset.holding.layer.name, asset.fid, column or "")
-        cell, then, written = asset.cell(column or ""), self.then(feature, asset), self.past.written.get(place)
-        now, name = asset.values.get(field, cell), column or field
+        place = (asset.register_layer.layer.name, asset.fid, column or "")
+        cell, then, written = (
+            asset.cell(column or ""),
+            self.values_at_design(feature, asset),
+            self.past.written.get(place),
+        )
+        now, where = asset.values.get(field, cell), {"column": column or field, "asset": asset.name}
         if field in asset.unreadable:
-            return f"{name} of {asset.name} is {shown(cell)}, which cannot be read. Mend it, or map it in [values]."
+            return tr(
+                "{column} of {asset} is {value}, which cannot be read. Mend it, or map it in [values].",
+                value=shown(cell),
+                **where,
+            )
         if self.is_project or (
             written and written[1] == cell and (written[0] == self.design.path.name or field not in then)
         ):
             return ""
         if field in then:
-            change = f"was {shown(then[field])} when the design was begun, and is {shown(now)} now"
-            is_same = self.predates_import or same(field, then[field], now, self.materials)
-            remedy = "Put that in the project and design again" if self.is_copy else "Import it again"
-            return "" if is_same else f"{name} of {asset.name} {change}. {remedy}, or settle it by hand."
+            if self.predates_import or same(field, then[field], now, self.materials):
+                return ""
+            change = tr(
+                "{column} of {asset} was {old} when the design was begun, and is {new} now.",
+                old=shown(then[field]),
+                new=shown(now),
+                **where,
+            )
+            if self.is_copy:
+                return f"{change} " + tr("Put that in the project and design again, or settle it by hand.")
+            return f"{change} " + tr("Import it again, or settle it by hand.")
         if written:
-            return f"{name} of {asset.name} was changed from {shown(written[1])} to {shown(cell)} after an update."
+            old, new = shown(written[1]), shown(cell)
+            return tr("{column} of {asset} was changed from {old} to {new} after an update.", old=old, new=new, **where)
         if now is None or self.is_untouched or not overwrites or self.past.found.get(place) == cell:
             return ""
         if self.has_earlier_design and field in SIZE and same(field, asset.cell(f"gh_{field}"), now, self.materials):
             return ""
-        remedy = "If the design is right, run `geohydro design` again and then update."
-        since = "the register was edited or copied after the design"
-        return f"{name} of {asset.name} is {shown(now)}, and {since}. {remedy}"
+        return tr(
+            "{column} of {asset} is {value}, and the register was edited or copied after the design. If the design is "
+            "right, run `{action.design}` again and then update.",
+            value=shown(now),
+            **where,
+        )
 
 
 def read_baseline(
@@ -121,9 +148,9 @@ def read_baseline(
     materials: Mapping[str, str],
     is_project: bool,
 ) -> Baseline:
-    """Of the register at `path`, whose assets are `matches` of the design's pipes."""
+    """The baseline of the register at `path`, whose assets are `matches` of the design's pipes."""
     pairs, edited = list(zip(design.features["pipes"], matches, strict=True)), _last_edit(path)
-    past, designed = read_past(db, design.fingerprint), written_at(db, "gh_segments")
+    past, designed = read_past_updates(db, design.fingerprint), written_at(db, "gh_segments")
     unsized = [_was_unsized(asset, past) for feature, found in pairs if feature.sized for asset in found.assets]
     return Baseline(
         design,
@@ -139,10 +166,10 @@ def read_baseline(
     )
 
 
-def _was_unsized(asset: Asset, past: Past) -> bool:
+def _was_unsized(asset: Asset, past: PastUpdates) -> bool:
     """Whether an asset has no size, or only the one that an update filled in."""
-    place = (asset.holding.layer.name, asset.fid)
-    is_filled = place not in past.added and (*place, asset.holding.columns.get("dn_mm")) in past.written
+    place = (asset.register_layer.layer.name, asset.fid)
+    is_filled = place not in past.added and (*place, asset.register_layer.columns.get("dn_mm")) in past.written
     return asset.values["dn_mm"] is None or is_filled
 
 

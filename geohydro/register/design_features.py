@@ -15,6 +15,7 @@ from geohydro.network.frame import Frame
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import StoredDesign
 from geohydro.project.layers import LAYER_STEP, Source, frame_around, is_replaced, read_rows
+from geohydro.project.migrations import opened_project
 from geohydro.project.result_tables import layer_columns
 from geohydro.project.stored_settings import ProjectSettings
 
@@ -23,11 +24,11 @@ SIZE = ("material", "dn_mm", "pn_bar")
 SEWER_SERIES = "-sewer"
 """The catalogue's ending for the gravity pipes of a material; to a register they are just that material."""
 
-_LAID = (*SIZE, "inner_mm", "wall_mm", "roughness_mm", "hazen_williams_c", "invert_up_m")
+_ASSET_FIELDS = (*SIZE, "inner_mm", "wall_mm", "roughness_mm", "hazen_williams_c", "invert_up_m")
 _PIPE_KINDS = (None, "pipe", "check_valve", "gravity", "rising_main", "siphon")
 
 Values = dict[str, Any]
-"""By field, with None for an empty one."""
+"""Values by the name of their field, with None for an empty one."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Feature:
     sized: bool = False
     existing: bool = False
     replaced: bool = False
-    """By the setting assets.replace."""
+    """Whether the setting assets.replace asks for its replacement."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,11 @@ class DesignFeatures:
     frame: Frame
     features: dict[str, list[Feature]]
     mapping: dict[str, Any]
-    """That by which the project was imported."""
+    """The mapping by which the project was imported."""
     fingerprint: str
     made_at: datetime
     imported_at: datetime | None
-    columned: dict[str, set[str]]
+    mapped_fields: dict[str, set[str]]
     """By role, the fields for which the project has a column."""
 
 
@@ -85,15 +86,15 @@ def records(rows: pd.DataFrame) -> list[Values]:
 
 def read_design_features(design: StoredDesign) -> DesignFeatures:
     project, segments = design.project, design.tables["gh_segments"]
-    with gpkg.opened(project.path) as db:
+    with opened_project(project.path) as db:
         features = {role: _features(db, design, role) for role in ("pipes", "nodes")}
         written, imported = written_at(db, "gh_segments"), written_at(db, "gh_origin")
         mapping = read_mapping(db)
     made_at = datetime.fromisoformat(design.meta["designed_at"]) + timedelta(seconds=1)  # it is cut to whole seconds
     made_at = min(made_at, written) if written else made_at
     frame = frame_around(design.crs, segments["geometry"].to_numpy())
-    columned = {role: {name for part in project.sources[role].parts for name in part.columns} for role in features}
-    about = (mapping, project.fingerprint, made_at, imported, columned)
+    mapped_fields = {role: {name for part in project.sources[role].parts for name in part.columns} for role in features}
+    about = (mapping, project.fingerprint, made_at, imported, mapped_fields)
     return DesignFeatures(project.path, project.setup, frame, features, *about)
 
 
@@ -126,7 +127,13 @@ def _features(db: Any, design: StoredDesign, role: str) -> list[Feature]:
         "gh_existing",
         "gh_length_m",
     ]
-    needed += ["gh_cost_eur", "gh_invert_down_m", "gh_invert_m", "gh_ground_m", *(f"gh_{name}" for name in _LAID)]
+    needed += [
+        "gh_cost_eur",
+        "gh_invert_down_m",
+        "gh_invert_m",
+        "gh_ground_m",
+        *(f"gh_{name}" for name in _ASSET_FIELDS),
+    ]
     for piece in records(computed[[name for name in needed if name in computed]]):
         pieces[piece[key]].append(piece)
     replaced = (
@@ -166,7 +173,9 @@ def _runs(segments: list[Values]) -> tuple[Run, ...]:
     for same in by_size.values():
         pieces = [segment["geometry"] for segment in same]
         whole = shapely.multilinestrings(pieces)
-        lines = min((shapely.get_parts(shapely.line_merge(whole, directed=way)) for way in (True, False)), key=len)
+        lines = min(
+            (shapely.get_parts(shapely.line_merge(whole, directed=directed)) for directed in (True, False)), key=len
+        )
         middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
         nearest = shapely.distance(middles[:, None], lines).argmin(axis=1)
         runs += [_run([same[at] for at in np.flatnonzero(nearest == n)], lines[n]) for n in np.unique(nearest)]
@@ -174,7 +183,7 @@ def _runs(segments: list[Values]) -> tuple[Run, ...]:
 
 
 def _run(segments: list[Values], line: Any) -> Run:
-    values = {name: segments[0].get(f"gh_{name}") for name in _LAID}
+    values = {name: segments[0].get(f"gh_{name}") for name in _ASSET_FIELDS}
     values["material"] = values["material"] and values["material"].removesuffix(SEWER_SERIES)
     values["invert_down_m"] = segments[-1].get("gh_invert_down_m")
     values["length_m"] = sum(segment["gh_length_m"] for segment in segments)

@@ -1,4 +1,7 @@
-"""Writing an update into a register, value by value into its history too, and taking it back."""
+"""Writes an update into a register, records each value in its history, and undoes it.
+
+The history is the same in every language.
+"""
 
 import json
 import sqlite3
@@ -16,12 +19,13 @@ from geohydro import __version__
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.fields import Table
 from geohydro.fields.declare import integer, text
+from geohydro.locale import tr
 from geohydro.project import geopackage as gpkg
 from geohydro.project.geopackage import NOW, Layer, quoted
 from geohydro.project.mapping import LIFE, RETIRED
 
 ADD, CHANGE, RETIRE = "add", "change", "retire"
-_NEW_COLUMN, _KEPT = "add_column", "keep"
+_NEW_COLUMN, _UNCHANGED = "add_column", "keep"
 _UPDATES = Table(
     "gh_updates",
     "result",
@@ -60,12 +64,12 @@ class Edit:
     asset: str
     new: dict[str, Any]
     old: dict[str, Any] = field(default_factory=dict)
-    kept: dict[str, Any] = field(default_factory=dict)
+    unchanged: dict[str, Any] = field(default_factory=dict)
     """Cells that stay, and on which the edit rests: the size of a retired pipe, the id of a changed asset."""
 
 
 @dataclass(frozen=True)
-class Past:
+class PastUpdates:
     """What earlier updates have done."""
 
     added: set[tuple[str, int]]
@@ -85,10 +89,11 @@ def _loaded(stored: Any) -> Any:
         cell = json.loads(stored)
         return bytes.fromhex(cell["hex"]) if isinstance(cell, dict) else cell
     except (ValueError, TypeError, KeyError) as error:
-        raise refusal(f"A value of the history was edited: {stored!r}.", "Restore it.", layer=_HISTORY.name) from error
+        message = tr("A value of the history was edited: {value!r}.", value=stored)
+        raise refusal(message, tr("Restore it."), layer=_HISTORY.name) from error
 
 
-def standing(db: sqlite3.Connection) -> list[tuple[int, str, str]]:
+def updates_in_force(db: sqlite3.Connection) -> list[tuple[int, str, str]]:
     """The number, project and design's fingerprint of each update that is not undone, the latest last."""
     if not (gpkg.has_table(db, _UPDATES.name) and gpkg.has_table(db, _HISTORY.name)):
         return []
@@ -97,15 +102,17 @@ def standing(db: sqlite3.Connection) -> list[tuple[int, str, str]]:
     ).fetchall()
 
 
-def read_past(db: sqlite3.Connection, fingerprint: str) -> Past:
-    past, projects = Past(set(), {}, {}), {number: project for number, project, _ in standing(db)}
+def read_past_updates(db: sqlite3.Connection, fingerprint: str) -> PastUpdates:
+    past, projects = PastUpdates(set(), {}, {}), {number: project for number, project, _ in updates_in_force(db)}
     if gpkg.has_table(db, _UPDATES.name) and gpkg.has_table(db, _HISTORY.name):
         undone = f"SELECT fid FROM {_UPDATES.name} WHERE fingerprint = ? AND undone_at IS NOT NULL"
-        rows = db.execute(f"{_ROWS} WHERE update_fid IN ({undone}) AND action IN (?, ?)", (fingerprint, CHANGE, _KEPT))
+        rows = db.execute(
+            f"{_ROWS} WHERE update_fid IN ({undone}) AND action IN (?, ?)", (fingerprint, CHANGE, _UNCHANGED)
+        )
         past.found.update({(layer, fid, column): _loaded(old) for _, layer, fid, _, column, old, _ in rows})
     query = f"SELECT update_fid, action, layer, asset_fid, field, new_value FROM {_HISTORY.name} ORDER BY fid"
     for number, action, layer, fid, column, new in db.execute(query) if projects else ():
-        if number in projects and action not in (_NEW_COLUMN, _KEPT):
+        if number in projects and action not in (_NEW_COLUMN, _UNCHANGED):
             past.written[layer, fid, column] = (projects[number], _loaded(new))
             if action == ADD:
                 past.added.add((layer, fid))
@@ -114,7 +121,7 @@ def read_past(db: sqlite3.Connection, fingerprint: str) -> Past:
 
 def _layer(db: sqlite3.Connection, name: str) -> Layer:
     if (layer := gpkg.find_layer(db, name)) is None:
-        raise refusal("The layer is gone.", "Give it back the name that it had.", layer=name)
+        raise refusal(tr("The layer is gone."), tr("Give it back the name that it had."), layer=name)
     return layer
 
 
@@ -157,7 +164,10 @@ def apply(db: sqlite3.Connection, edits: Sequence[Edit], project: str, fingerpri
             rows += [
                 (*about, c, _dumped(before.get(c)), _dumped(new)) for c, new in after.items() if new != before.get(c)
             ]
-            rows += [(_KEPT, *about[1:], column, _dumped(cell), _dumped(cell)) for column, cell in edit.kept.items()]
+            rows += [
+                (_UNCHANGED, *about[1:], column, _dumped(cell), _dumped(cell))
+                for column, cell in edit.unchanged.items()
+            ]
         _extend(db, layer, [edit.new[layer.geometry or ""] for edit in own if edit.action == ADD])
     db.executemany(
         f"INSERT INTO {_HISTORY.name} ({', '.join(_HISTORY.names)}) VALUES ({number}, ?, ?, ?, ?, ?, ?, ?)", rows
@@ -201,17 +211,17 @@ def _touch(db: sqlite3.Connection, layers: set[str]) -> None:
 
 
 def latest(db: sqlite3.Connection) -> tuple[int, list[Edit]]:
-    """The latest update that stands, and its edits. It is refused if anything that it wrote has changed since."""
+    """The latest update that is not undone, and its edits. Refused if anything that it wrote has changed since."""
     db.text_factory = _exact_text
-    if not (updates := standing(db)):
-        raise refusal("The register has no update to undo.", "Check that it is the right file.")
+    if not (updates := updates_in_force(db)):
+        raise refusal(tr("The register has no update to undo."), tr("Check that it is the right file."))
     number, edits = updates[-1][0], dict[tuple[str, int], Edit]()
     for action, name, fid, asset, column, old, new in db.execute(
         f"{_ROWS} WHERE update_fid = ? ORDER BY fid", (number,)
     ):
-        if action == _KEPT and (name, fid) in edits:
-            edits[name, fid].kept[column] = _loaded(old)
-        elif action not in (_NEW_COLUMN, _KEPT):
+        if action == _UNCHANGED and (name, fid) in edits:
+            edits[name, fid].unchanged[column] = _loaded(old)
+        elif action not in (_NEW_COLUMN, _UNCHANGED):
             edit = edits.setdefault((name, fid), Edit(action, name, fid, asset, {}))
             edit.new[column], edit.old[column] = _loaded(new), _loaded(old)
     layers = {name: _layer(db, name) for name in {name for name, _ in edits}}
@@ -223,18 +233,25 @@ def latest(db: sqlite3.Connection) -> tuple[int, list[Edit]]:
 def _changed_since(db: sqlite3.Connection, layer: Layer, edit: Edit) -> list[Problem]:
     row, place = _row(db, layer, edit.fid), (None, layer.name, edit.asset, edit.fid)
     if row is None:
-        return [] if edit.action == ADD else [Problem("The asset was deleted after the update.", "Restore it.", *place)]
+        return (
+            []
+            if edit.action == ADD
+            else [Problem(tr("The asset was deleted after the update."), tr("Restore it."), *place)]
+        )
     if edit.action == ADD:
         ours = [column for column in row if not column.startswith("gh_") or column in LIFE.values()]
         changed = {column: edit.new.get(column) for column in ours if row[column] != edit.new.get(column)}
     else:
         changed = {column: new for column, new in edit.new.items() if row.get(column) not in (new, edit.old[column])}
     if edit.action == CHANGE:  # or the layer was numbered anew, and this is another asset
-        changed |= {column: cell for column, cell in edit.kept.items() if row.get(column) != cell}
+        changed |= {column: cell for column, cell in edit.unchanged.items() if row.get(column) != cell}
     return [
         Problem(
-            f"It was changed to {_told(row.get(column))} after the update, and an undo would lose that.",
-            f"Put back {_told(written)}, then undo.",
+            tr(
+                "It was changed to {value} after the update, and an undo would lose that.",
+                value=_cell_text(row.get(column)),
+            ),
+            tr("Put back {value}, then undo.", value=_cell_text(written)),
             *place,
             column,
         )
@@ -242,8 +259,8 @@ def _changed_since(db: sqlite3.Connection, layer: Layer, edit: Edit) -> list[Pro
     ]
 
 
-def _told(cell: Any) -> str:
-    return f"a shape or file of {len(cell)} bytes" if isinstance(cell, bytes) else _dumped(cell)
+def _cell_text(cell: Any) -> str:
+    return tr("a shape or file of {size} bytes", size=len(cell)) if isinstance(cell, bytes) else _dumped(cell)
 
 
 def undo(db: sqlite3.Connection, number: int, edits: Sequence[Edit]) -> None:

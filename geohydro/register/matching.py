@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from geohydro.exchange.gis.layer import objects
+from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.register.assets import Asset
@@ -26,7 +27,7 @@ _PUMPS = {"pump", "booster", "pump_station"}
 
 @dataclass(frozen=True)
 class Match:
-    """No assets and no doubt: the feature is new."""
+    """The assets that a feature matches, or a sentence of `doubt`. With neither, the feature is new."""
 
     assets: tuple[Asset, ...] = ()
     doubt: str = ""
@@ -37,13 +38,13 @@ class Match:
 def match(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset], tolerance: float) -> list[Match]:
     """For each feature, whose shape in metres is among `shapes`, its assets. No asset is given to two."""
     matches = _by_id(features, shapes, assets, tolerance)
-    spoken_for = {
+    matched = {
         asset
         for at, found in matches.items()
         for asset in found.assets
         if not found.is_part or features[at].role == "nodes"
     }
-    free = [asset for asset in assets if not asset.retired and asset.shape is not None and asset not in spoken_for]
+    free = [asset for asset in assets if not asset.retired and asset.shape is not None and asset not in matched]
     rest = [at for at in range(len(features)) if at not in matches]
     by_place = _by_place([features[at] for at in rest], shapes[rest], free, tolerance)
     claims = defaultdict(list)
@@ -54,7 +55,9 @@ def match(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset], tol
     for asset, claimants in claims.items():
         for at in claimants if len(claimants) > 1 else ():
             names = listed(features[other].name for other in claimants)
-            matches[at] = Match(doubt=f"The asset {asset.name} lies at each of {names}.")
+            matches[at] = Match(
+                doubt=tr("The asset {asset} lies at each of {features}.", asset=asset.name, features=names)
+            )
     return [matches[at] for at in range(len(features))]
 
 
@@ -69,22 +72,22 @@ def _by_id(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset], to
         named = by_id.get(name, [])
         named = [asset for asset in named if not asset.retired] or named[-1:]
         if len(named) > 1:
-            matches[at] = Match(doubt=f"{len(named)} assets in service have its id.")
+            matches[at] = Match(doubt=tr("{count} assets in service have its id.", count=len(named)))
         elif named:
             pairs.append((at, named[0]))
         elif name and (hint := alike.hint(name)):
-            matches[at] = Match(doubt=f"No asset has its id, but one seems to:{hint}")
+            matches[at] = Match(doubt=tr("No asset has its id, but one seems to:") + hint)
     ours, theirs = shapes[[at for at, _ in pairs]], objects([asset.shape for _, asset in pairs])
     gaps, surplus = shapely.distance(ours, theirs), shapely.length(theirs) - shapely.length(ours)
     moved = np.flatnonzero(shapely.hausdorff_distance(ours, theirs) > tolerance)
     rivals = dict(zip(moved.tolist(), _lying_at(ours[moved], assets, tolerance), strict=True))
     for row, (at, asset) in enumerate(pairs):
-        if (rival := rivals.get(row)) and rival.holding is asset.holding and not asset.retired:
-            matches[at] = Match(doubt=f"It has the id of one asset, and lies at another, {rival.name}.")
+        if (rival := rivals.get(row)) and rival.register_layer is asset.register_layer and not asset.retired:
+            matches[at] = Match(doubt=tr("It has the id of one asset, and lies at another, {asset}.", asset=rival.name))
         elif gaps[row] > _FAR_M:
-            matches[at] = Match(doubt=f"The asset of its id lies {gaps[row]:,.0f} m away.")
+            matches[at] = Match(doubt=tr("The asset of its id lies {metres:,.0f} m away.", metres=gaps[row]))
         elif row in rivals and _is_elsewhere(ours[row], asset.shape, tolerance):
-            matches[at] = Match(doubt="The asset of its id is near, but has another course and other ends.")
+            matches[at] = Match(doubt=tr("The asset of its id is near, but has another course and other ends."))
         else:
             is_part = surplus[row] > _CROSSING * tolerance and asset.shape.buffer(tolerance).covers(ours[row])
             matches[at] = Match((asset,), is_part=bool(is_part))
@@ -125,20 +128,30 @@ def _by_place(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset],
 
 def _one_of(assets: list[Asset], tolerance: float) -> Match:
     if len(assets) > 1:
-        return Match(doubt=f"Each of {listed(asset.name for asset in assets)} lies within {tolerance:g} m of it.")
+        names = listed(asset.name for asset in assets)
+        return Match(doubt=tr("Each of {assets} lies within {metres:g} m of it.", assets=names, metres=tolerance))
     return Match(tuple(assets))
 
 
 def _node(feature: Feature, point: Any, near: list[tuple[Asset, float]], tolerance: float) -> Match:
     kind = feature.stated["kind"] or "junction"
     close = [asset for asset, apart in near if apart <= tolerance]
-    kinds = [asset.values["kind"] or ("junction" if "kind" in asset.holding.columns else None) for asset in close]
+    kinds = [
+        asset.values["kind"] or ("junction" if "kind" in asset.register_layer.columns else None) for asset in close
+    ]
     if same := [asset for asset, own in zip(close, kinds, strict=True) if own == kind or {own, kind} <= _PUMPS]:
         return _one_of(same, tolerance)
     if kind == "junction":
         return _one_of([asset for asset, own in zip(close, kinds, strict=True) if own is None] or close, tolerance)
     if devices := [asset for asset, own in zip(close, kinds, strict=True) if own not in (None, "junction")]:
-        return Match(doubt=f"It is a {kind}, and {devices[0].name} at its place is a {devices[0].values['kind']}.")
+        return Match(
+            doubt=tr(
+                "It is a {kind}, and {asset} at its place is a {other_kind}.",
+                kind=kind,
+                asset=devices[0].name,
+                other_kind=devices[0].values["kind"],
+            )
+        )
     return Match()
 
 
@@ -159,5 +172,11 @@ def _pipe(feature: Feature, line: Any, near: list[tuple[Asset, float]], toleranc
         asset.name for asset, _ in near if line.intersection(asset.shape.buffer(_NEARLY * tolerance)).length > most
     ]
     if beside:
-        return Match(doubt=f"It runs along {listed(beside)}, but not from end to end within {tolerance:g} m.")
+        return Match(
+            doubt=tr(
+                "It runs along {assets}, but not from end to end within {metres:g} m.",
+                assets=listed(beside),
+                metres=tolerance,
+            )
+        )
     return Match()

@@ -1,1 +1,1 @@
-"""One module for each command. They import the calculations only when they run, so that help needs none."""
+"""Each module has a `command` and its `HELP`. It imports the calculations only when it runs, so help is quick."""

@@ -6,18 +6,22 @@ import typer
 
 from geohydro.cli import options
 from geohydro.cli.output import ERRORS_FOUND, command_output
+from geohydro.locale import tr
+
+HELP = tr("Open random sets of outlets in a designed irrigation network, and find how often each hydrant is served.")
 
 
 def command(
     file: options.File,
-    draws: Annotated[int | None, typer.Option("--draws", metavar="N", help="The setting reliability.draws.")] = None,
-    seed: Annotated[int | None, typer.Option("--seed", metavar="N", help="The setting reliability.seed.")] = None,
+    draws: Annotated[
+        int | None, typer.Option("--draws", metavar="N", help=tr("The setting reliability.draws."))
+    ] = None,
+    seed: Annotated[int | None, typer.Option("--seed", metavar="N", help=tr("The setting reliability.seed."))] = None,
     config: options.Config = None,
     assignments: options.Set = None,
     strict: options.Strict = False,
     as_json: options.Json = False,
 ) -> None:
-    """Open random sets of outlets in a designed irrigation network, and find how often each hydrant is served."""
     from geohydro.cli import summary
     from geohydro.pipeline.later_results import written_by
     from geohydro.pipeline.reliability import run
@@ -27,7 +31,7 @@ def command(
         given = options.given(None, config, [*(assignments or ()), *flags])
         tables = written_by("reliability", run(file, given, output.progress))
         output.result(
-            f"On-demand reliability of {file}",
+            tr("On-demand reliability of {file}", file=str(file)),
             summary.figures_table(tables["gh_summary"]),
             *summary.findings_text(tables["gh_findings"]),
             **summary.as_values(file, "irrigation", tables),

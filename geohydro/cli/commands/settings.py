@@ -4,6 +4,9 @@ import json
 
 from geohydro.cli import options
 from geohydro.cli.output import command_output
+from geohydro.locale import tr
+
+HELP = tr("Show the settings of a project, as a settings file. Any that are given are stored in it first.")
 
 
 def command(
@@ -13,14 +16,15 @@ def command(
     assignments: options.Set = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show the settings of a project, as a settings file. Any that are given are stored in it first."""
     from geohydro.pipeline.settings import project_settings
     from geohydro.project.file import design_state
 
     with command_output(as_json) as output:
         described = project_settings(file, options.given(dem, config, assignments))
         lines = (
-            f"# {row['key']} is empty" if row["value"] is None else f"{row['key']} = {_toml(row['value'])}"
+            "# " + tr("{key} is empty", key=row["key"])
+            if row["value"] is None
+            else f"{row['key']} = {_toml(row['value'])}"
             for row in described
         )
         output.result("\n".join(lines), file=str(file), settings=described, design=design_state(file))
