@@ -1,6 +1,6 @@
 """What sewers add to the common inputs and results. "Up" and "down" are the ends of a pipe as the sewage flows."""
 
-from geohydro.fields.declare import Field, Table, boolean, integer, level, real, text
+from geohydro.fields.declare import Field, Table, boolean, level, real, text
 from geohydro.locale import Text
 
 PIPE_KINDS = {
