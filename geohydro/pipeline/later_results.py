@@ -23,7 +23,7 @@ from geohydro.network.frame import Frame
 from geohydro.project.file import Project, StoredDesign, read_design, write_results
 from geohydro.project.fingerprint import AFTER_DESIGN
 from geohydro.project.migrations import opened_project
-from geohydro.project.result_tables import Tables, findings_tables, on_map, summary_table, with_status
+from geohydro.project.result_tables import Tables, declared_columns, findings_tables, on_map, summary_table, with_status
 from geohydro.project.stored_settings import ProjectSettings, flat_settings, read_setup
 from geohydro.results import Figure
 
@@ -158,7 +158,7 @@ def _with_columns(stored: pd.DataFrame, given: pd.DataFrame, own: list[str]) -> 
 def _placed(rows: pd.DataFrame, table: Table, frame: Frame | None) -> pd.DataFrame:
     if frame is not None and len(rows):
         return on_map(rows, table, frame)
-    declared = rows.reindex(columns=table.names).reset_index(drop=True)
+    declared = declared_columns(rows, table)
     if not table.geometry:
         return declared
     if "geometry" in rows:
