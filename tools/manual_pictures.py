@@ -24,8 +24,8 @@ OF_A_TUTORIAL = {
 
 
 def save_page(book: Path, words: str, picture: Path) -> None:
-    """Save the first page that has these words, without its white margins."""
-    number = str(next(n for n, page in enumerate(PdfReader(book).pages, 1) if words in page.extract_text()))
+    """Save the last page that has these words, without its white margins."""
+    number = str(max(n for n, page in enumerate(PdfReader(book).pages, 1) if words in page.extract_text()))
     command = ["pdftoppm", "-png", "-r", "100", "-singlefile", "-f", number, str(book)]
     page = Image.open(io.BytesIO(subprocess.run(command, check=True, capture_output=True).stdout))
     page = ImageOps.expand(page.crop(ImageChops.invert(page).getbbox()), 12, "white")
