@@ -21,8 +21,11 @@ C_RANGE = (50, 160)
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`pipes` has the catalogue's columns with the empty ones worked out, and `built_up` (its
-    installed cost comes from the trench). A pipe that cannot be priced has NaN for `installed_eur_m`.
+    """The pipes and materials that a design may use.
+
+    `pipes` has the columns of the catalogue, with the empty cells computed where they can be. Its column `built_up`
+    marks the pipes whose installed cost is computed from the pipe and its trench. A pipe that cannot be priced has NaN
+    for `installed_eur_m`.
     """
 
     pipes: pd.DataFrame
@@ -31,22 +34,22 @@ class Catalogue:
 
     @classmethod
     def of(cls, pipes: pd.DataFrame, materials: pd.DataFrame, settings: Settings) -> "Catalogue":
-        """From the two sheets."""
-        bare = cls(pipes, materials, settings)
+        """Build it from the lookup tables of pipes and of materials, or refuse them."""
+        incomplete = cls(pipes, materials, settings)
         names, dn = pipes["material"], pipes["dn_mm"]
-        outer = bare.material(names, "outer_dn") == 1
+        outer = incomplete.material(names, "outer_dn") == 1
         inner = pipes["inner_mm"].fillna((dn - 2 * pipes["wall_mm"]).where(outer))
-        dug = bare.trench(names, dn.to_numpy()).to_numpy() @ trench.rates(settings.cost).to_numpy()
-        built_up = pipes["pipe_eur_m"] + dug + np.nan_to_num(bare.material(names, "protection_eur_m"))
+        trench_eur = incomplete.trench(names, dn.to_numpy()).to_numpy() @ trench.rates(settings.cost).to_numpy()
+        built_up = pipes["pipe_eur_m"] + trench_eur + np.nan_to_num(incomplete.material(names, "protection_eur_m"))
         is_c = pipes["roughness_mm"].between(*C_RANGE) & (settings.hydraulics.friction == "hazen-williams")
         c = pipes["hazen_williams_c"].fillna(pipes["roughness_mm"].where(is_c))
         pipes = pipes.assign(
             pn_bar=pipes["pn_bar"].where(pipes["pn_bar"] > 0),  # a class of 0 is none: a gravity pipe
             inner_mm=inner,
             wall_mm=pipes["wall_mm"].fillna(((dn - inner) / 2).where(outer & (inner < dn))),
-            roughness_mm=pipes["roughness_mm"].mask(is_c).fillna(pd.Series(bare.material(names, "roughness_mm"))),
-            hazen_williams_c=c.fillna(pd.Series(bare.material(names, "hazen_williams_c"))),
-            max_velocity_ms=pipes["max_velocity_ms"].fillna(pd.Series(bare.velocity_limit(inner.to_numpy()))),
+            roughness_mm=pipes["roughness_mm"].mask(is_c).fillna(pd.Series(incomplete.material(names, "roughness_mm"))),
+            hazen_williams_c=c.fillna(pd.Series(incomplete.material(names, "hazen_williams_c"))),
+            max_velocity_ms=pipes["max_velocity_ms"].fillna(pd.Series(incomplete.velocity_limit(inner.to_numpy()))),
             installed_eur_m=pipes["installed_eur_m"].fillna(built_up),
             built_up=pipes["installed_eur_m"].isna(),
             estimate=pipes["estimate"].eq(True),
@@ -76,7 +79,9 @@ class Catalogue:
         return folded(name if row is None else self.materials["material"].iloc[row])
 
     def material(self, names: Iterable[Any], column: str) -> Floats:
-        """A numeric or boolean column of the materials sheet for each name; NaN for a material that it lacks."""
+        """The value of a numeric or boolean column of the materials table for each name, or NaN for an unknown
+        material.
+        """
         codes, unique = pd.factorize(np.asarray(names, object))
         rows = [self._material_rows.get(folded(name), -1) for name in unique]
         values = np.append(self.materials[column].astype(float).to_numpy(), np.nan)

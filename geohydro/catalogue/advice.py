@@ -1,4 +1,4 @@
-"""Why a node is short of head, and what would mend it. Irrigation and town supply advise in the same words."""
+"""Advice on why a node is short of head and how to serve it. Irrigation and town supply share these sentences."""
 
 from collections.abc import Sequence
 
@@ -43,7 +43,9 @@ def underground_sources(network: Network, pipes: Flags) -> tuple[Flags, Findings
 
 
 class Advice:
-    """The causes of the nodes' shortfalls, gathered one after another. Each remedy counts on those before it."""
+    """Collects the causes of the nodes' shortfalls, one after another. Each remedy assumes that the earlier ones are
+    applied.
+    """
 
     def __init__(self, network: Network, shortfall: Floats) -> None:
         self.network, self.shortfall = network, shortfall
@@ -56,16 +58,16 @@ class Advice:
         return self.shortfall > HEAD_SLACK_M
 
     def add(self, cause: Findings, helps: Flags) -> None:
-        """A cause with one finding. Its message is repeated at the failing nodes that its remedy `helps`."""
+        """Record the finding of a cause. Its message is repeated at the failing nodes that its remedy `helps`."""
         self.findings.append(cause)
-        words = cause.texts()[0]
+        message = cause.texts()[0]
         for node in np.flatnonzero(helps & self.failing).tolist():
-            self._causes.setdefault(node, []).append(words)
+            self._causes.setdefault(node, []).append(message)
 
     def enlarge(
         self, catalogue: Catalogue, fastest_ms: Floats, loss_m: Floats, solve: Solve, most: int = MOST_PIPES
     ) -> pd.DataFrame:
-        """Name the given pipes that are too small, and give their new sizes as `solve` takes them."""
+        """Record the given pipes that are too small, and return their new sizes in the form that `solve` takes."""
         network = self.network
         pipes, sizes = enlargements(network, catalogue, fastest_ms, solve, most)
         for pipe in pipes:
@@ -80,30 +82,30 @@ class Advice:
     def sentences(
         self,
         source: Ints,
-        held_down: Flags,
+        under_low_source: Flags,
         above: Flags,
-        otherwise: Sequence[Text | None],
+        alternatives: Sequence[Text | None],
         suction: Flags | None = None,
     ) -> np.ndarray:
         """For each node that was short of head, its causes and what remains to be done.
 
-        `source` is the row of each node's source. `held_down` marks the nodes whose source is under the ground,
-        `above` those that need more than its level, and `suction` the inlets of pumps. `otherwise` is each node's
+        `source` is the row of each node's source. `under_low_source` marks the nodes whose source is under the ground,
+        `above` those that need more than its level, and `suction` the inlets of pumps. `alternatives` is each node's
         alternative to a booster.
         """
         ids, level = self.network.nodes["id"].to_numpy(object), self.network.node("head_m")
         advice = np.full(len(self.shortfall), "", object)
         for node, causes in self._causes.items():
-            said, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
-            if len(causes) > len(said):
-                said.append(_MORE.filled(count=len(causes) - len(said)))
-            if lacking > HEAD_SLACK_M and held_down[node]:
-                said.append(_UNDERGROUND.filled(source=ids[root], lacking=lacking))
+            parts, lacking, root = causes[:_MOST_NAMED], float(self.shortfall[node]), source[node]
+            if len(causes) > len(parts):
+                parts.append(_MORE.filled(count=len(causes) - len(parts)))
+            if lacking > HEAD_SLACK_M and under_low_source[node]:
+                parts.append(_UNDERGROUND.filled(source=ids[root], lacking=lacking))
             elif lacking > HEAD_SLACK_M and suction is not None and suction[node]:
-                said.append(_SUCTION.filled(lacking=lacking))
+                parts.append(_SUCTION.filled(lacking=lacking))
             elif lacking > HEAD_SLACK_M:
-                said += [_STILL.filled(lacking=lacking)] * bool(causes)
-                said += [_ABOVE.filled(source=ids[root], level=float(level[root]))] * bool(above[node])
-                said += [_BOOSTER.filled(lacking=lacking), *filter(None, [otherwise[node]])]
-            advice[node] = joined(said)
+                parts += [_STILL.filled(lacking=lacking)] * bool(causes)
+                parts += [_ABOVE.filled(source=ids[root], level=float(level[root]))] * bool(above[node])
+                parts += [_BOOSTER.filled(lacking=lacking), *filter(None, [alternatives[node]])]
+            advice[node] = joined(parts)
         return advice

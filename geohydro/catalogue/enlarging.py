@@ -22,13 +22,14 @@ class Trial:
     """A network solved with some of its pipes changed."""
 
     shortfall: Floats
-    """Of each node, in m of head. Negative where it has more than it needs."""
+    """The head that each node lacks, in m. It is negative where the node has more than it needs."""
     losses_before: Callable[[int], Floats]
     """For a node, the loss of each link that its water passes, and 0 for the other links."""
 
 
 Solve = Callable[[pd.DataFrame], Trial]
-"""It takes rows of the catalogue, under the rows of the links that they replace."""
+"""Solves the network with some links replaced. It takes rows of the catalogue, indexed by the link that each replaces.
+"""
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,14 @@ class Enlarged:
 def enlargements(
     network: Network, catalogue: Catalogue, fastest_ms: Floats, solve: Solve, most: int = MOST_PIPES
 ) -> tuple[list[Enlarged], pd.DataFrame]:
-    """A few given pipes that mend the nodes short of head when all are enlarged; also as `solve` takes them.
+    """A few given pipes whose enlargement serves the nodes that are short of head, and their sizes as `solve` takes
+    them.
 
-    `fastest_ms` is each link's highest velocity, and empty for a link that is no pipe. The pipe that loses most on the
-    way to the worst node is made ample, then the next, until no node is left that this can mend. Each then shrinks to
-    the smallest size that keeps those nodes served. On the way to a node that no sizes can serve, only a pipe that is
-    above its velocity limit is too small.
+    `fastest_ms` is each link's highest velocity, and NaN for a link that is no pipe.
+
+    The pipe that loses most on the way to the worst node is made amply large, then the next, until enlarging helps no
+    more nodes. Each is then reduced to the smallest size that keeps those nodes served. On the way to a node that no
+    sizes can serve, a pipe counts as too small only if it exceeds its velocity limit.
     """
     pipe = pd.factorize(network.links["fid"])[0]
     sizes = _wider_sizes(network, catalogue, pipe, fastest_ms)
@@ -113,18 +116,18 @@ def _wider_sizes(network: Network, catalogue: Catalogue, pipe: Ints, fastest_ms:
     """
     links, bore = network.links, network.link("gh_inner_mm")
     lowest = np.minimum.reduceat(network.nominal_axis(), network.ground.offsets[:-1])
-    held = (network.link("gh_static_head_m") - lowest) / METRES_PER_BAR
-    asked = pd.DataFrame({"flow": fastest_ms * np.pi / 4e6 * bore**2, "bore": bore})
-    asked = asked.assign(pn=np.fmax(network.link("gh_pn_bar"), held), material=links["gh_material"].fillna(""))
-    asked = asked[~links["gh_sized"].to_numpy(bool) & (fastest_ms > _AMPLE_MS)]
-    asked = asked.groupby(pipe[asked.index]).agg({"flow": "max", "bore": "max", "pn": "max", "material": "first"})
+    static_bar = (network.link("gh_static_head_m") - lowest) / METRES_PER_BAR
+    needs = pd.DataFrame({"flow": fastest_ms * np.pi / 4e6 * bore**2, "bore": bore})
+    needs = needs.assign(pn=np.fmax(network.link("gh_pn_bar"), static_bar), material=links["gh_material"].fillna(""))
+    needs = needs[~links["gh_sized"].to_numpy(bool) & (fastest_ms > _AMPLE_MS)]
+    needs = needs.groupby(pipe[needs.index]).agg({"flow": "max", "bore": "max", "pn": "max", "material": "first"})
     names = ("inner_mm", "pn_bar", "max_velocity_ms", "installed_eur_m")
     inner, classes, limit, price = (catalogue.pipes[name].to_numpy(float) for name in names)
-    offered = {name: catalogue.on_offer(name or None) for name in {"", *asked["material"]}}
+    offered = {name: catalogue.on_offer(name or None) for name in {"", *needs["material"]}}
     by_price, found = np.lexsort((-inner, price)), {}
-    for number, flow, now, pn, material in asked.itertuples():
+    for number, flow, own_bore, pn, material in needs.itertuples():
         speed = velocity(flow, inner / 1000)
-        suits = (inner > now + 1) & (speed <= limit) & ~(classes < pn)
+        suits = (inner > own_bore + 1) & (speed <= limit) & ~(classes < pn)
         suits &= offered[material] if (suits & offered[material]).any() else offered[""]
         rows = by_price[suits[by_price]]
         rows = rows[inner[rows] > np.append(0, np.maximum.accumulate(inner[rows]))[:-1]]

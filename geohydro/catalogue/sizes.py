@@ -32,13 +32,13 @@ _GIVE_FRICTION = {
         "the pipe's own."
     ),
 }
-_CARRIED = [*_GIVEN, "hazen_williams_c", "max_velocity_ms", "pipe_eur_m", "built_up", "estimate"]
+_SIZE_COLUMNS = [*_GIVEN, "hazen_williams_c", "max_velocity_ms", "pipe_eur_m", "built_up", "estimate"]
 
 
 @dataclass(frozen=True)
 class GivenSizes:
     sizes: pd.DataFrame
-    """Rows like the catalogue's, one for each link that has a size, under that link's row."""
+    """A row like the catalogue's for each link that has a size, indexed by link."""
     assumed: Flags
     """The links whose fields fit several pipes or name no material, or whose bore was taken as their DN."""
     problems: list[Problem]
@@ -49,25 +49,29 @@ def has_size(network: Network) -> Flags:
 
 
 def offers(network: Network, catalogue: Catalogue) -> tuple[Ints, Flags]:
-    """For each link a row of a table that says which pipes its own material and class leave it."""
-    asked = network.links[["material", "pn_bar"]]
-    offer = asked.groupby(["material", "pn_bar"], dropna=False, sort=False).ngroup().to_numpy()
-    kinds = asked.drop_duplicates().itertuples(index=False)
+    """Which pipes of the catalogue each link may take, given its own material and class.
+
+    Returns a row number for each link, and a table whose rows are masks over the catalogue.
+    """
+    conditions = network.links[["material", "pn_bar"]]
+    offer = conditions.groupby(["material", "pn_bar"], dropna=False, sort=False).ngroup().to_numpy()
+    kinds = conditions.drop_duplicates().itertuples(index=False)
     return offer, np.array([catalogue.on_offer(name if isinstance(name, str) else None, pn) for name, pn in kinds])
 
 
 def without_candidates(network: Network, catalogue: Catalogue) -> list[Problem]:
+    """The refusals of links to be sized for which the catalogue has no pipe."""
     offer, offered = offers(network, catalogue)
     message = tr("The catalogue has no priced pressure pipe of the material and class that this pipe may take.")
     lacking = (offered.sum(axis=1) == 0)[offer] & ~has_size(network) & ~network.links["fid"].duplicated().to_numpy()
-    rows, asked = np.flatnonzero(lacking), network.links[["material", "pn_bar"]]
+    rows, conditions = np.flatnonzero(lacking), network.links[["material", "pn_bar"]]
     first = dict(zip(offer[rows].tolist(), rows.tolist(), strict=True))
-    remedies = {kind: _remedy(catalogue, *asked.iloc[row]) for kind, row in first.items()}
+    remedies = {kind: _remedy(catalogue, *conditions.iloc[row]) for kind, row in first.items()}
     return [network.link_problem(row, message, remedies[offer[row]], "material") for row in rows.tolist()]
 
 
 def _remedy(catalogue: Catalogue, material: Any, pn_bar: float) -> str:
-    """For the first condition of `on_offer` that leaves no pipe."""
+    """The remedy for the first condition of `Catalogue.on_offer` that leaves no pipe."""
     pipes, sizing = catalogue.pipes, catalogue.settings.sizing
     names = (material,) if isinstance(material, str) else sizing.materials
     conditions = (
@@ -110,24 +114,31 @@ def given_sizes(
     """
     classes = np.append(np.unique(catalogue.pipes["pn_bar"].dropna()), np.inf)
     least = classes[np.searchsorted(classes, np.nan_to_num(np.maximum(least_pn_bar, 0)))]
-    asked = network.links[_GIVEN].assign(existing=network.links["existing"].eq(True), least=least, gravity=gravity)
-    asked = asked[has_size(network)]
-    kind = asked.groupby(list(asked.columns), dropna=False, sort=False).ngroup().to_numpy()
-    found = [_complete(link, catalogue) for link in asked.drop_duplicates().to_dict("records")]
-    sizes = pd.DataFrame([size for size, _ in found], columns=[*_CARRIED, "installed_eur_m", "assumed"])
-    sizes = sizes.iloc[kind].set_axis(asked.index)
+    conditions = network.links[_GIVEN].assign(existing=network.links["existing"].eq(True), least=least, gravity=gravity)
+    conditions = conditions[has_size(network)]
+    kind = conditions.groupby(list(conditions.columns), dropna=False, sort=False).ngroup().to_numpy()
+    found = [_complete(link, catalogue) for link in conditions.drop_duplicates().to_dict("records")]
+    sizes = pd.DataFrame([size for size, _ in found], columns=[*_SIZE_COLUMNS, "installed_eur_m", "assumed"])
+    sizes = sizes.iloc[kind].set_axis(conditions.index)
     assumed = np.isin(np.arange(len(network.links)), sizes.index[sizes["assumed"].eq(True)])
-    once = ~network.links["fid"].duplicated().to_numpy()
-    faults = [(row, found[number][1]) for row, number in zip(asked.index, kind.tolist(), strict=True) if once[row]]
+    is_first_piece = ~network.links["fid"].duplicated().to_numpy()
+    faults = [
+        (row, found[number][1])
+        for row, number in zip(conditions.index, kind.tolist(), strict=True)
+        if is_first_piece[row]
+    ]
     return GivenSizes(sizes, assumed, [network.link_problem(row, *fault) for row, fault in faults if fault])
 
 
 def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any], tuple[str, str, str] | None]:
     """The size of a link, and its fault if it has one: message, remedy and field."""
     own = {name: link[name] for name in _GIVEN if pd.notna(link[name])}
-    fits, name = _fitting(own, link["gravity"], catalogue), describe(link["material"], link["dn_mm"], link["pn_bar"])
-    if len(fits) > 1 and link["existing"] and not link["gravity"] and (told := _with_known_bore(own, fits)):
-        own, fits = told, fits[:0]
+    fits, name = (
+        _matching_pipes(own, link["gravity"], catalogue),
+        describe(link["material"], link["dn_mm"], link["pn_bar"]),
+    )
+    if len(fits) > 1 and link["existing"] and not link["gravity"] and (known_values := _with_known_bore(own, fits)):
+        own, fits = known_values, fits[:0]
     if len(fits) > 1 and link["existing"]:
         choices = ", ".join(describe(*pipe) for pipe in fits[["material", "dn_mm", "pn_bar"]].itertuples(index=False))
         remedy = tr(
@@ -163,9 +174,9 @@ def _complete(link: dict[Any, Any], catalogue: Catalogue) -> tuple[dict[str, Any
 
 
 def _with_known_bore(own: dict[str, Any], fits: pd.DataFrame) -> dict[str, Any]:
-    """The values of an existing pipe that `fits` several, if they settle its bore and friction; else none.
+    """The values of an existing pipe that `fits` several rows, if its bore and friction are known all the same.
 
-    It is then verified as it is, with no class unless it has its own.
+    Such a pipe is checked as it is, with no class unless it has its own. Otherwise the result is empty.
     """
     if "material" not in own:
         return own if {"inner_mm", "roughness_mm"} <= own.keys() else {}
@@ -187,7 +198,7 @@ def _wall_of_class(own: dict[str, Any], catalogue: Catalogue) -> dict[str, float
     return {"wall_mm": round(own["dn_mm"] * pressure / (2 * stress + pressure), 1)} if stress else {}
 
 
-def _fitting(own: dict[str, Any], gravity: bool, catalogue: Catalogue) -> pd.DataFrame:
+def _matching_pipes(own: dict[str, Any], gravity: bool, catalogue: Catalogue) -> pd.DataFrame:
     """The pipes of the catalogue that agree with a link's own values."""
     pipes = catalogue.pipes
     same_bore = (pipes["inner_mm"] - own.get("inner_mm", np.nan)).abs() < 0.051
@@ -205,7 +216,7 @@ def _fitting(own: dict[str, Any], gravity: bool, catalogue: Catalogue) -> pd.Dat
 
 
 def _unlisted(own: dict[str, Any], catalogue: Catalogue) -> dict[str, Any]:
-    """A pipe that no catalogue lists: what its material says, and no price."""
+    """The size of a pipe that is not in the catalogue. It takes the properties of its material, and has no price."""
     names = [own.get("material")]
     bore_is_dn = "inner_mm" not in own and catalogue.material(names, "outer_dn")[0] == 0
     inner = own["dn_mm"] if bore_is_dn else own.get("inner_mm", np.nan)
@@ -218,6 +229,7 @@ def _unlisted(own: dict[str, Any], catalogue: Catalogue) -> dict[str, Any]:
 
 
 def _fault(size: dict[str, Any], name: str, catalogue: Catalogue) -> tuple[str, str, str] | None:
+    """The message, remedy and field of the first thing that is wrong with a size, or None."""
     friction = catalogue.friction_column
     material = size["material"]
     known = not material or catalogue.is_material(material).any() or catalogue.material([material], "outer_dn")[0] >= 0
@@ -258,13 +270,13 @@ def _fault(size: dict[str, Any], name: str, catalogue: Catalogue) -> tuple[str, 
 
 
 def with_sizes(network: Network, sizes: pd.DataFrame) -> Network:
-    """With a size for each link, from as many rows like the catalogue's, and with its cost.
+    """Give each link its size and cost, from one row like the catalogue's for each link.
 
     Adds `gh_` and each of: material, dn_mm, pn_bar, inner_mm, wall_mm, roughness_mm, hazen_williams_c, max_velocity_ms,
     pipe_eur_m, built_up, estimate, unit_eur_m, cost_eur, sized, existing. An existing pipe costs nothing.
     """
     kinds = {"material": object, "built_up": bool, "estimate": bool}
-    columns = {f"gh_{name}": sizes[name].to_numpy(kinds.get(name, float)) for name in _CARRIED}
+    columns = {f"gh_{name}": sizes[name].to_numpy(kinds.get(name, float)) for name in _SIZE_COLUMNS}
     own_roughness = network.link("roughness_mm")
     columns["gh_roughness_mm"] = np.where(np.isnan(own_roughness), columns["gh_roughness_mm"], own_roughness)
     sized = ~has_size(network)
@@ -282,7 +294,7 @@ def loss_per_metre(flow_lps: Floats, inner_mm: Floats, roughness_mm: Floats, c: 
 
 
 def assumed_sizes(network: Network, assumed: Flags) -> Findings:
-    """Findings on the links, sized by now, that `given_sizes` marked as assumed."""
+    """The findings on the links that `given_sizes` marked as assumed. The links must have their sizes."""
     material, dn = network.links["gh_material"].fillna(""), network.link("gh_dn_mm")
     links = network.links
     unlisted = links["material"].notna() & (links["pn_bar"].notna() | links["gh_pn_bar"].isna())
@@ -302,7 +314,7 @@ def assumed_classes(network: Network) -> Findings:
 
 
 def closed_unsized(network: Network) -> Findings:
-    """Findings on the closed pipes that were given a size by the run, although no flow decides it."""
+    """The findings on closed pipes whose size the design chose, although no flow decides it."""
     links = network.links
     where = ~links["fid"].duplicated() & links["gh_sized"] & ~is_open(network)
     return CLOSED_UNSIZED.on_links(network, where, value=links["gh_dn_mm"])

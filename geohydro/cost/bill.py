@@ -55,7 +55,7 @@ _PRICED_TOTAL = Text("Total of the priced items")
 
 
 def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = None) -> Results:
-    """The step that prices a design, once `works.detail` is in it: `results.then(bill(results, basis))`.
+    """Price a design whose works are detailed. Use it as `results.then(bill(results, inputs))`.
 
     It gives `gh_quantities`, the links' `gh_billed_eur`, a finding for each unpriced item, and the summary's
     `total_eur`. It bills:
@@ -65,7 +65,7 @@ def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = 
     - the rows of `gh_fittings`, with their blocks;
     - plant at each node of kind `pump` or `booster`, and wherever else `gh_plant_eur` is given;
     - every new air vessel;
-    - the `extra` items, each at its own rate or at that of its key in the `rates` sheet, to which a system adds rows
+    - the `extra` items, each at its own rate or at that of its key in the table `rates`, to which a system adds rows
       in `resources/<system>/rates.csv`.
 
     A sewer's gravity links (`kind` is `gravity` or empty) are billed as pipes, but their earthworks belong in `extra`:
@@ -76,10 +76,10 @@ def bill(results: Results, inputs: DesignInputs, extra: Iterable[Item] | None = 
     pipes, pipes_eur = _pipes(network, new, inputs)
     earthworks, earthworks_eur = _earthworks(network, new & ~_gravity(network, inputs), inputs)
     fittings = results.tables.get("gh_fittings", pd.DataFrame())
-    along = [*_fittings(fittings), *_blocks(fittings)] if len(fittings) else []
+    along_pipes = [*_fittings(fittings), *_blocks(fittings)] if len(fittings) else []
     vessels = _vessels(results, inputs)
     rows = priced(
-        [*pipes, *earthworks, *along, *_plant(network), *(extra or ()), *vessel_items(vessels, inputs)], inputs
+        [*pipes, *earthworks, *along_pipes, *_plant(network), *(extra or ()), *vessel_items(vessels, inputs)], inputs
     )
 
     found = [unpriced_findings(rows, network.xy[:1]), *rate_findings(vessels, inputs, network.xy[:1])]
@@ -96,7 +96,7 @@ def unpriced_findings(rows: pd.DataFrame, xy: Floats) -> Findings:
 
 
 def _vessels(results: Results, inputs: DesignInputs) -> pd.DataFrame:
-    """The nodes may mark the outlets of running pumps that are drawn as lines in `gh_pump_outlet`."""
+    """The air vessels of a design. `gh_pump_outlet` may mark the outlets of pumps that are drawn as lines."""
     network, ids = results.network, results.network.nodes["id"].to_numpy()
     rising = (network.links.reindex(columns=["gh_kind"])["gh_kind"] == "rising_main").to_numpy(bool)
     outlets = network.nodes.reindex(columns=["gh_pump_outlet"])["gh_pump_outlet"].eq(True).to_numpy(bool)
@@ -115,43 +115,47 @@ def _gravity(network: Network, inputs: DesignInputs) -> Flags:
 def _pipes(network: Network, new: Flags, inputs: DesignInputs) -> tuple[list[Item], Floats]:
     """The pipes by material, size and class, and the priced amount of each link."""
     links, length = network.links, network.link("gh_length_m") * new
-    apart = links["gh_built_up"].to_numpy(bool)
-    rate = np.where(apart, network.link("gh_pipe_eur_m"), network.link("gh_unit_eur_m"))
-    keys = links[["gh_material", "gh_dn_mm", "gh_pn_bar", "gh_estimate"]].assign(apart=apart, rate=rate)
+    trench_priced_apart = links["gh_built_up"].to_numpy(bool)
+    rate = np.where(trench_priced_apart, network.link("gh_pipe_eur_m"), network.link("gh_unit_eur_m"))
+    keys = links[["gh_material", "gh_dn_mm", "gh_pn_bar", "gh_estimate"]].assign(
+        trench_priced_apart=trench_priced_apart, rate=rate
+    )
     lengths = keys.assign(length=length)[new].groupby(list(keys.columns), dropna=False)["length"].sum()
     items = []
-    for material, dn, pn, estimate, alone, price, metres in lengths.reset_index().itertuples(index=False):
+    for material, dn, pn, estimate, pipe_only, price, metres in lengths.reset_index().itertuples(index=False):
         name = describe(material, dn, pn)
         installed = Text("Pipe {name}, with its trench", name=name)
-        words = Text("Pipe {name}", name=name) if alone else installed
-        items.append(Item("pipes", "pipe", words, "m", metres, rate_eur=price, estimate=estimate))
+        description = Text("Pipe {name}", name=name) if pipe_only else installed
+        items.append(Item("pipes", "pipe", description, "m", metres, rate_eur=price, estimate=estimate))
 
-    protection = np.nan_to_num(inputs.catalogue.material(links["gh_material"], "protection_eur_m")) * (apart & new)
-    words = Text("Cathodic protection")
+    protection = np.nan_to_num(inputs.catalogue.material(links["gh_material"], "protection_eur_m")) * (
+        trench_priced_apart & new
+    )
+    description = Text("Cathodic protection")
     for price in np.unique(protection[protection > 0]).tolist():
-        items.append(Item("pipes", "protection", words, "m", length[protection == price].sum(), rate_eur=price))
+        items.append(Item("pipes", "protection", description, "m", length[protection == price].sum(), rate_eur=price))
     return items, (np.nan_to_num(rate) + protection) * length
 
 
-def _earthworks(network: Network, dug: Flags, inputs: DesignInputs) -> tuple[list[Item], Floats]:
-    """The trenches of the links marked in `dug`, and the priced amount of each link."""
-    links, length = network.links, network.link("gh_length_m") * dug
+def _earthworks(network: Network, is_dug: Flags, inputs: DesignInputs) -> tuple[list[Item], Floats]:
+    """The trenches of the links marked in `is_dug`, and the priced amount of each link."""
+    links, length = network.links, network.link("gh_length_m") * is_dug
     material, dn = links["gh_material"], network.link("gh_dn_mm")
     standard = inputs.catalogue.trench(material, dn)
     depth = network.link("gh_trench_depth_m") if "gh_trench_depth_m" in links else np.full(len(links), np.nan)
     volumes = inputs.catalogue.trench(material, dn, depth).fillna(standard).mul(length, axis=0)
-    apart, known = links["gh_built_up"].to_numpy(bool), volumes.notna().all(axis=1).to_numpy()
+    trench_priced_apart, known = links["gh_built_up"].to_numpy(bool), volumes.notna().all(axis=1).to_numpy()
     rates = trench.rates(inputs.settings.cost)
     items = []
-    for name, words in _EARTHWORKS.items():
+    for name, description in _EARTHWORKS.items():
         key, _, unit = name.partition("_")
-        item = Item("earthworks", key, words, {"m3": "m³", "m2": "m²"}[unit], 0.0)
-        items.append(replace(item, quantity=volumes[name][apart & known].sum(), rate_eur=rates[name]))
-        items.append(replace(item, quantity=volumes[name][~apart & known].sum(), included=True))
-    words = Text("Trench of a material that the materials sheet lacks")
-    items.append(Item("earthworks", "trench", words, "m", length[apart & ~known].sum()))
+        item = Item("earthworks", key, description, {"m3": "m³", "m2": "m²"}[unit], 0.0)
+        items.append(replace(item, quantity=volumes[name][trench_priced_apart & known].sum(), rate_eur=rates[name]))
+        items.append(replace(item, quantity=volumes[name][~trench_priced_apart & known].sum(), included=True))
+    description = Text("Trench of a material that the materials sheet lacks")
+    items.append(Item("earthworks", "trench", description, "m", length[trench_priced_apart & ~known].sum()))
     unknown = look_up(inputs, ["trench"], np.array([np.nan]))[0][0] * length
-    return items, np.nan_to_num(np.where(known, volumes.to_numpy() @ rates.to_numpy(), unknown)) * apart
+    return items, np.nan_to_num(np.where(known, volumes.to_numpy() @ rates.to_numpy(), unknown)) * trench_priced_apart
 
 
 def _fittings(fittings: pd.DataFrame) -> list[Item]:
@@ -166,17 +170,17 @@ def _fittings(fittings: pd.DataFrame) -> list[Item]:
     for kind, dn, dn2, model, price, estimate, degrees, count in counts.itertuples(index=False):
         size = f"DN {dn:g}" + (f"/{dn2:g}" if dn2 > 0 else "") + (f", {model}" if isinstance(model, str) else "")
         turn = [Text("{degrees:g}°", degrees=degrees)] if degrees > 0 else []
-        words = joined([joined([FITTING_KINDS[kind], size]), *turn], ", ")
+        description = joined([joined([FITTING_KINDS[kind], size]), *turn], ", ")
         group = "fittings" if kind in _FITTINGS else "devices"
-        items.append(Item(group, kind, words, "pc", count, rate_eur=price, estimate=estimate))
+        items.append(Item(group, kind, description, "pc", count, rate_eur=price, estimate=estimate))
     return items
 
 
 def _blocks(fittings: pd.DataFrame) -> list[Item]:
-    words = Text("Thrust block beyond the standard ones")
+    description = Text("Thrust block beyond the standard ones")
     return [
         *(replace(item, quantity=fittings[column].sum()) for column, item in BLOCK_ITEMS.items()),
-        Item("blocks", "special_block", words, "pc", fittings["concrete_m3"].isna().sum(), rate_eur=np.nan),
+        Item("blocks", "special_block", description, "pc", fittings["concrete_m3"].isna().sum(), rate_eur=np.nan),
     ]
 
 

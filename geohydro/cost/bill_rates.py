@@ -1,4 +1,4 @@
-"""The lines of a bill, and their rates from the `rates` sheet."""
+"""The items of a bill, and their rates from the lookup table `rates`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,53 +21,53 @@ class Item:
     group: str
     """One of `fields.works.GROUPS`."""
     key: str
-    """Its `item` in the `rates` sheet."""
+    """The name under which the lookup table `rates` lists it."""
     description: Text
     unit: str
     quantity: float
     dn_mm: float = np.nan
-    """Chooses among the sheet's rows for the key: the smallest `dn_mm` that is no less, else the row without one."""
+    """Chooses among the rates of the key: that of the smallest `dn_mm` that is no less, else the one with no size."""
     rate_eur: float | None = None
-    """Its own rate, with NaN for unpriced, in place of the sheet's."""
+    """A rate of its own, which replaces that of the lookup table. NaN leaves the item unpriced."""
     estimate: bool = False
-    """Its own rate is an estimate."""
+    """Whether its own rate is an estimate."""
     included: bool = False
-    """It is paid in the installed cost of the pipes, so it is measured and not priced."""
+    """Whether the installed cost of the pipes includes it, so that it is measured but not priced."""
 
 
 BLOCK_ITEMS = {
     "concrete_m3": Item("blocks", "block_concrete", Text("Concrete of blocks"), "m³", 0.0),
     "steel_kg": Item("blocks", "block_steel", Text("Reinforcement of blocks"), "kg", 0.0),
 }
-"""By the column of `gh_fittings` that measures each."""
+"""The items of thrust blocks, by the column of `gh_fittings` that holds the quantity of each."""
 
 
 def look_up(inputs: DesignInputs, keys: Iterable[str], dn_mm: Floats) -> tuple[Floats, Flags]:
-    """The sheet's rate for each key and size, NaN where it has none, and whether that rate is an estimate."""
-    lookup_table = _sheet(inputs)
+    """The rate for each key and size, or NaN where there is none, and whether that rate is an estimate."""
+    rates = _sorted_rates(inputs)
     codes, distinct = pd.factorize(np.asarray(keys, object))
     rate, estimate = np.full(len(codes), np.nan), np.zeros(len(codes), bool)
     for code, key in enumerate(distinct.tolist()):
-        rows, asked = lookup_table[lookup_table["item"] == key], codes == code
-        found = np.searchsorted(rows["dn_mm"], np.where(np.isnan(dn_mm[asked]), np.inf, dn_mm[asked]))
-        rate[asked] = np.append(rows["rate_eur"], np.nan)[found]
-        estimate[asked] = np.append(rows["estimate"].eq(True), False)[found]
+        rows, has_key = rates[rates["item"] == key], codes == code
+        found = np.searchsorted(rows["dn_mm"], np.where(np.isnan(dn_mm[has_key]), np.inf, dn_mm[has_key]))
+        rate[has_key] = np.append(rows["rate_eur"], np.nan)[found]
+        estimate[has_key] = np.append(rows["estimate"].eq(True), False)[found]
     return rate, estimate
 
 
-def _sheet(inputs: DesignInputs) -> pd.DataFrame:
-    """In order of size, with an infinite one for a row that serves any."""
-    lookup_table = inputs.lookup_tables["rates"]
-    lookup_table = lookup_table.assign(item=[item.casefold().replace(" ", "_") for item in lookup_table["item"]])
-    return lookup_table.fillna({"dn_mm": np.inf}).sort_values("dn_mm")
+def _sorted_rates(inputs: DesignInputs) -> pd.DataFrame:
+    """The lookup table of rates in order of size. A row that serves any size gets an infinite one."""
+    rates = inputs.lookup_tables["rates"]
+    rates = rates.assign(item=[item.casefold().replace(" ", "_") for item in rates["item"]])
+    return rates.fillna({"dn_mm": np.inf}).sort_values("dn_mm")
 
 
 def rate_problems(inputs: DesignInputs) -> list[Problem]:
-    """The faults of the `rates` sheet."""
-    lookup_table, file = _sheet(inputs), inputs.settings.rates or None
+    """The faults of the lookup table `rates`."""
+    rates, file = _sorted_rates(inputs), inputs.settings.rates or None
     return [
         Problem(tr("The item is listed twice for one size."), tr("Delete one row."), file, "rates", item, None, "dn_mm")
-        for item in lookup_table["item"][lookup_table.duplicated(["item", "dn_mm"])].unique()
+        for item in rates["item"][rates.duplicated(["item", "dn_mm"])].unique()
     ]
 
 

@@ -12,7 +12,11 @@ KW_PER_HP = 75 / 102
 
 
 class Factors(NamedTuple):
-    """Present values: σ1 of 1 a year, σ2 of a plant of 1 with its renewals, σ3 of 1 a year at a growing use."""
+    """The factors that turn costs into present values.
+
+    `yearly` (σ1) is for a cost of 1 each year, `plant` (σ2) for a plant that costs 1 and is renewed, and `energy` (σ3)
+    for a yearly cost that grows with the use of the network up to 1.
+    """
 
     yearly: float
     plant: float
@@ -20,7 +24,10 @@ class Factors(NamedTuple):
 
 
 def factors(economics: Economics) -> Factors:
-    """With λ = 1/(1+r): `σ1 = Σ λʸ`, `σ2 = (1-λⁿ)/(1-λᵐ)`, `σ3 = Σ use(y) λʸ`. By default 12.233, 1.341 and 10.974."""
+    """The factors `σ1 = Σ λʸ`, `σ2 = (1-λⁿ)/(1-λᵐ)` and `σ3 = Σ use(y) λʸ`, where λ = 1/(1+r).
+
+    With the default settings they are 12.233, 1.341 and 10.974.
+    """
     years = np.arange(1, economics.life_years + 1)
     discount = (1 + economics.interest) ** -years.astype(float)
     use = np.minimum(economics.first_use + economics.use_growth * (years - 1), 1)
@@ -29,22 +36,22 @@ def factors(economics: Economics) -> Factors:
 
 
 def shaft_power_kw(flow_lps: ArrayLike, head_m: ArrayLike, efficiency: float) -> Floats:
-    """`Q H / (102 η)`. 53.79 L/s over 59 m at 0.6: 51.86."""
+    """The shaft power `Q H / (102 η)`. For example, 53.79 L/s over 59 m at an efficiency of 0.6 takes 51.86 kW."""
     return np.multiply(flow_lps, head_m) / (102 * efficiency)
 
 
 def installed_power_hp(flow_lps: ArrayLike, head_m: ArrayLike, economics: Economics) -> Floats:
-    """`1.10 Q H / (75 η)`. 210 L/s over 46 m: 202."""
+    """The installed power with its margin, `1.10 Q H / (75 η)`. For example, 210 L/s over 46 m takes 202 hp."""
     return (1 + economics.power_margin) * shaft_power_kw(flow_lps, head_m, economics.efficiency) / KW_PER_HP
 
 
 def yearly_energy_kwh(volume_m3: ArrayLike, head_m: ArrayLike, efficiency: float) -> Floats:
-    """`V H / (367 η)`. 836,083 m³ over 46 m at 0.7: 149,707."""
+    """The energy `V H / (367 η)`. For example, 836,083 m³ over 46 m at an efficiency of 0.7 takes 149,707 kWh."""
     return np.multiply(volume_m3, head_m) / (367 * efficiency)
 
 
 def present_cost(network_eur: ArrayLike, plant_eur: ArrayLike, energy_eur: ArrayLike, economics: Economics) -> Floats:
-    """`network (1 + 0.01 σ1) + plant (σ2 + 0.02 σ1) + σ3 × yearly energy`."""
+    """The present cost of a scheme: `network (1 + 0.01 σ1) + plant (σ2 + 0.02 σ1) + σ3 × yearly energy`."""
     sigma = factors(economics)
     return (
         np.multiply(network_eur, 1 + economics.network_upkeep * sigma.yearly)

@@ -7,7 +7,7 @@ from geohydro.hydraulics.compiled import run_loop
 
 
 def falling_hulls(group: Ints, x: Floats, y: Floats) -> Flags:
-    """Which points lie on the part of their group's lower convex hull that falls. They come by group, then by x."""
+    """Which points lie on the falling part of their group's lower convex hull. They must be sorted by group, then x."""
     return run_loop(_falling_hulls, len(group) // 20, group, x, y)
 
 

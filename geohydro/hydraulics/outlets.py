@@ -9,19 +9,23 @@ from geohydro.hydraulics import GRAVITY, Floats
 from geohydro.hydraulics.partfull import PartFullLaw
 
 WEIR_COEFFICIENT = 1.84
-"""In `Q = C B h^1.5`, for a sharp crest, in SI units."""
+"""The C of a sharp crest in `Q = C B h^1.5`, in SI units."""
 ORIFICE_COEFFICIENT = 0.65
 SIPHON_ZETA = 1.5
-"""The entry and the exit of a siphon whose local losses are not given."""
+"""The loss coefficient of a siphon's entry and exit together, where none is given."""
 
 
 def weir_levels(flow: Floats, width: float, crest: float, below: Floats) -> Floats:
-    """`Q = C B h^1.5`. A drowned weir has the level of the water below it."""
+    """The levels upstream of a weir, from `Q = C B h^1.5`. A drowned weir has the level of the water below it."""
     return np.maximum(below, crest + (flow / (WEIR_COEFFICIENT * width)) ** (2 / 3))
 
 
 def orifice_levels(law: PartFullLaw, flow: Floats, bore: float, sill: float, below: Floats) -> Floats:
-    """`Q = C A √(2 g h)` with h above the middle of the opening, or above the water below; part full, `Q ∝ y^1.5`."""
+    """The levels upstream of an orifice, from `Q = C A √(2 g h)`.
+
+    The head h is measured from the middle of the opening, or from the water below if that is higher. While the opening
+    is part full, `Q ∝ y^1.5`.
+    """
     head = (flow / (ORIFICE_COEFFICIENT * law.area(bore))) ** 2 / (2 * GRAVITY)
     depth = np.where(head < bore / 2, bore * (2 * head / bore) ** (1 / 3), bore / 2 + head)
     return np.maximum(sill + depth, below + head)
@@ -36,9 +40,10 @@ def pipe_levels(
     roughness: float,
     below: Floats,
 ) -> Floats:
-    """The depth of uniform flow, unless the pipe is flat, full or backed up, or short enough to be drawn down.
+    """The levels upstream of a pipe, which are usually those of uniform flow.
 
-    Then the level is that at its lower end plus the friction of the flow at the mean of the two depths.
+    That does not hold if the pipe is flat, full, backed up, or short enough to be drawn down. The level is then that at
+    its lower end, plus the friction of the flow at the mean of the two depths.
     """
     (up, down), bores, rough = inverts, np.array(bore), np.array(roughness)
     capacity = law.full_velocity(bores, np.array((up - down) / length), rough) * law.area(bore)

@@ -16,7 +16,7 @@ _CIRCLE = Section()
 
 
 def area(bore: ArrayLike) -> Floats:
-    """`π D² / 4`."""
+    """The area of a full circle, `π D² / 4`."""
     return np.pi * np.square(bore) / 4
 
 
@@ -56,7 +56,7 @@ class PartFullLaw:
         return np.r_[0, fill], np.r_[0, speed], np.r_[0, speed * wet]
 
     def area(self, bore: ArrayLike) -> Floats:
-        """Of the full section."""
+        """The area of the full section, in m²."""
         return self.section.area * np.square(bore)
 
     def critical_fill(self, flow: Floats, bore: float) -> Floats:
@@ -65,18 +65,20 @@ class PartFullLaw:
         return np.interp(flow / np.sqrt(GRAVITY * bore**5), np.r_[0, np.sqrt(wet**3 / surface)], np.r_[0, fill])
 
     def flow_ratio(self, fill: ArrayLike) -> Floats:
-        """Q/Q0 at a fill, and never above 1. Half full: 0.5, or 0.40 with a varying n."""
+        """Q/Q0 at a fill, and never above 1. For example, a half-full pipe gives 0.5, or 0.40 with a varying n."""
         fills, _, flows = self._ratios
         return np.minimum(np.interp(np.asarray(fill, float), fills, flows), 1)
 
     def at_ratio(self, flow_ratio: ArrayLike) -> tuple[Floats, Floats]:
-        """The fill and V/V0 at a Q/Q0 up to 1. By Manning, a tenth of the capacity: 0.214 and 0.639."""
+        """The fill and V/V0 at a Q/Q0 up to 1. For example, by Manning 0.1 gives 0.214 and 0.639."""
         fills, speeds, flows = self._ratios
         rising, ratio = slice(np.argmax(flows) + 1), np.asarray(flow_ratio, float)
         return np.interp(ratio, flows[rising], fills[rising]), np.interp(ratio, flows[rising], speeds[rising])
 
     def full_velocity(self, bore: Floats, slope: Floats, roughness: Floats) -> Floats:
-        """V0 in m/s, and 0 without a fall. 190 mm at 3 ‰: 0.540 with n 0.0133, 0.554 with k 1.5 mm.
+        """The velocity V0 of the full pipe in m/s, which is 0 without a fall.
+
+        For example, 190 mm at 3 ‰ gives 0.540 with n = 0.0133, and 0.554 with k = 1.5 mm.
 
         Manning: `(D/4)^(2/3) √S / n`. Prandtl-Colebrook: `-2 √(2gDS) log10(k/3.7D + 2.51 ν / (D √(2gDS)))`.
         """
@@ -96,7 +98,10 @@ class PartFullLaw:
         return colebrook(reynolds, roughness / bore) * full_velocity**2 / (2 * GRAVITY * bore)
 
     def slope_for_velocity(self, flow: Floats, velocity: Floats, bore: Floats, roughness: Floats) -> Floats:
-        """The slope at which a flow has this velocity; where even the full pipe is faster, that of its capacity."""
+        """The slope at which a flow has this velocity.
+
+        If the flow is faster than that even in the full pipe, it is the slope at which the full pipe has this velocity.
+        """
         _, speeds, flows = self._ratios
         unsurcharged = slice(1, np.argmax(flows >= 1 - 1e-12) + 1)
         wet = flow / (np.maximum(velocity, 1e-9) * self.area(bore))
@@ -106,7 +111,7 @@ class PartFullLaw:
     def uniform(self, flow: Floats, bore: Floats, slope: Floats, roughness: Floats) -> tuple[Floats, Floats]:
         """The fill and velocity of a flow in m³/s. Beyond its full capacity a pipe has fill 1 and `V = Q/A`.
 
-        1.8 L/s in 190 mm at 6.4 ‰, k 1.5 mm: 0.185 and 0.50 m/s.
+        For example, 1.8 L/s in 190 mm at 6.4 ‰ with k = 1.5 mm has a fill of 0.185 and runs at 0.50 m/s.
         """
         full = self.full_velocity(bore, slope, roughness)
         ratio = flow / np.maximum(full * self.area(bore), 1e-300)

@@ -11,7 +11,9 @@ from geohydro.hydraulics import Floats
 OPEN = ("open_rectangle", "trapezoid", "triangle")
 """The shapes that have no roof."""
 _FILLS = (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
-"""Closest at the invert and the crown, where a curved outline turns fastest."""
+"""The fills at which a section is tabulated. They lie closest at the invert and the crown, where an outline curves
+most.
+"""
 
 
 class Wetted(NamedTuple):
@@ -20,7 +22,7 @@ class Wetted(NamedTuple):
     fill: Floats
     area: Floats
     perimeter: Floats
-    """The last one includes a flat roof."""
+    """The wetted perimeter. Its last value includes a flat roof."""
     surface: Floats
 
 
@@ -31,7 +33,7 @@ def _arc(radius: float, from_centre: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Section:
-    """A shape whose height is 1. `width` is its greatest, but for a trapezoid, where it is that of the bed.
+    """A shape whose height is 1. `width` is its greatest width, except in a trapezoid, where it is that of the bed.
 
     The standard egg is 2/3 wide: its invert, sides and roof have the radii 1/6, 1 and 1/3, and its area is 0.5105.
     The standard horseshoe is 1 wide: its invert and sides have the radius 1, its roof 1/2, and its area is 0.8293.
@@ -75,7 +77,7 @@ class Section:
 
     @property
     def area(self) -> float:
-        """Of the full section."""
+        """The area of the full section."""
         return np.pi / 4 if self.shape == "circular" else float(self.wetted.area[-1])
 
     @property

@@ -16,7 +16,7 @@ from geohydro.network.model import Network
 
 
 def advise(network: Network, shortfall: Floats, catalogue: Catalogue) -> tuple[np.ndarray, list[Findings]]:
-    """For each node of a laid network, what would mend its `shortfall`; and a finding at each cause."""
+    """Advice for each node of a sized network on how to remove its `shortfall`, and a finding at each cause."""
     underground, found = underground_sources(network, is_open(network))
     advice = Advice(network, shortfall)
     if not advice.failing.any():

@@ -20,43 +20,45 @@ _CHUNK = 10_000
 class Candidates:
     hulls: Hulls
     group: Ints
-    """Each link's group in the hulls."""
+    """For each link, the group in `hulls` that holds its candidates. Links with the same flow and limits share one."""
     sizes: pd.DataFrame
-    """The rows that the hulls name: the catalogue, then the given sizes."""
+    """The pipes to which `hulls.size` refers: the rows of the catalogue, then the sizes that the user gave."""
     assumed: Flags
 
 
 def with_own_c(network: Network, settings: Settings) -> Network:
-    """Under Hazen-Williams a pipe's roughness of 50 to 160 is its C, as in a catalogue: it moves to `gh_own_c`."""
+    """Move a `roughness_mm` of 50 to 160 to `gh_own_c` under Hazen-Williams, where such a value is the pipe's C."""
     roughness = network.links["roughness_mm"]
     is_c = roughness.between(*C_RANGE) & (settings.hydraulics.friction == "hazen-williams")
     return network.with_links(gh_own_c=roughness.where(is_c), roughness_mm=roughness.mask(is_c))
 
 
 def candidates(network: Network, catalogue: Catalogue, least_pn_bar: Floats) -> Candidates:
-    """A link to be sized may take the pipes of its least class or more that are inside the velocity limits.
+    """The candidates of each link: the pipes of class `least_pn_bar` or higher that keep the velocity limits.
 
-    Where no class holds, it takes the highest. Where no pipe is both slow and fast enough, it takes the smallest that
-    is slow enough, or else the largest.
+    A link with a given size has only that one. If no class is high enough, the highest is taken. If no pipe keeps both
+    limits, the link takes the smallest that is slow enough, or else the largest.
     """
     pipes, flow, roughness = catalogue.pipes, network.link("gh_flow_lps"), network.link("roughness_mm")
     given, free = given_sizes(network, catalogue, least_pn_bar), np.flatnonzero(~has_size(network))
     offer, offered = offers(network, catalogue)
     own_c = network.link("gh_own_c")
-    asked = pd.DataFrame({"flow": flow, "least": least_pn_bar, "offer": offer, "k": roughness, "c": own_c}).iloc[free]
-    kind = asked.groupby(list(asked.columns), dropna=False, sort=False).ngroup().to_numpy()
-    sample = asked.drop_duplicates().index.to_numpy()
+    conditions = pd.DataFrame({"flow": flow, "least": least_pn_bar, "offer": offer, "k": roughness, "c": own_c}).iloc[
+        free
+    ]
+    kind = conditions.groupby(list(conditions.columns), dropna=False, sort=False).ngroup().to_numpy()
+    representatives = conditions.drop_duplicates().index.to_numpy()
 
     groups, rows = [], []
-    for start in range(0, len(sample), _CHUNK):
-        links = sample[start : start + _CHUNK]
+    for start in range(0, len(representatives), _CHUNK):
+        links = representatives[start : start + _CHUNK]
         group, row = np.nonzero(_allowed(catalogue, offered[offer[links]], flow[links], least_pn_bar[links]))
         groups.append(group + start)
         rows.append(row)
     fixed = np.arange(len(given.sizes))
-    group, row = np.concatenate([*groups, len(sample) + fixed]), np.concatenate([*rows, len(pipes) + fixed])
+    group, row = np.concatenate([*groups, len(representatives) + fixed]), np.concatenate([*rows, len(pipes) + fixed])
     sizes = pd.concat([pipes, given.sizes], ignore_index=True) if len(fixed) else pipes
-    link = np.concatenate([sample, given.sizes.index.to_numpy(np.int64)])[group]
+    link = np.concatenate([representatives, given.sizes.index.to_numpy(np.int64)])[group]
     inner, own, c, cost = (
         sizes[name].to_numpy(float)[row] for name in ("inner_mm", "roughness_mm", "hazen_williams_c", "installed_eur_m")
     )
@@ -64,7 +66,7 @@ def candidates(network: Network, catalogue: Catalogue, least_pn_bar: Floats) -> 
     loss = loss_per_metre(flow[link], inner, rough, np.where(np.isnan(own_c[link]), c, own_c[link]), catalogue.settings)
 
     of_links = np.zeros(len(flow), np.int64)
-    of_links[free], of_links[given.sizes.index] = kind, len(sample) + fixed
+    of_links[free], of_links[given.sizes.index] = kind, len(representatives) + fixed
     cost[network.links["existing"].eq(True).to_numpy()[link] & (row >= len(pipes))] = 0
     return Candidates(Hulls.of(group, loss, np.nan_to_num(cost), row), of_links, sizes, given.assumed)
 
@@ -78,9 +80,9 @@ def _allowed(catalogue: Catalogue, offered: Flags, flow_lps: Floats, least_pn_ba
     speed = velocity(flow_lps[:, None] / 1000, inner / 1000)
     slow = strong & (speed <= pipes["max_velocity_ms"].to_numpy())
     allowed = slow & (speed >= catalogue.settings.min_velocity_ms)
-    stuck = np.flatnonzero(~allowed.any(axis=1))
+    no_candidate = np.flatnonzero(~allowed.any(axis=1))
     rank = np.argsort(np.lexsort((pipes["installed_eur_m"].to_numpy(), dn)))
-    smallest = np.where(slow[stuck], rank, np.inf).argmin(axis=1)
-    largest = np.where(strong[stuck], inner, 0).argmax(axis=1)
-    allowed[stuck, np.where(slow[stuck].any(axis=1), smallest, largest)] = True
+    smallest = np.where(slow[no_candidate], rank, np.inf).argmin(axis=1)
+    largest = np.where(strong[no_candidate], inner, 0).argmax(axis=1)
+    allowed[no_candidate, np.where(slow[no_candidate].any(axis=1), smallest, largest)] = True
     return allowed

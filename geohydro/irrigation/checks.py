@@ -1,4 +1,4 @@
-"""What an irrigation network is refused for, and what its design is checked against."""
+"""The checks of an irrigation network: the refusals of its input, and the findings on its design."""
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from geohydro.irrigation.candidates import with_own_c
 from geohydro.irrigation.demand import with_units
 from geohydro.locale import reference, tr
 from geohydro.network.connection import components, is_open, listed, loops, unreached
+from geohydro.network.faults import problems_of
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 
 _CIRCULAR_LOCAL_LOSSES = 0.10
 _ROUGHEST_MM = 10.0
-_ON_THE_WAY = ("junction", "booster", "hydrant", "valve", "relief")
+_DOWNSTREAM_KINDS = ("junction", "booster", "hydrant", "valve", "relief")
 _USED_BY = {
     "head_m": ("source", "pump", "booster"),
     "static_head_m": ("source", "pump"),
@@ -28,9 +29,10 @@ _USED_BY = {
     "outlets": ("hydrant",),
     "outlet_flow_lps": ("hydrant",),
     "area_ha": ("hydrant",),
-    "cut_flow_lps": _ON_THE_WAY,
-    "closure_s": _ON_THE_WAY,
+    "cut_flow_lps": _DOWNSTREAM_KINDS,
+    "closure_s": _DOWNSTREAM_KINDS,
 }
+"""For each field of a node, the kinds of node that use it."""
 
 
 def check(network: Network, inputs: DesignInputs) -> list[Problem]:
@@ -76,9 +78,7 @@ def check(network: Network, inputs: DesignInputs) -> list[Problem]:
             "static_head_m",
         ),
     )
-    problems += [
-        network.node_problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()
-    ]
+    problems += problems_of(faults, network.node_problem)
     for row in np.flatnonzero(network.links["existing"].eq(True) & ~has_size(network)).tolist():
         problems.append(network.link_problem(row, tr("The existing pipe has no size."), tr("Give it."), "dn_mm"))
     for row in np.flatnonzero((network.link("roughness_mm") > _ROUGHEST_MM) & ~has_size(network)).tolist():
@@ -90,7 +90,7 @@ def check(network: Network, inputs: DesignInputs) -> list[Problem]:
 
 
 def findings(network: Network, inputs: DesignInputs) -> list[Findings]:
-    """Of a laid network: heads, velocities, and values that play no part."""
+    """The findings on a sized network: heads, velocities, and given values that the design does not use."""
     settings = inputs.settings
     head, required, short = network.node("gh_head_m"), network.node("gh_required_head_m"), -network.node("gh_margin_m")
     accepted = np.nan_to_num(network.node("accepted_deficit_m"))
@@ -112,7 +112,7 @@ def findings(network: Network, inputs: DesignInputs) -> list[Findings]:
         ),
         rules.BOOST_LIKE_LEVEL.at_nodes(network, like_level, value=boost, limit=head - boost),
         rules.BELOW_SUCTION.at_nodes(network, network.is_kind("pump") & (head < suction), value=head, limit=suction),
-        *_of_given_values(network, settings),
+        *_given_value_findings(network, settings),
         *(
             UNUSED.at_nodes(
                 network,
@@ -125,13 +125,16 @@ def findings(network: Network, inputs: DesignInputs) -> list[Findings]:
     ]
 
 
-def _of_given_values(network: Network, settings: Settings) -> list[Findings]:
-    """Once for each drawn pipe: a class that is too low, a size that nothing decides, a roughness that is not read."""
-    links, once = network.links, ~network.links["fid"].duplicated()
+def _given_value_findings(network: Network, settings: Settings) -> list[Findings]:
+    """The findings on what the user gave for each drawn pipe.
+
+    They cover a class that is too low or assumed, a closed pipe with no size, and a roughness that is not used.
+    """
+    links, is_first_piece = network.links, ~network.links["fid"].duplicated()
     pn, least, roughness = network.link("gh_pn_bar"), settings.sizing.min_pn_bar, network.link("roughness_mm")
-    unread = once & ~np.isnan(roughness) & (settings.hydraulics.friction == "hazen-williams")
+    unread = is_first_piece & ~np.isnan(roughness) & (settings.hydraulics.friction == "hazen-williams")
     return [
-        rules.LOW_CLASS.on_links(network, once & ~links["gh_existing"] & (pn < least), value=pn, limit=least),
+        rules.LOW_CLASS.on_links(network, is_first_piece & ~links["gh_existing"] & (pn < least), value=pn, limit=least),
         closed_unsized(network),
         assumed_classes(network),
         rules.ROUGHNESS_UNUSED.on_links(network, unread, value=roughness, c=links["gh_hazen_williams_c"]),

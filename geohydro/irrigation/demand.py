@@ -18,7 +18,7 @@ from geohydro.settings.irrigation import Irrigation
 
 
 def with_units(network: Network, settings: Settings) -> tuple[Network, list[Problem]]:
-    """With what the drawn units give each hydrant: `gh_unit_top_m`, its highest ground, and `gh_unit_ha`."""
+    """Add to each hydrant the highest ground (`gh_unit_top_m`) and the area (`gh_unit_ha`) of its drawn units."""
     hydrant, problems = serving_nodes(network, network.is_kind("hydrant"), "hydrant", settings.network.snap_m)
     shapes, served = network.areas["geometry"].to_numpy(), hydrant >= 0
     highest = np.full(len(shapes), np.nan) if network.terrain is None else network.terrain.highest(shapes)
@@ -35,7 +35,11 @@ def with_units(network: Network, settings: Settings) -> tuple[Network, list[Prob
 
 
 def with_requirements(network: Network, settings: Irrigation) -> Network:
-    """A hydrant needs its pressure above the highest ground that it serves; any other node, the ground's level."""
+    """Add the head that each node requires.
+
+    A hydrant needs its pressure above the highest ground that it serves. At any other node the head must reach the
+    ground.
+    """
     pressure = network.nodes["min_pressure_m"].where(
         network.nodes["min_pressure_m"].notna(), network.is_kind("hydrant") * settings.min_pressure_m
     )
@@ -45,7 +49,7 @@ def with_requirements(network: Network, settings: Irrigation) -> Network:
 
 
 def with_flows(network: Network, tree: Tree, settings: Irrigation) -> Results:
-    """With the design flow of every link, and at each node that of all that lies beyond: `gh_through_lps`."""
+    """Add the design flow of each link, and `gh_through_lps`, the design flow of each node with all that it feeds."""
     nodes, hydrant = network.nodes, network.is_kind("hydrant")
     outlets = np.where(hydrant, nodes["outlets"].fillna(1), 0.0)
     rated = nodes["outlet_flow_lps"].fillna(settings.outlet_flow_lps).to_numpy()
@@ -53,20 +57,30 @@ def with_flows(network: Network, tree: Tree, settings: Irrigation) -> Results:
     area = nodes["area_ha"].fillna(nodes["gh_unit_ha"]).to_numpy()
     area = np.where(np.isnan(area) | ~hydrant, outlets * settings.outlet_area_ha, area)
     need = area / np.maximum(outlets, 1) * working_need(settings)
-    chance = np.minimum(need / rated, 1) if settings.probability is None else np.full(len(need), settings.probability)
+    probability = (
+        np.minimum(need / rated, 1) if settings.probability is None else np.full(len(need), settings.probability)
+    )
 
-    count, whole, all_fixed = tree.from_leaves(outlets), tree.from_leaves(outlets * rated), tree.from_leaves(fixed)
-    flow = whole if settings.demand == "rotation" else _clement(tree, outlets, rated, chance, count, whole, settings)
+    count, all_open_lps, all_fixed = (
+        tree.from_leaves(outlets),
+        tree.from_leaves(outlets * rated),
+        tree.from_leaves(fixed),
+    )
+    flow = (
+        all_open_lps
+        if settings.demand == "rotation"
+        else _clement(tree, outlets, rated, probability, count, all_open_lps, settings)
+    )
     findings = [
         rules.OUTLET_TOO_SMALL.at_nodes(network, (outlets > 0) & (need > rated + 1e-9), value=need, limit=rated)
     ]
     if settings.demand == "clement":
-        uses = tree.from_root((flow < whole - 1e-9) & (count != count[tree.parent]) & (tree.parent >= 0))
+        uses = tree.from_root((flow < all_open_lps - 1e-9) & (count != count[tree.parent]) & (tree.parent >= 0))
         allowed = max(round(20 * (-np.log10(1 - settings.quality) - 1)), 1)
         first_past = (uses > allowed) & (uses[tree.parent] <= allowed)
         findings.append(rules.CLEMENT_USES.at_nodes(network, first_past, value=uses, limit=allowed))
 
-    open_outlets = np.divide(flow * count, whole, out=np.zeros(len(flow)), where=whole > 0)
+    open_outlets = np.divide(flow * count, all_open_lps, out=np.zeros(len(flow)), where=all_open_lps > 0)
     in_tree = tree.link[network.end] == np.arange(len(network.links))
     of_links = {
         "gh_flow_lps": flow + all_fixed,
@@ -76,7 +90,12 @@ def with_flows(network: Network, tree: Tree, settings: Irrigation) -> Results:
         "gh_fixed_lps": all_fixed,
     }
     network = network.with_links(**{name: values[network.end] * in_tree for name, values in of_links.items()})
-    of_hydrants = {"gh_outlets": outlets, "gh_outlet_flow_lps": rated, "gh_area_ha": area, "gh_probability": chance}
+    of_hydrants = {
+        "gh_outlets": outlets,
+        "gh_outlet_flow_lps": rated,
+        "gh_area_ha": area,
+        "gh_probability": probability,
+    }
     # A fixed draw is taken to water as much land as a hydrant's flow would.
     yearly = tree.from_leaves(area + fixed / working_need(settings)) * settings.yearly_m3_ha
     network = network.with_nodes(
@@ -94,13 +113,23 @@ def working_need(settings: Irrigation) -> float:
 
 
 def _clement(
-    tree: Tree, outlets: Floats, rated: Floats, chance: Floats, count: Floats, whole: Floats, settings: Irrigation
+    tree: Tree,
+    outlets: Floats,
+    rated: Floats,
+    probability: Floats,
+    count: Floats,
+    all_open_lps: Floats,
+    settings: Irrigation,
 ) -> Floats:
-    """`Q = Σ p d + u √(Σ p (1-p) d²)`, in whole outlets where all are alike. Of 35 outlets at p 0.7, 31 are open."""
-    spread = np.sqrt(tree.from_leaves(outlets * chance * (1 - chance) * rated**2))
-    flow = tree.from_leaves(outlets * chance * rated) + NormalDist().inv_cdf(settings.quality) * spread
-    mean = np.divide(whole, count, out=np.ones(len(count)), where=count > 0)
+    """Clément's design flow above each node: `Q = Σ p d + u √(Σ p (1-p) d²)`.
+
+    It is rounded up to whole outlets where all have the same flow. For example, of 35 outlets with p = 0.7, 31 are
+    open.
+    """
+    deviation = np.sqrt(tree.from_leaves(outlets * probability * (1 - probability) * rated**2))
+    flow = tree.from_leaves(outlets * probability * rated) + NormalDist().inv_cdf(settings.quality) * deviation
+    mean = np.divide(all_open_lps, count, out=np.ones(len(count)), where=count > 0)
     largest = tree.highest_beyond(np.where(outlets > 0, rated, 0))
     flow = np.where(largest < mean * (1 + 1e-9), np.ceil(flow / mean - 1e-9) * mean, flow)
-    flow = np.minimum(np.maximum(flow, np.maximum(settings.simple_outlets * mean, largest)), whole)
+    flow = np.minimum(np.maximum(flow, np.maximum(settings.simple_outlets * mean, largest)), all_open_lps)
     return tree.highest_beyond(flow)  # unequal outlets: a pipe carries no less than one that it feeds

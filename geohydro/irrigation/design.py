@@ -7,7 +7,7 @@ from geohydro.cost.bill import bill
 from geohydro.irrigation.candidates import with_own_c
 from geohydro.irrigation.checks import check, findings
 from geohydro.irrigation.demand import with_flows, with_requirements, with_units
-from geohydro.irrigation.protection import protected
+from geohydro.irrigation.protection import protect
 from geohydro.irrigation.pumping import economic_heads, with_pumping
 from geohydro.irrigation.segments import grow_tree, with_the_flow
 from geohydro.irrigation.series import series
@@ -32,18 +32,21 @@ def design(network: Network, inputs: DesignInputs, progress: Progress) -> Result
 
     progress("sizes", 0.1)
     sizer = Sizer(results.network, tree, inputs.catalogue)
-    head, searched = economic_heads(sizer, np.zeros(len(network.links)), settings.economics)
+    head, searched_curves = economic_heads(sizer, np.zeros(len(network.links)), settings.economics)
     progress("water hammer", 0.3)
-    scheme = protected(sizer, head, np.zeros(len(network.links)), inputs)
-    if searched and scheme.floor.any():  # the classes that protection raised move the economic head
-        head, searched = economic_heads(sizer, scheme.floor, settings.economics)
-        scheme = protected(sizer, head, scheme.floor, inputs)
-    results = results.then(with_surge(scheme.hammer, scheme.envelope, inputs))
-    curves = scheme.sizing.curves | searched
-    results = results.then(with_pumping(results.network, scheme.hammer.tree, curves, settings.economics))
+    protection = protect(sizer, head, np.zeros(len(network.links)), inputs)
+    if searched_curves and protection.min_class.any():  # the classes that protection raised move the economic head
+        head, searched_curves = economic_heads(sizer, protection.min_class, settings.economics)
+        protection = protect(sizer, head, protection.min_class, inputs)
+    results = results.then(with_surge(protection.hammer, protection.envelope, inputs))
+    curves = protection.sizing.curves | searched_curves
+    results = results.then(with_pumping(results.network, protection.hammer.tree, curves, settings.economics))
 
     network = results.network
-    checked = [*findings(network, inputs), assumed_sizes(network, scheme.sizing.candidates.assumed[scheme.origin])]
+    checked = [
+        *findings(network, inputs),
+        assumed_sizes(network, protection.sizing.candidates.assumed[protection.origin]),
+    ]
     results = results.then(Results(network, checked, {"gh_series": series(inputs.catalogue)}, _summary(network)))
 
     progress("profile and fittings", 0.75)

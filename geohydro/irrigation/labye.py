@@ -15,18 +15,21 @@ from geohydro.network.tree import Tree
 
 @dataclass(frozen=True)
 class Hulls:
-    """For groups of like pipes, the candidates worth taking, from the least loss to the least cost. All per metre."""
+    """The candidates that can be economic: for each group of links, the lower convex hull of cost against head loss.
+
+    Within a group they run from the least loss to the least cost. Loss and cost are per metre.
+    """
 
     first: Ints
     """The candidates of group `g` are `first[g]:first[g + 1]`."""
     loss: Floats
     cost: Floats
     size: Ints
-    """The caller's name for each candidate."""
+    """The number by which the caller knows each candidate."""
 
     @classmethod
     def of(cls, group: Ints, loss: Floats, cost: Floats, size: Ints) -> "Hulls":
-        """From all candidates. Groups count from 0, and each has at least one."""
+        """Build the hulls from all the candidates. Groups count from 0, and each has at least one candidate."""
         order = np.argsort(loss, kind="stable")
         order = order[np.argsort(group[order], kind="stable")]
         keep = order[falling_hulls(group[order], loss[order], cost[order])]
@@ -39,13 +42,16 @@ def _offsets(counts: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Curve:
-    """The characteristic curve at a source: least cost against head, straight between its points and flat after."""
+    """The characteristic curve at a source: the least cost of the network against the head there.
+
+    It is straight between its points, and flat after the last.
+    """
 
     head: Floats
     cost: Floats
 
     def at(self, head: Any) -> Floats:
-        """Infinite below the lowest head that serves every node."""
+        """The cost at each head. It is infinite below the lowest head that serves every node."""
         return np.where(np.asarray(head) < self.head[0] - 1e-9, np.inf, np.interp(head, self.head, self.cost))
 
 
@@ -85,7 +91,9 @@ class Labye:
         return found
 
     def sizes(self, head: Floats) -> tuple[Ints, Floats]:
-        """For the heads at the roots, each pipe's candidate in the hulls, and the share of it that takes the next."""
+        """For given heads at the roots, each pipe's candidate, and the share of its length that takes the next cheaper
+        one.
+        """
         tree, items = self._tree, len(head) + len(self._used_from)
         used = run_loop(curves.descend, items, tree.order, tree.parent, head, *self._pipes, self._used_from)
         whole = np.floor(used + 1e-9).astype(np.int64)

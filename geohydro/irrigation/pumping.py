@@ -15,8 +15,9 @@ from geohydro.results import Figure, Results
 from geohydro.settings.economics import Economics
 
 _STEP_M = 2.0
+"""The step by which the search raises a pump's head, and the spacing of the rows of the cost curve."""
 _ROWS = 30
-_FAR_PAST = 0.04
+_PAST_MINIMUM_SHARE = 0.04
 """The search for a head ends when the present cost is this share past the flat range."""
 
 
@@ -32,11 +33,12 @@ def _costs(network: Network, root: int, head: Floats, network_eur: Floats, econo
     return {"head_m": head, "network_eur": network_eur, "pump_head_m": lift, **pumping}
 
 
-def economic_heads(sizer: Sizer, class_floor: Floats, economics: Economics) -> tuple[Floats, dict[int, Curve]]:
-    """The head at each root, and the curves of the pumps whose head was open and is now that of least present cost.
+def economic_heads(sizer: Sizer, min_class: Floats, economics: Economics) -> tuple[Floats, dict[int, Curve]]:
+    """The head at each source and pump, and the cost curve of each pump whose head the user left empty.
 
-    A higher head may call for higher classes, so the curve is put together from steps, each sized for its upper end.
-    It ends where a pipe that holds the lowest head has no class left.
+    Such a pump gets the head of least present cost. A higher head may call for higher classes of pipe, so its curve is
+    put together step by step, each step being sized for the head at its upper end. The curve ends at the head that the
+    strongest class of some pipe can no longer hold.
     """
     network = sizer.network
     head = network.node("head_m")
@@ -48,8 +50,8 @@ def economic_heads(sizer: Sizer, class_floor: Floats, economics: Economics) -> t
     least, searching = dict.fromkeys(pumps, np.inf), set(pumps)
     while searching:
         low = head.copy()
-        head[list(searching)] += _next_steps(sizer, head, class_floor)[list(searching)]
-        curves = sizer.size(head, sizer.least_classes(head, class_floor)).curves
+        head[list(searching)] += _next_steps(sizer, head, min_class)[list(searching)]
+        curves = sizer.size(head, sizer.least_classes(head, min_class)).curves
         for pump in list(searching):
             curve = curves[pump]
             if curve.head[0] > head[pump]:
@@ -60,8 +62,11 @@ def economic_heads(sizer: Sizer, class_floor: Floats, economics: Economics) -> t
             steps[pump].append((heads, curve.at(heads)))
             present = _costs(network, pump, heads, curve.at(heads), economics)["present_eur"]
             least[pump] = min(least[pump], present.min())
-            past = present[-1] > least[pump] * (1 + economics.flat_range + _FAR_PAST) and present[-1] > present[0]
-            if past or head[pump] > curve.head[-1] + 5 * _STEP_M:
+            is_past_minimum = (
+                present[-1] > least[pump] * (1 + economics.flat_range + _PAST_MINIMUM_SHARE)
+                and present[-1] > present[0]
+            )
+            if is_past_minimum or head[pump] > curve.head[-1] + 5 * _STEP_M:
                 searching.remove(pump)
     found = {pump: Curve(*map(np.concatenate, zip(*steps[pump], strict=True))) for pump in pumps}
     highest, root = sizer.highest_heads(), sizer.tree.root[network.start]
@@ -72,27 +77,28 @@ def economic_heads(sizer: Sizer, class_floor: Floats, economics: Economics) -> t
 
 
 def _up_to(curve: Curve, limits: Floats) -> Curve:
-    """The curve as far as the first of these heads that lies on it."""
+    """The curve, cut off at the lowest of the `limits` that lies within its range of heads."""
     limit = limits[limits > curve.head[0]].min(initial=curve.head[-1])
     head = np.append(curve.head[curve.head < limit], limit)
     return Curve(head, curve.at(head))
 
 
-def _next_steps(sizer: Sizer, head: Floats, class_floor: Floats) -> Floats:
-    """At each root, how far to raise the head: to where a pipe next needs a higher class, if that comes first.
+def _next_steps(sizer: Sizer, head: Floats, min_class: Floats) -> Floats:
+    """How far to raise the head at each root: one step, or less if a pipe needs a higher class before that.
 
-    A large network has such heads all along, and each of them matters little.
+    In a large network some pipe changes class at almost every head and each change matters little, so very short steps
+    are skipped.
     """
     network = sizer.network
     static = static_heads(network, sizer.tree, head)[network.start]
-    room = sizer.least_classes(head, class_floor) * METRES_PER_BAR + sizer.lowest_axis - static
-    steps, worth_it = np.full(len(head), _STEP_M), room > _STEP_M * max(len(room) / 2000, 0.01)
-    np.minimum.at(steps, sizer.tree.root[network.start[worth_it]], room[worth_it])
+    spare_m = sizer.least_classes(head, min_class) * METRES_PER_BAR + sizer.lowest_axis - static
+    steps, is_long_enough = np.full(len(head), _STEP_M), spare_m > _STEP_M * max(len(spare_m) / 2000, 0.01)
+    np.minimum.at(steps, sizer.tree.root[network.start[is_long_enough]], spare_m[is_long_enough])
     return steps
 
 
 def with_pumping(network: Network, tree: Tree, curves: dict[int, Curve], economics: Economics) -> Results:
-    """With the duty and `gh_plant_eur` of each pump and booster, and the curve of cost against head at each root."""
+    """Add the duty and plant cost of each pump and booster, and the table of cost against head at each root."""
     head, pumps, boosters = network.node("gh_head_m"), network.is_kind("pump"), network.is_kind("booster")
     lift = np.where(boosters, network.node("head_m"), head - network.node("suction_m")) + economics.station_loss_m
     lift = np.where(pumps | boosters, np.maximum(lift, 0), np.nan)
@@ -105,9 +111,9 @@ def with_pumping(network: Network, tree: Tree, curves: dict[int, Curve], economi
 
     ids, tables, summary = network.nodes["id"].tolist(), [], []
     economic, limited = np.full(len(head), np.nan), np.zeros(len(head), bool)
-    paid = np.bincount(tree.root[network.start], np.nan_to_num(network.link("gh_cost_eur")), len(head))
+    pipes_eur = np.bincount(tree.root[network.start], np.nan_to_num(network.link("gh_cost_eur")), len(head))
     for root, curve in sorted(curves.items()):
-        tables.append(_curve_rows(network, root, curve, paid[root], economics).assign(source=ids[root]))
+        tables.append(_curve_rows(network, root, curve, pipes_eur[root], economics).assign(source=ids[root]))
         summary.append(Figure("source_head_m", Text("Head"), head[root], "m", 2, ids[root]))
         if np.isnan(lift[root]):
             continue
@@ -134,7 +140,7 @@ def with_pumping(network: Network, tree: Tree, curves: dict[int, Curve], economi
 
 
 def _curve_rows(network: Network, root: int, curve: Curve, chosen_eur: float, economics: Economics) -> pd.DataFrame:
-    """The curve at round heads, at its lowest one and at that of the design."""
+    """Rows of `gh_cost_curve`: at round heads, at the lowest head of the curve, and at the head of the design."""
     chosen = network.nodes["gh_head_m"].iloc[root]
     top = min(max(curve.head[-1], chosen), chosen + _STEP_M * _ROWS)
     step = _STEP_M * max(np.ceil((top - curve.head[0]) / _STEP_M / _ROWS), 1)

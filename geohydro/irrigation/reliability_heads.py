@@ -26,7 +26,7 @@ _OF_PIPES = ["gh_length_m", "gh_inner_mm", "gh_roughness_mm", "hazen_williams_c"
 
 @dataclass(frozen=True)
 class BranchedNetwork:
-    """The network of one source. Each node is followed by all that lie beyond it, so those are one run of rows.
+    """The network of one source. Its nodes are in depth-first order, so each is followed by all those downstream.
 
     `nodes` has `id`, columns of `gh_junctions` (empty at a reducer) and those of the segment that feeds the node,
     whose geometry is `line`. Arrays for many sets have a row for each node (or outlet) and a column for each set.
@@ -34,10 +34,12 @@ class BranchedNetwork:
 
     nodes: pd.DataFrame
     parent: Ints
-    past: Ints
-    """For each node, the first row after those beyond it."""
+    subtree_end: Ints
+    """For each node, the first row that follows all the nodes downstream of it."""
     profile: pd.DataFrame
-    """Points of the axes: the `node` that the segment feeds, `share` of its length, the design's `pressure_m`."""
+    """Points along the pipes: the `node` that the segment feeds, the `share` of its length, and the `pressure_m` of the
+    design.
+    """
     settings: Settings
 
     @property
@@ -74,7 +76,7 @@ class BranchedNetwork:
     @cached_property
     def design_loss(self) -> Floats:
         """The head that the design loses up to each node."""
-        return self._along(np.nan_to_num(self.column("gh_headloss_m"))[:, None])[:, 0]
+        return self._summed_from_source(np.nan_to_num(self.column("gh_headloss_m"))[:, None])[:, 0]
 
     @cached_property
     def _steps(self) -> tuple[Ints, float]:
@@ -85,14 +87,18 @@ class BranchedNetwork:
 
     @cached_property
     def _fixed_beyond(self) -> Floats:
+        """For each node, the sum of the fixed draws at it and downstream, in L/s."""
         reached = np.append(0, np.cumsum(np.rint(self.fixed_lps * _UNITS_PER_LPS).astype(np.int64)))
-        return (reached[self.past] - reached[:-1]) / _UNITS_PER_LPS
+        return (reached[self.subtree_end] - reached[:-1]) / _UNITS_PER_LPS
 
     @cached_property
-    def _opened_and_closed(self) -> csr_array:
-        """Adds a pipe's loss at its node's row, and takes it away past the last node beyond it."""
-        count = len(self.past)
-        rows, signs = np.r_[np.arange(count), self.past], np.repeat([1.0, -1.0], count)
+    def _loss_increments(self) -> csr_array:
+        """A matrix that adds each pipe's loss at its node's row and subtracts it after the last node downstream.
+
+        A running sum of the product is then the head lost from the source to each node.
+        """
+        count = len(self.subtree_end)
+        rows, signs = np.r_[np.arange(count), self.subtree_end], np.repeat([1.0, -1.0], count)
         return csr_array((signs, (rows, np.tile(np.arange(count), 2))), shape=(count + 1, count))[:-1]
 
     def solve(self, is_open: Flags) -> tuple[Floats, Flags]:
@@ -102,16 +108,18 @@ class BranchedNetwork:
         np.multiply(is_open, steps[:, None], out=reached[1:])
         first = np.append(0, np.cumsum(self.outlets))
         reached = _running_sum(reached)[first]
-        return self._along(self._losses(reached[self.past] - reached[:-1])), reached[1:] > reached[:-1]
+        return self._summed_from_source(self._losses(reached[self.subtree_end] - reached[:-1])), reached[1:] > reached[
+            :-1
+        ]
 
     def pressures(self, points: Ints, lost: Floats) -> Floats:
-        """At some points of the profile, for the losses that `solve` gave."""
+        """The pressures at some points of the profile, for the losses that `solve` gave."""
         node, share, pressure = (self.profile[name].to_numpy()[points] for name in ("node", "share", "pressure_m"))
         up, down = (self.design_loss[end, None] - lost[end] for end in (self.parent[node], node))
         return pressure[:, None] + up + share[:, None] * (down - up)
 
     def _losses(self, steps: Ints) -> Floats:
-        """In each pipe, for its flows in steps. Where few flows differ, each is worked out only once."""
+        """The loss in each pipe, for flows counted in steps. Where few flows differ, each is computed only once."""
         lowest = steps.min(axis=1)
         counts = steps.max(axis=1).astype(np.int64) - lowest + 1
         if counts.sum() >= steps.size:
@@ -124,12 +132,13 @@ class BranchedNetwork:
         flow = steps * self._steps[1] + self._fixed_beyond[node]
         return np.where(node > 0, length * loss_per_metre(flow, inner, roughness, c, self.settings), 0)
 
-    def _along(self, losses: Floats) -> Floats:
-        return _running_sum(self._opened_and_closed @ losses)
+    def _summed_from_source(self, losses: Floats) -> Floats:
+        """The head lost from the source to each node, given the loss in each pipe."""
+        return _running_sum(self._loss_increments @ losses)
 
 
 def _running_sum(rows: np.ndarray) -> np.ndarray:
-    """Down each column, in place. For long rows, adding row to row is several times faster than `cumsum`."""
+    """The running sum down each column, in place. For long rows a loop is several times faster than `cumsum`."""
     if rows.shape[1] < 200:
         return np.cumsum(rows, axis=0, out=rows)
     for above, row in pairwise(rows):
@@ -138,9 +147,9 @@ def _running_sum(rows: np.ndarray) -> np.ndarray:
 
 
 def networks(tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator[BranchedNetwork]:
-    """The networks of a stored design, in the order of their sources' ids, without the pipes that carry nothing.
+    """One network for each source of a stored design, in order of id, without the pipes that carry nothing.
 
-    Its `gh_junctions` must have been given the drawn `accepted_deficit_m`.
+    The caller must have added the input field `accepted_deficit_m` to `gh_junctions`.
     """
     junctions, segments = tables["gh_junctions"], tables["gh_segments"].query("gh_flow_lps > 0")
     pipes = segments.set_index("to_node").rename(columns={"geometry": "line"})
@@ -153,21 +162,21 @@ def networks(tables: Mapping[str, pd.DataFrame], settings: Settings) -> Iterator
     end = np.arange(len(roots), len(ids))
     tree = Tree.grow(len(ids), ids.get_indexer(segments["from_node"]), end, np.arange(len(roots)))
     size = pd.Series(tree.from_leaves(np.ones(len(ids))).astype(np.int64))
-    elders = size.groupby(tree.parent).cumsum() - size
-    place = tree.from_root(elders + (tree.parent >= 0)).astype(np.int64)
+    before_siblings = size.groupby(tree.parent).cumsum() - size
+    place = tree.from_root(before_siblings + (tree.parent >= 0)).astype(np.int64)
     order, profile = np.argsort(place), _profile(tables["gh_profile"], segments, place[end])
     for first, count in zip(place[: len(roots)].tolist(), size.tolist(), strict=False):
         rows = order[first : first + count]
         parent = np.append(0, place[tree.parent[rows[1:]]] - first)
-        past = np.arange(count) + size.to_numpy()[rows]
+        subtree_end = np.arange(count) + size.to_numpy()[rows]
         points = profile.iloc[slice(*profile["node"].searchsorted([first, first + count]))]
         points = points.assign(node=points["node"] - first).reset_index(drop=True)
-        yield BranchedNetwork(nodes.iloc[rows].reset_index(drop=True), parent, past, points, settings)
+        yield BranchedNetwork(nodes.iloc[rows].reset_index(drop=True), parent, subtree_end, points, settings)
 
 
-def _profile(points: pd.DataFrame, segments: pd.DataFrame, fed: Ints) -> pd.DataFrame:
+def _profile(points: pd.DataFrame, segments: pd.DataFrame, fed_node: Ints) -> pd.DataFrame:
     segment = pd.Index(segments["id"]).get_indexer(points["segment"])
     points, segment = points[segment >= 0], segment[segment >= 0]
     share = points["chainage_m"] / segments["gh_length_m"].to_numpy()[segment]
-    rows = pd.DataFrame({"node": fed[segment], "share": share, "pressure_m": points["head_m"] - points["axis_m"]})
+    rows = pd.DataFrame({"node": fed_node[segment], "share": share, "pressure_m": points["head_m"] - points["axis_m"]})
     return rows.sort_values("node", kind="stable")

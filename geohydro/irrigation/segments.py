@@ -1,4 +1,4 @@
-"""From a sizing to a network of single-size links with its heads."""
+"""Turns a sizing into a network in which each link has one size, with its heads and velocities."""
 
 import numpy as np
 
@@ -18,12 +18,15 @@ def grow_tree(network: Network) -> Tree:
 
 
 def with_the_flow(network: Network, tree: Tree) -> Network:
-    """With every open link running away from its source."""
+    """Turn every open link so that it runs away from its source."""
     return network.turned(tree.link[network.start] == np.arange(len(network.links)))
 
 
-def laid(network: Network, sizing: Sizing) -> tuple[Network, Tree, Ints]:
-    """The network cut at its reducers, with sizes and heads; its tree; and the link that each new one came from."""
+def apply_sizing(network: Network, sizing: Sizing) -> tuple[Network, Tree, Ints]:
+    """Cut the links where their size changes, and add the sizes and heads.
+
+    Returns the new network, its tree, and for each new link the row of the link that it was cut from.
+    """
     pieces = sizing.pieces
     link, reached = pieces["link"].to_numpy(), pieces.groupby("link")["share"].cumsum().to_numpy()
     goes_on = np.append(link[1:] == link[:-1], False)

@@ -9,8 +9,10 @@ from geohydro.irrigation.labye import Hulls
 
 
 def series(catalogue: Catalogue) -> pd.DataFrame:
-    """Each pipe on offer at its highest velocity. It is economic if it lies on the lower convex hull of the pipes that
-    hold its class; where the material changes along that hull, the series does.
+    """Rows of `gh_series`: each pipe on offer at its highest velocity, and whether it is economic.
+
+    A pipe is economic if it lies on the lower convex hull of cost against Z, among the pipes of its class or higher.
+    Where the material changes along that hull, one series of pipes gives way to the next.
     """
     pipes = catalogue.pipes[catalogue.on_offer()].sort_values(["pn_bar", "inner_mm"])
     inner, roughness, c, classes, cost = (

@@ -1,4 +1,4 @@
-"""Least-cost sizes for a network whose links run with the flow, clear of the ridges between its nodes."""
+"""Least-cost sizes for a branched network, such that the head line also clears the ridges between the nodes."""
 
 from dataclasses import dataclass
 
@@ -15,18 +15,22 @@ from geohydro.network.tree import Tree
 
 _SLACK_M = 1e-6
 _SHORTEST_PIECE_M = 1e-3
-_ONE_BY_ONE = 8
-"""Rounds in which each link adds only its worst ridge; after them, all that stand above the head line."""
+_ROUNDS_OF_ONE_RIDGE = 8
+"""In this many rounds each link adds only its worst ridge to the tree. Later rounds add every ridge that stands above
+the head line.
+"""
 
 
 @dataclass(frozen=True)
 class Sizing:
     pieces: pd.DataFrame
-    """Each length of one size, along each link in turn: `link`, `share` of its length, `loss` per metre, `size`."""
+    """A row for each length of one size, in order along each link: `link`, `share` of its length, `loss` per metre, and
+    `size`, a row of the candidates.
+    """
     candidates: Candidates
     curves: dict[int, Curve]
     head: Floats
-    """The heads that it is for, read at the roots."""
+    """The heads for which the network was sized. Only the values at the roots count."""
 
 
 def boosts(network: Network, tree: Tree) -> Floats:
@@ -35,12 +39,15 @@ def boosts(network: Network, tree: Tree) -> Floats:
 
 
 def static_heads(network: Network, tree: Tree, head: Floats) -> Floats:
-    """For each node, the head at rest when its root delivers at `head` (read at the roots)."""
+    """The head at rest at each node, when each root delivers at its value in `head`."""
     return np.fmax(network.node("static_head_m"), head)[tree.root] + boosts(network, tree)
 
 
 class Sizer:
-    """Sizes a network for any heads at its roots. Heads are reckoned less the boosts, which Labye need not know."""
+    """Sizes a network, whose links run with the flow, for any heads at its roots.
+
+    What the boosters add is subtracted from all heads and levels here, so that Labye's method need not know of them.
+    """
 
     def __init__(self, network: Network, tree: Tree, catalogue: Catalogue) -> None:
         self.network, self.tree, self.catalogue = network, tree, catalogue
@@ -48,29 +55,29 @@ class Sizer:
         self._in_tree = tree.link[network.end] == np.arange(len(network.links))
         ground, axis = network.ground, network.nominal_axis()
         self.lowest_axis = np.minimum.reduceat(axis, ground.offsets[:-1])
-        between = (ground.share > 0) & (ground.share < 1) & self._in_tree[ground.link]
-        self._link, self._share = ground.link[between], ground.share[between]
+        ridge_heads = (ground.share > 0) & (ground.share < 1) & self._in_tree[ground.link]
+        self._link, self._share = ground.link[ridge_heads], ground.share[ridge_heads]
         boost = self._boost[network.start[self._link]]
-        self._ground, self._axis = ground.level[between] - boost, axis[between] - boost
+        self._ground, self._axis = ground.level[ridge_heads] - boost, axis[ridge_heads] - boost
         self._ridges = np.zeros(len(self._link), bool)
         wanted = network.node("gh_required_head_m") - np.nan_to_num(network.node("accepted_deficit_m"))
         arriving = np.where(tree.parent < 0, 0, self._boost[tree.parent])
         self.required = np.where(np.isnan(wanted), network.node("gh_axis_m"), wanted) - arriving
 
-    def least_classes(self, head: Floats, floor: Floats | float = 0.0) -> Floats:
-        """For each link, the lowest class of the catalogue that holds its static pressure and is `floor` or more."""
+    def least_classes(self, head: Floats, min_class: Floats | float = 0.0) -> Floats:
+        """For each link, the lowest class on offer that holds its static pressure and is at least `min_class`."""
         network = self.network
         static = static_heads(network, self.tree, head)
         static = np.where(self._in_tree, static[network.start], np.maximum(static[network.start], static[network.end]))
         classes = np.append(np.unique(self.catalogue.pipes["pn_bar"].dropna()), np.inf)
         return classes[
-            np.searchsorted(classes, np.maximum((static - self.lowest_axis - _SLACK_M) / METRES_PER_BAR, floor))
+            np.searchsorted(classes, np.maximum((static - self.lowest_axis - _SLACK_M) / METRES_PER_BAR, min_class))
         ]
 
     def highest_heads(self) -> Floats:
-        """For each link, the head at its root up to which the strongest pipe that it may take holds at rest.
+        """For each link, the highest head at its root that the strongest of its candidate pipes holds at rest.
 
-        It allows for a trench of the greatest depth. Empty where the class is not known.
+        It allows for a trench of the greatest depth. It is NaN where the class is not known.
         """
         network, settings = self.network, self.catalogue.settings
         options = candidates(network, self.catalogue, np.full(len(network.links), np.inf))
@@ -79,13 +86,14 @@ class Sizer:
         return strongest * METRES_PER_BAR + self.lowest_axis - deeper - self._boost[network.start]
 
     def size(self, head: Floats, least_pn_bar: Floats) -> Sizing:
-        """The least-cost sizes for the heads at the roots.
+        """The least-cost sizes for the given heads at the roots.
 
-        What the largest candidates cannot serve gets the most that they give; but a pump whose head is open is raised
-        until everything is served.
+        A node that even the largest pipes cannot serve gets the best head that they give. But if the user left a pump's
+        head empty, that head is raised until every node is served.
 
-        Between two nodes the head must reach the ground, or halfway from the axis to the best attainable if that is
-        less. The points that fail join the tree as nodes, until none does.
+        Between two nodes the head line must reach the ground, or halfway from the pipe's axis to the best attainable
+        head if that is lower. Points that fail this are added to the tree as nodes, and the network is sized again
+        until none fails.
         """
         network, tree = self.network, self.tree
         options = candidates(network, self.catalogue, least_pn_bar)
@@ -93,24 +101,24 @@ class Sizer:
         ceiling = np.where(np.isnan(network.node("head_m")), np.inf, head)
         best = ceiling[self._root] - tree.from_root(tree.on_nodes(least_loss))
         best_between = best[network.start[self._link]] - self._share * least_loss[self._link]
-        between = np.minimum(np.minimum(self._ground, (self._axis + best_between) / 2), best_between)
+        ridge_heads = np.minimum(np.minimum(self._ground, (self._axis + best_between) / 2), best_between)
         # Beyond a ridge that nothing clears, a reducer waits for the first point that is under the head line again.
-        past = np.flatnonzero((best_between < self._axis)[:-1] & (np.diff(self._link) == 0)) + 1
-        between[past] = best_between[past]
-        for attempt in range(len(between) + 1):
-            sizing = self._solve(options, head, np.minimum(self.required, best), between)
-            short = between - self._heads_between(sizing.pieces, sizing.head)
+        after_ridge = np.flatnonzero((best_between < self._axis)[:-1] & (np.diff(self._link) == 0)) + 1
+        ridge_heads[after_ridge] = best_between[after_ridge]
+        for attempt in range(len(ridge_heads) + 1):
+            sizing = self._solve(options, head, np.minimum(self.required, best), ridge_heads)
+            short = ridge_heads - self._heads_between(sizing.pieces, sizing.head)
             failing = np.flatnonzero((short > _SLACK_M) & ~self._ridges)
             if not len(failing):
                 break
-            if attempt < _ONE_BY_ONE:
+            if attempt < _ROUNDS_OF_ONE_RIDGE:
                 failing = failing[np.argsort(-short[failing], kind="stable")]
                 failing = failing[np.unique(self._link[failing], return_index=True)[1]]
             self._ridges[failing] = True
         return sizing
 
-    def _solve(self, options: Candidates, head: Floats, required: Floats, between: Floats) -> Sizing:
-        """The sizing of the tree with its known ridges as nodes."""
+    def _solve(self, options: Candidates, head: Floats, required: Floats, ridge_heads: Floats) -> Sizing:
+        """Size the network by Labye's method, with the ridges found so far as further nodes."""
         network, hulls, count = self.network, options.hulls, len(self.network.nodes)
         ridge = np.flatnonzero(self._ridges)
         link, low, high, before, after = between_cuts(len(self._length), self._link[ridge], self._share[ridge])
@@ -120,20 +128,25 @@ class Sizer:
         tree = Tree.grow(count + len(ridge), start, end, roots, self._in_tree[link]) if len(ridge) else self.tree
         group = tree.on_nodes(options.group[link]).astype(np.int64)
         length = tree.on_nodes(self._length[link] * (high - low))
-        labye = Labye(tree, hulls, group, length, np.concatenate([required, between[ridge]]))
+        labye = Labye(tree, hulls, group, length, np.concatenate([required, ridge_heads[ridge]]))
         curves, head = labye.curves(), np.concatenate([head, np.zeros(len(ridge))])
         head[roots] = np.maximum(head[roots], [curves[root].head[0] for root in roots.tolist()])
-        vertex, onward = labye.sizes(head)
+        vertex, next_size_share = labye.sizes(head)
         closed = ~self._in_tree[link]
         vertex = np.where(closed, hulls.first[options.group[link] + 1] - 1, vertex[end])
-        onward = np.where(closed | (not self.catalogue.settings.irrigation.split_pipes), 0, onward[end])
-        shares = np.concatenate([(high - low) * (1 - onward), (high - low) * onward])
+        next_size_share = np.where(
+            closed | (not self.catalogue.settings.irrigation.split_pipes), 0, next_size_share[end]
+        )
+        shares = np.concatenate([(high - low) * (1 - next_size_share), (high - low) * next_size_share])
         pieces = self._merged(np.tile(link, 2), np.concatenate([vertex, vertex + 1]), shares)
         pieces = pieces.assign(loss=hulls.loss[pieces["vertex"]], size=hulls.size[pieces["vertex"]])
         return Sizing(pieces, options, curves, head[:count])
 
     def _merged(self, link: Ints, vertex: Ints, share: Floats) -> pd.DataFrame:
-        """One piece for each size of a link, the largest first: that raises the head all along it at no cost."""
+        """Merge the pieces of each link that have one size, and put the largest size first.
+
+        That order raises the head all along the link at no cost.
+        """
         pieces = pd.DataFrame({"link": link, "vertex": vertex, "share": share})[share > 0]
         pieces = pieces.groupby(["link", "vertex"], as_index=False).sum()
         link, share = pieces["link"].to_numpy(), pieces["share"].to_numpy()
@@ -145,6 +158,7 @@ class Sizer:
         return pieces.assign(share=pieces["share"] / total[pieces["link"]]).reset_index(drop=True)
 
     def _heads_between(self, pieces: pd.DataFrame, head: Floats) -> Floats:
+        """The head at each point of the ground between the nodes."""
         if not len(self._link):
             return np.empty(0)
         link, share = pieces["link"].to_numpy(), pieces["share"].to_numpy()

@@ -1,4 +1,4 @@
-"""What a sewer network is refused for, and what its design is checked against."""
+"""The checks of a sewer network: the refusals of its input, and the findings on its design."""
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,11 @@ from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Results
 from geohydro.settings.sewer import Sewer
 from geohydro.sewer import layout, network_rules, rules
-from geohydro.sewer.existing import once
+from geohydro.sewer.existing import counted_finding
 from geohydro.sewer.flows import loads_of
-from geohydro.sewer.gravity import by_size, height_m, is_large, is_steep, size_problems
+from geohydro.sewer.gravity import height_m, is_large_flow, is_steep, limit_by_size, size_problems
 from geohydro.sewer.inverts import given_inverts, invert_problems, is_fixed
-from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link
+from geohydro.sewer.kinds import count_at, is_existing, is_gravity, is_link, is_rising
 from geohydro.sewer.mains import mains_of
 from geohydro.sewer.reaches import Joints, siphon_runs
 from geohydro.sewer.sections import is_circular, nominal_mm, section_problems, with_sections
@@ -24,25 +24,28 @@ from geohydro.sewer.stations import station_problems
 from geohydro.sewer.structures import divides_at, lowest_at, structure_problems, with_pumps, with_sills
 from geohydro.works.checks import ring_checks
 
-_RISE = 0.005
-"""Ground that climbs more than this with the flow is a hill, at whose foot a station belongs."""
+_HILL_SLOPE = 0.005
+"""Ground that climbs in the direction of flow by more than this slope is a hill, and a station belongs at its foot."""
 _SLACK_M = 1e-4
 _JOINT_SLACK_M = 2e-3
 """Given levels are rounded to the millimetre."""
 _RECORD_SLACK_M = 0.015
 """The levels of a register are rounded to the centimetre."""
 _SLACK = 2e-3
-"""A share of a hydraulic limit, since a drawn length is not quite the true one."""
+"""The share by which a hydraulic limit may be missed, since a drawn length is not quite the true one."""
 
 
 def check(network: Network, inputs: DesignInputs) -> list[Problem]:
-    """Every reason why the network cannot be designed; those that rest on the way of the flow once that is clear."""
-    network = with_sections(layout.apart_from_sewers(network))
+    """Every reason why the network cannot be designed.
+
+    The checks that depend on the direction of flow run only once that direction is clear.
+    """
+    network = with_sections(layout.with_mains_separated(network))
     shapes, problems = section_problems(network), layout.connection_problems(network)
     if not problems:
         network = with_sills(with_pumps(layout.with_the_flow(network)))
         problems = layout.main_problems(network)
-    rising = layout.is_rising(network)
+    rising = is_rising(network)
     mains = [] if problems else mains_of(network, inputs.settings)
     flowing = [] if problems else _flowing_problems(network, inputs)
     problems += size_problems(network.only(~rising), inputs) if not rising.all() else []
@@ -55,26 +58,26 @@ def _flowing_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
 
 
 def sewer_findings(sewers: Network, settings: Sewer) -> list[Findings]:
-    """Of the gravity links, with their hydraulics and manholes. There are none unless some pipe can be judged."""
+    """The findings on gravity links that have their results. There are none unless some pipe has a size and a slope."""
     if not (is_gravity(sewers) & ~np.isnan(sewers.link("gh_slope") + sewers.link("gh_inner_mm"))).any():
         return []
     needed = [] if is_fixed(sewers).all() else [_stations_needed(sewers, settings)]
-    return [*_of_flow(sewers, settings), *_of_levels(sewers, settings), *needed]
+    return [*_flow_findings(sewers, settings), *_level_findings(sewers, settings), *needed]
 
 
-def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
+def _flow_findings(sewers: Network, settings: Sewer) -> list[Findings]:
     flow, capacity, slope = sewers.link("gh_flow_lps"), sewers.link("gh_full_flow_lps"), sewers.link("gh_slope")
     fill, allowed, cleansing = sewers.link("gh_fill"), sewers.link("gh_max_fill"), sewers.link("gh_cleansing_ms")
     speed, fastest = sewers.link("gh_velocity_ms"), sewers.link("gh_max_velocity_ms")
     slow, slowest = (
         sewers.link("gh_min_velocity_ms"),
-        by_size(settings.min_velocity_ms, nominal_mm(sewers.links, settings)),
+        limit_by_size(settings.min_velocity_ms, nominal_mm(sewers.links, settings)),
     )
     gravity, rise = is_gravity(sewers), -slope * sewers.link("gh_length_m")
     falls, surcharged, large = (
         gravity & (slope > 0),
         flow > capacity * (1 + 1e-9),
-        is_large(sewers.link("gh_min_flow_lps"), settings),
+        is_large_flow(sewers.link("gh_min_flow_lps"), settings),
     )
 
     def below(value: Floats, limit: Floats | float) -> Flags:
@@ -82,7 +85,9 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
 
     least, scouring = settings.min_slope, settings.cleansing_velocity_ms
     return [
-        rules.BACKFALL.on_links(sewers, gravity & (slope <= 0), value=slope, limit=0, lie=pd.Series(rise).map(_rise)),
+        rules.BACKFALL.on_links(
+            sewers, gravity & (slope <= 0), value=slope, limit=0, lie=pd.Series(rise).map(_backfall_text)
+        ),
         rules.SURCHARGE.on_links(sewers, falls & surcharged, value=flow, limit=capacity),
         rules.FILL.on_links(sewers, ~surcharged & below(allowed, fill), value=fill, limit=allowed),
         rules.SLOPE.on_links(sewers, ~large & below(slope, least), value=slope, limit=least),
@@ -96,13 +101,13 @@ def _of_flow(sewers: Network, settings: Sewer) -> list[Findings]:
     ]
 
 
-def _rise(metres: float) -> Text:
+def _backfall_text(metres: float) -> Text:
     if not metres > 0:
         return Text("lies flat")
     return Text("has a backfall of {rise} m", rise=number(metres, ".2f" if metres >= 0.01 else ".3f"))
 
 
-def _of_levels(sewers: Network, settings: Sewer) -> list[Findings]:
+def _level_findings(sewers: Network, settings: Sewer) -> list[Findings]:
     gravity, joints, down = is_gravity(sewers), Joints.of(sewers), sewers.link("gh_invert_down_m")
     cover, depth, length = sewers.link("gh_min_cover_m"), sewers.link("gh_max_depth_m"), sewers.link("gh_length_m")
     divides = (divides_at(sewers) | sewers.is_kind("pump_station"))[sewers.start]
@@ -134,9 +139,10 @@ def _of_levels(sewers: Network, settings: Sewer) -> list[Findings]:
 
 
 def _stations_needed(sewers: Network, settings: Sewer) -> Findings:
-    """At the foot of each run that gravity takes too deep, and where a designed sewer arrives below a fixed level.
+    """The places that need a pump station.
 
-    A depth that the user fixed, or that a steep pipe needs to stay slow, is none that a station would mend.
+    One is the foot of each hill that takes a sewer too deep. Another is where a designed sewer arrives below a fixed
+    level. A depth that the user fixed, or that a steep pipe needs to stay slow, calls for no station.
     """
     joints, fixed_down = Joints.of(sewers), given_inverts(sewers)[1]
     start, end, ground = sewers.start, sewers.end, sewers.node("gh_ground_m")
@@ -159,7 +165,7 @@ def _stations_needed(sewers: Network, settings: Sewer) -> Findings:
         while (
             feeder[foot] >= 0
             and ground[start[feeder[foot]]]
-            < ground[start[foot]] - _RISE * sewers.links["gh_length_m"].iat[feeder[foot]]
+            < ground[start[foot]] - _HILL_SLOPE * sewers.links["gh_length_m"].iat[feeder[foot]]
         ):
             foot = feeder[foot]
         needed[start[foot]] = deepest[link], excess[deepest[link]]
@@ -172,11 +178,11 @@ def _stations_needed(sewers: Network, settings: Sewer) -> Findings:
     return rules.STATION_NEEDED.at("nodes", sewers.nodes["id"].iloc[nodes], sewers.xy[nodes], value=values, pipe=pipes)
 
 
-def siphons(sewers: Network, settings: Sewer) -> list[Findings]:
-    """Of the siphons whose size and levels are known: the head that each needs, and its velocity."""
+def siphon_findings(sewers: Network, settings: Sewer) -> list[Findings]:
+    """The findings on the head and the velocity of each siphon whose size and levels are known."""
     siphon, last = is_link(sewers, "siphon"), siphon_runs(sewers)
     loss, head = np.bincount(last, sewers.link("gh_headloss_m"), len(last)), sewers.link("gh_available_head_m")
-    speed, slowest = sewers.link("gh_velocity_ms"), by_size(settings.min_velocity_ms, sewers.link("gh_dn_mm"))
+    speed, slowest = sewers.link("gh_velocity_ms"), limit_by_size(settings.min_velocity_ms, sewers.link("gh_dn_mm"))
     if not (siphon & ~np.isnan(loss[last] + head)).any():
         return []
     short = siphon & (last == np.arange(len(last))) & (loss > head + _JOINT_SLACK_M)
@@ -187,7 +193,7 @@ def siphons(sewers: Network, settings: Sewer) -> list[Findings]:
 
 
 def backed_up_outlets(sewers: Network) -> list[Findings]:
-    """The outlets of a split that end where other sewers raise the water above their sill, which the rule ignores."""
+    """The findings on outlets of a split that other sewers back up into, which the division of the flow ignores."""
     sill, water, end = sewers.link("gh_split_sill_m"), sewers.node("gh_head_m")[sewers.end], sewers.end
     by_level = ~np.isnan(sewers.link("gh_split_level_m"))
     if not by_level.any():
@@ -197,7 +203,7 @@ def backed_up_outlets(sewers: Network) -> list[Findings]:
     return [network_rules.SPLIT_BACKED_UP.on_links(sewers, backed_up, value=water, limit=sill)]
 
 
-def rings(sewers: Network, inputs: DesignInputs) -> Results:
+def ring_deflections(sewers: Network, inputs: DesignInputs) -> Results:
     """The ring deflection of the flexible gravity sewers, at their least and their greatest cover."""
     cover = np.where(is_circular(sewers.links), sewers.link("gh_min_cover_m"), np.nan)
     height = height_m(*(sewers.link(f"gh_{name}") for name in ("dn_mm", "inner_mm", "wall_mm")))
@@ -206,11 +212,11 @@ def rings(sewers: Network, inputs: DesignInputs) -> Results:
     pipes, material = ~np.isnan(sewers.link("gh_inner_mm") + sewers.link("gh_slope")), sewers.links["gh_material"]
     checked = ring_checks(sewers.with_links(gh_material=material.where(pipes, None)), covers, places, inputs)
     unknown = pipes & np.isnan(inputs.catalogue.material(material, "flexible"))
-    found = [once(network_rules.RING_MATERIAL, sewers, unknown)] if unknown.any() else []
+    found = [counted_finding(network_rules.RING_MATERIAL, sewers, unknown)] if unknown.any() else []
     return Results(checked.network.with_links(gh_material=material), [*checked.findings, *found])
 
 
-def drowned(sewers: Network, stations: pd.DataFrame) -> list[Findings]:
+def drowned_findings(sewers: Network, stations: pd.DataFrame) -> list[Findings]:
     """The sewers and manholes, however far upstream, that lie below the water of their outfall or of their wet well."""
     water = np.where(sewers.is_kind("outfall"), sewers.node("head_m"), np.nan)
     if len(stations):
@@ -224,8 +230,8 @@ def drowned(sewers: Network, stations: pd.DataFrame) -> list[Findings]:
 
 
 def unused_values(network: Network, settings: Sewer) -> list[Findings]:
-    """Of all the links, which run with the flow."""
-    rising, by_n = layout.is_rising(network), settings.friction == "manning"
+    """The findings on given values that the design does not use. `network` has all the links, running with the flow."""
+    rising, by_n = is_rising(network), settings.friction == "manning"
     station, at_end = network.is_kind("pump_station"), Text("where a main ends")
     main_ends = np.zeros(len(station), bool)
     main_ends[network.end[rising]] = True
@@ -251,11 +257,11 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
         "crest_m": (is_link(network, "weir", "orifice"), Text("on a weir or an orifice")),
         "split_share": (uses_its_share(network), Text("where the flow divides")),
     }
-    once = ~network.links["fid"].duplicated().to_numpy()
-    ageless = bool(settings.growth_rate) and not any(case.years for case in settings.cases)
+    is_first_piece = ~network.links["fid"].duplicated().to_numpy()
+    growth_unused = bool(settings.growth_rate) and not any(case.years for case in settings.cases)
     with_years = Text("in a case of {setting.sewer.cases} that has years")
     return [
-        rules.UNUSED.overall(network, ageless, field=reference("setting", "sewer.growth_rate"), when=with_years),
+        rules.UNUSED.overall(network, growth_unused, field=reference("setting", "sewer.growth_rate"), when=with_years),
         *(
             rules.UNUSED.at_nodes(
                 network,
@@ -268,7 +274,7 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
         *(
             rules.UNUSED.on_links(
                 network,
-                network.links[field].notna().to_numpy() & ~used & once,
+                network.links[field].notna().to_numpy() & ~used & is_first_piece,
                 field=reference("field", f"sewer.{field}"),
                 when=when,
             )

@@ -24,8 +24,8 @@ _A_PIPE = Text("a pipe of")
 _BOTH = Text("its size and an invert")
 
 
-def with_evident_ground(network: Network) -> Network:
-    """With no hollow over an existing sewer that neither the DEM nor the survey of its manholes shows.
+def without_false_hollows(network: Network) -> Network:
+    """Remove each hollow in the ground over an existing sewer that neither the DEM nor its manholes show.
 
     The DEM is shifted to meet the surveyed manholes. Where it is too high at one of them, the shift lowers the ground
     between them too, and would report a buried pipe as bare.
@@ -41,28 +41,34 @@ def with_evident_ground(network: Network) -> Network:
     return replace(network, ground=replace(ground, level=level))
 
 
-def once(rule: Rule, network: Network, where: Flags, **values: object) -> Findings:
+def counted_finding(rule: Rule, network: Network, where: Flags, **values: object) -> Findings:
     """One finding, on the first of the marked links, whose value is the number of their pipes."""
     return rule.on_links(network, np.flatnonzero(where)[:1], value=network.links["fid"][where].nunique(), **values)
 
 
-def assumed(network: Network) -> list[Findings]:
-    """Of the links whose given size names no one pipe."""
+def assumed_size_findings(network: Network) -> list[Findings]:
+    """The findings on links whose given size does not identify one pipe."""
     marked = network.links["gh_assumed"].to_numpy(bool) & is_first(network)
     material = network.links["gh_material"].map(lambda name: name if isinstance(name, str) else _A_PIPE)
     return [assumed_sizes(network.with_links(gh_material=material), marked)]
 
 
 def heights_assumed(drawn: Network) -> list[Findings]:
-    """Of the links as they were given. Registers state an egg by its width as often as by its height."""
+    """A finding if some sections have a diameter that was taken as their height.
+
+    Registers give the size of an egg section by its width as often as by its height.
+    """
     shape, has_width = drawn.links["section_shape"], ~np.isnan(drawn.link("width_mm"))
     doubtful = shape.notna() & ~shape.isin(["circular", "horseshoe"]) & (shape.eq("egg") != has_width)
     guessed = doubtful.to_numpy(bool) & np.isnan(drawn.link("height_mm")) & has_size(drawn) & ~is_structure(drawn)
-    return [once(rules.HEIGHT_ASSUMED, drawn, guessed)] if guessed.any() else []
+    return [counted_finding(rules.HEIGHT_ASSUMED, drawn, guessed)] if guessed.any() else []
 
 
 def taken_as_new(network: Network, settings: Settings) -> list[Findings]:
-    """Where pipes exist because they have a size: those that have none, but lie between given levels as old ones do."""
+    """The findings on sewers that are designed as new, although they lie between given levels as existing ones do.
+
+    This applies where the settings take every pipe that has a size to exist.
+    """
     if not settings.assets.existing or settings.assets.replace:
         return []
     up, down = given_inverts(network, straight=True)
@@ -70,8 +76,8 @@ def taken_as_new(network: Network, settings: Settings) -> list[Findings]:
     return [rules.TAKEN_AS_NEW.on_links(network, unsized & ~np.isnan(up + down) & is_first(network))]
 
 
-def turned(network: Network) -> list[Findings]:
-    """Of all the links, which run with the flow: one finding for each pipe that runs against its record."""
+def turned_findings(network: Network) -> list[Findings]:
+    """One finding for each pipe that flows against its recorded direction. The links must run with the flow."""
     findings, ids, fid = [], network.nodes["id"].to_numpy(object), network.links["fid"]
     for rule, column in ((rules.TURNED, "gh_turned"), (rules.INVERTS_TURNED, "gh_turned_inverts")):
         if (marked := network.links[column].to_numpy(bool)).any():
@@ -81,22 +87,22 @@ def turned(network: Network) -> list[Findings]:
     return findings
 
 
-def gaps(sewers: Network, settings: Sewer) -> list[Findings]:
-    """Of the laid sewers: the sizes that were assumed, and what the existing ones lack."""
+def missing_data_findings(sewers: Network, settings: Sewer) -> list[Findings]:
+    """The findings on the designed sewers whose size was assumed, and on the data that the existing ones lack."""
     old = is_existing(sewers) & ~is_structure(sewers)
     if not old.any():
-        return assumed(sewers)
+        return assumed_size_findings(sewers)
     unsized, unlevelled = np.isnan(sewers.link("gh_inner_mm")), np.isnan(sewers.link("gh_slope"))
     what = pd.Series([_INVERT, _SIZE, _BOTH]).iloc[unsized * (1 + unlevelled)]
     unknown = old & (unsized | unlevelled)
     first = unknown & ~sewers.links["fid"].where(unknown).duplicated().to_numpy()
     field = "manning_n" if settings.friction == "manning" else "roughness_mm"
-    usual = old & ~unknown & np.isnan(sewers.link(field))
+    takes_default = old & ~unknown & np.isnan(sewers.link(field))
     names = {"field": reference("field", field), "setting": reference("setting", f"sewer.{field}")}
     return [
-        *assumed(sewers),
+        *assumed_size_findings(sewers),
         rules.NOT_VERIFIED.on_links(sewers, first, value=sewers.link("gh_flow_lps"), what=what),
-        once(rules.ROUGHNESS_ASSUMED, sewers, usual, **names, limit=getattr(settings, field)),
+        counted_finding(rules.ROUGHNESS_ASSUMED, sewers, takes_default, **names, limit=getattr(settings, field)),
     ]
 
 
@@ -108,11 +114,12 @@ def has_unknown_pump(network: Network) -> Flags:
     )
 
 
-def of_stations(stations: Stations, findings: Sequence[Findings]) -> list[Findings]:
-    """The `findings` on stations and mains, with those on stations that were not drawn or whose pump is not known.
+def with_unknown_pump_findings(stations: Stations, findings: Sequence[Findings]) -> list[Findings]:
+    """Add to the `findings` on stations and mains those on stations that were not drawn or whose pump is unknown.
 
-    Such a pump is taken as the smallest that would do. What it overloads, the real one overloads too, but nothing else
-    follows from it: a low velocity is not reported, and no check passes on its strength alone.
+    An unknown pump is taken as the smallest that keeps up with the inflow. Whatever that pump overloads, the real one
+    overloads too, but nothing else follows from it. So a low velocity in its main is not reported, and no rule is
+    recorded as passed on the evidence of such pumps alone.
     """
     network, rows = stations.rising, stations.rows
     is_assumed = network.nodes["gh_station_assumed"].eq(True).to_numpy()

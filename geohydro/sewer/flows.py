@@ -1,4 +1,4 @@
-"""From people and areas to the flow in every sewer, at every station and at every outfall, in each case."""
+"""The flow in every sewer, station and outfall in each load case, from the people and areas that drain there."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -32,11 +32,11 @@ class Loads:
     at_nodes: pd.DataFrame
     on_links: pd.DataFrame
     by_density: float
-    """The residents that were not given, but taken from an area."""
+    """The number of residents that were not given, but computed from an area and the density."""
 
 
-def _people(rows: pd.DataFrame, area_ha: Floats, settings: Sewer) -> tuple[Floats, float]:
-    """Rows of the loads of nodes or areas, and the residents that the density gave."""
+def _people_and_area(rows: pd.DataFrame, area_ha: Floats, settings: Sewer) -> tuple[Floats, float]:
+    """The residents, visitors and area of each node or area, and the number of residents that came from the density."""
     given = rows["residents"].to_numpy(float)
     residents = np.where(np.isnan(given), area_ha * settings.residents_per_ha, given)
     visitors = rows["visitors"].to_numpy(float)
@@ -52,17 +52,19 @@ def _takes_loads(network: Network) -> Flags:
 
 
 def _catchments(network: Network, loads: Floats, tolerance: float) -> tuple[Floats, Floats, list[Problem]]:
-    """The `loads` of the areas, at nodes and on links, and the areas that drain nowhere.
+    """Assign the `loads` of the areas to nodes and links. Also returns the problems of areas that drain nowhere.
 
-    An area goes to the node that it names, else to the only manhole in it if that is drawn, else to the sewers in it
-    by length.
+    An area goes to the node that it names. Failing that, it goes to the only manhole in it, if the user drew that
+    manhole. Otherwise it is shared among the sewers in it by their lengths.
     """
-    able, shapes = _takes_loads(network), network.areas["geometry"].to_numpy()
+    can_take_load, shapes = _takes_loads(network), network.areas["geometry"].to_numpy()
     named, node = network.areas["node"].notna().to_numpy(), np.full(len(shapes), -1)
-    what = "manhole, station or outfall"
-    node[named], problems = serving_nodes(replace(network, areas=network.areas[named]), able, what, tolerance)
+    node_kinds = "manhole, station or outfall"
+    node[named], problems = serving_nodes(
+        replace(network, areas=network.areas[named]), can_take_load, node_kinds, tolerance
+    )
 
-    inlets = np.flatnonzero(able)
+    inlets = np.flatnonzero(can_take_load)
     area, found = shapely.STRtree(shapely.points(network.xy[inlets])).query(shapes, "dwithin", tolerance)
     alone = ~named[area] & (np.bincount(area, minlength=len(shapes))[area] == 1)
     alone &= network.nodes["fid"].to_numpy()[inlets[found]] != NOT_DRAWN
@@ -88,12 +90,14 @@ def _catchments(network: Network, loads: Floats, tolerance: float) -> tuple[Floa
 
 
 def loads_of(network: Network, settings: Settings) -> tuple[Loads, list[Problem]]:
-    """The loads of links that run with the flow, and those that cannot be placed."""
+    """The loads of a network whose links run with the flow, and the problems of loads that cannot be placed."""
     sewer, problems = settings.sewer, list[Problem]()
-    at_nodes, by_density = _people(network.nodes, np.nan_to_num(network.node("area_ha")), sewer)
+    at_nodes, by_density = _people_and_area(network.nodes, np.nan_to_num(network.node("area_ha")), sewer)
     on_links: Floats = np.zeros((len(network.links), 3))
     if len(network.areas):
-        of_areas, more = _people(network.areas, shapely.area(network.areas["geometry"].to_numpy()) / 1e4, sewer)
+        of_areas, more = _people_and_area(
+            network.areas, shapely.area(network.areas["geometry"].to_numpy()) / 1e4, sewer
+        )
         served, on_links, problems = _catchments(network, of_areas, settings.network.snap_m)
         at_nodes, by_density = at_nodes + served, by_density + more
 
@@ -131,15 +135,18 @@ def peaked(loads: pd.DataFrame, case: Case, settings: Sewer) -> pd.DataFrame:
 
     With the factor `min(3, 1.5 + 2.5/√Q)` on the mean flow, 8,223 people give 15.23, 48.90 and in all 53.79 L/s.
     """
-    return loads.assign(load_case=case.name, **_steps(loads, case, settings))
+    return loads.assign(load_case=case.name, **_flow_columns(loads, case, settings))
 
 
 def _population(loads: Any, case: Case, settings: Sewer) -> Any:
     return (loads["residents"] + case.visitors * loads["visitors"]) * growth_factor(case, settings)
 
 
-def _steps(loads: Any, case: Case, settings: Sewer) -> dict[str, Any]:
-    """From a table of loads or a single row. The peak factor is that of its `factor_population`, where it has one."""
+def _flow_columns(loads: Any, case: Case, settings: Sewer) -> dict[str, Any]:
+    """Each step from population to design flow, for a table of loads or a single row.
+
+    The peak factor is computed for the `factor_population`, where the loads have one.
+    """
     people = _population(loads, case, settings)
     water = people * settings.resident_lpd / _SECONDS_A_DAY
     mean = water * settings.return_fraction
@@ -164,7 +171,9 @@ def _steps(loads: Any, case: Case, settings: Sewer) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Flows:
-    """For each case, rows of `gh_flows` for all the links and nodes: only stations, splits and outfalls count.
+    """For each load case, rows of `gh_flows` for all the links and nodes.
+
+    Among the nodes, only the rows of stations, splits and outfalls are meaningful.
 
     The links also have their `split_share`, and the nodes the `split_level_m` at which the flow divides.
     """
@@ -173,7 +182,7 @@ class Flows:
     nodes: list[pd.DataFrame]
 
     def on_links(self, column: str = "design_lps") -> Floats:
-        """A row for each case."""
+        """A column of the links' flows, with a row for each load case."""
         return np.array([case[column].to_numpy(float) for case in self.links])
 
     def at_nodes(self, column: str = "design_lps") -> Floats:
@@ -181,9 +190,10 @@ class Flows:
 
 
 def flows_of(network: Network, loads: Loads, splits: Mapping[int, Split], pump_lps: Floats, settings: Sewer) -> Flows:
-    """People are peaked together where they drain together by gravity; what a station pumps is added as it is.
+    """The flows of every load case.
 
-    A station pumps its `pump_lps`, or its inflow where that is NaN. Its overflows take what it leaves.
+    One peak factor applies to all the people who drain together by gravity. What a station pumps is added without a
+    factor. A station pumps its `pump_lps`, or its inflow where that is NaN, and its overflows take the rest.
     """
     start, stops = network.start, network.is_kind("pump_station")
     stops[list(splits)] = True
@@ -198,7 +208,7 @@ def flows_of(network: Network, loads: Loads, splits: Mapping[int, Split], pump_l
 
 
 class _Routing:
-    """The loads from one station or split to the next.
+    """Carries the loads downstream, from one station or split to the next.
 
     `on_links` and `at_nodes` hold those that get there undivided. Each place below a split also takes some share w of
     the undivided load p of every split above it. Its population is `Σ w p`, and its peak factor is that of the
@@ -229,7 +239,7 @@ class _Routing:
         """The rows of the links and of the nodes."""
         settings, undivided = self.settings, self.at_nodes.to_numpy()
         people = _population(self.at_nodes, case, settings).to_numpy()
-        yearly = _steps(self.at_nodes, case, settings)["yearly_lps"].to_numpy(copy=True)
+        yearly = _flow_columns(self.at_nodes, case, settings)["yearly_lps"].to_numpy(copy=True)
         received, level = np.zeros(len(people)), np.full(len(people), np.nan)
         sent, shares = np.zeros(len(self.on_links)), np.full(len(self.on_links), np.nan)
         of_nodes: dict[int, dict[int, float]] = {}
@@ -239,7 +249,7 @@ class _Routing:
             sources, weights = list(above), np.array(list(above.values()))
             here = dict(zip(_LOADS, weights @ undivided[sources], strict=True))
             here["factor_population"] = _factor_population(weights @ people[sources], weights**2 @ people[sources])
-            flow = _steps(here, case, settings)["design_lps"] + received[node]
+            flow = _flow_columns(here, case, settings)["design_lps"] + received[node]
             to_divide, mean_to_divide = flow, yearly[node]
             if node in self.pumps:
                 link, pump = self.pumps[node], self.pump_lps[node]
@@ -270,7 +280,7 @@ class _Routing:
         )
 
     def _along_the_sewers(self, outlets: list[int]) -> csr_array:
-        """A square matrix over the links, with 1 where the row carries on what the outlet of the column took."""
+        """A square matrix over the links, with 1 where the row's link lies at or below the column's outlet."""
         passed: dict[int, dict[int, float]] = {}
         for outlet in outlets:
             link = outlet
@@ -280,7 +290,7 @@ class _Routing:
         return _sparse(passed, (len(self.on_links),) * 2)
 
     def _with_shares(self, undivided: pd.DataFrame, weights: csr_array, case: Case) -> pd.DataFrame:
-        """The loads of links or nodes, with the `weights` of the load at each split added."""
+        """Add to the `undivided` loads of links or nodes their shares, `weights`, of the load at each split."""
         loads = undivided + weights @ self.at_nodes.to_numpy()
         own, at_splits, people = (
             _population(rows, case, self.settings).to_numpy() for rows in (undivided, self.at_nodes, loads)

@@ -1,4 +1,4 @@
-"""Sizes and inverts of the gravity sewers: what each reach may be, for the search to choose from."""
+"""Designs the gravity sewers: lists the sizes and falls that each reach may take, and runs the search among them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -20,31 +20,31 @@ from geohydro.sewer.kinds import is_existing, is_gravity, is_structure
 from geohydro.sewer.layout import Drainage
 from geohydro.sewer.limits import highest_velocity
 from geohydro.sewer.search import DEPTH_STEP_M, Limits, Options, Reaches, Sizes, least_cost
-from geohydro.sewer.sections import SECTION, laws, nominal_mm, roughness_of, sizes_given
+from geohydro.sewer.sections import SECTION, given_sewer_sizes, laws, nominal_mm, roughness_of
 
 CLEANSING_SHARE = 0.1
-"""Of the full capacity, at which the self-cleansing velocity is asked for."""
+"""The share of the full capacity at which the self-cleansing velocity is required."""
 _STEEPEST = 1.0
 _TABLE_DEPTH_M = 8.0
 _SHORTEST_REACH_M = 5.0
-_STAND_IN_MM = 100.0
+_PROVISIONAL_MM = 100.0
 
 CostTables = Callable[[pd.DataFrame, Floats, DesignInputs], tuple[Floats, Floats]]
 
 
-def by_size(pairs: tuple[tuple[float, float], ...], dn_mm: Floats) -> Floats:
-    """A limit that is set for sizes up to and including each DN; the last serves beyond."""
+def limit_by_size(pairs: tuple[tuple[float, float], ...], dn_mm: Floats) -> Floats:
+    """Look up a limit by DN. Each pair gives a DN and the limit up to and including it. The last also serves beyond."""
     sizes, limits = np.array(pairs).T
     return limits[np.minimum(np.searchsorted(sizes, dn_mm), len(limits) - 1)]
 
 
-def is_large(min_flow_lps: Floats, settings: Sewer) -> Flags:
-    """Where the lowest velocity takes the place of the least slope."""
+def is_large_flow(min_flow_lps: Floats, settings: Sewer) -> Flags:
+    """Where the flow is so large that the lowest velocity is checked in place of the least slope."""
     return min_flow_lps > (settings.large_flow_lps or np.inf)
 
 
 def height_m(dn_mm: Floats, inner_mm: Floats, wall_mm: Floats) -> Floats:
-    """From the invert to the top of the pipe, and no less than its DN."""
+    """The height from the invert to the top of the pipe, which is taken as no less than its DN."""
     return np.maximum(dn_mm, inner_mm + np.nan_to_num(wall_mm)) / 1000
 
 
@@ -73,12 +73,12 @@ def size_problems(sewers: Network, inputs: DesignInputs) -> list[Problem]:
         "Add pipes to it, or change `{field.material}`, {setting.sewer.materials} or {setting.sewer.min_dn_mm}."
     )
     problems = [sewers.link_problem(row, message, remedy, "material") for row in np.flatnonzero(lacking).tolist()]
-    return sizes_given(sewers, inputs).problems + problems
+    return given_sewer_sizes(sewers, inputs).problems + problems
 
 
 @dataclass(frozen=True)
 class Choices:
-    """`sizes` are rows like the catalogue's; each pair of `link` and `size` is allowed, in order of link and DN."""
+    """The sizes that each link may take, as pairs of a `link` and a row `size` of `sizes`, in order of link and DN."""
 
     sizes: pd.DataFrame
     link: Ints
@@ -87,7 +87,7 @@ class Choices:
 
 
 def _choices(sewers: Network, inputs: DesignInputs) -> Choices:
-    offers, given = _offers(sewers, inputs), sizes_given(sewers, inputs)
+    offers, given = _offers(sewers, inputs), given_sewer_sizes(sewers, inputs)
     used = offers.any(axis=0)
     kind = given.sizes.groupby(
         ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", *SECTION], dropna=False, sort=False
@@ -111,7 +111,7 @@ def _choices(sewers: Network, inputs: DesignInputs) -> Choices:
 
 
 def _slopes(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats, Floats]:
-    """For each choice: the least slope that keeps it clean, the least that keeps its fill, and the greatest."""
+    """Three slopes for each choice: the least for self-cleansing, the least for the allowed fill, and the greatest."""
     slopes = np.empty((3, len(choices.link)))
     for sizes, law in laws(choices.sizes, settings):
         rows = np.isin(choices.size, sizes)
@@ -127,39 +127,44 @@ def _slopes_by(law: PartFullLaw, sewers: Network, choices: Choices, settings: Se
     )
     bore, rough = bore / 1000, roughness_of(sewers, settings)[link]
     flow, low = sewers.link("gh_flow_lps")[link] / 1000, sewers.link("gh_min_flow_lps")[link] / 1000
-    moving = law.slope_for_velocity(low, by_size(settings.min_velocity_ms, dn), bore, rough)
+    for_velocity = law.slope_for_velocity(low, limit_by_size(settings.min_velocity_ms, dn), bore, rough)
     cleansing = law.slope_for(settings.cleansing_velocity_ms / law.at_ratio(CLEANSING_SHARE)[1] + 0 * bore, bore, rough)
-    clean = np.maximum(cleansing, np.where(is_large(low * 1000, settings), moving, settings.min_slope))
-    roomy = law.slope_for(flow / law.flow_ratio(by_size(settings.max_fill, dn)) / law.area(bore), bore, rough)
-    return clean, roomy, np.minimum(law.slope_for_velocity(flow, fastest, bore, rough), _STEEPEST)
+    for_cleansing = np.maximum(
+        cleansing, np.where(is_large_flow(low * 1000, settings), for_velocity, settings.min_slope)
+    )
+    for_fill = law.slope_for(flow / law.flow_ratio(limit_by_size(settings.max_fill, dn)) / law.area(bore), bore, rough)
+    return for_cleansing, for_fill, np.minimum(law.slope_for_velocity(flow, fastest, bore, rough), _STEEPEST)
 
 
 def _options(sewers: Network, choices: Choices, fall: Floats, settings: Sewer) -> Options:
-    """The choices that can keep the hydraulic rules, then the largest as a last resort. `fall` is the fixed one."""
+    """The choices that can keep the hydraulic rules, followed by the largest size as a last resort.
+
+    `fall` is each link's fall where both its inverts are fixed.
+    """
     link, step = choices.link, settings.level_step_m
     length, fall = sewers.link("gh_length_m")[link], fall[link]
-    clean, roomy, most = (slope * length for slope in _slopes(sewers, choices, settings))
-    clean = np.maximum(np.ceil(clean / step - 1e-9), 1) * step
-    least = np.maximum(clean, np.ceil(roomy / step - 1e-9) * step)
+    for_cleansing, for_fill, most = (slope * length for slope in _slopes(sewers, choices, settings))
+    for_cleansing = np.maximum(np.ceil(for_cleansing / step - 1e-9), 1) * step
+    least = np.maximum(for_cleansing, np.ceil(for_fill / step - 1e-9) * step)
     most = np.floor(most / step + 1e-9) * step
     able = least <= most
     # A fixed fall that is too flat or too steep is the user's: the size then need only hold the flow at it.
     fixed = fall > 0
-    able[fixed] = (roomy <= fall)[fixed]
+    able[fixed] = (for_fill <= fall)[fixed]
     least[fixed], most[fixed] = np.minimum(least, fall)[fixed], np.maximum(most, fall)[fixed]
 
     largest = np.append(link[1:] != link[:-1], True)
-    resort = np.flatnonzero(largest & (~able | (least > clean)))
-    rows = np.r_[np.flatnonzero(able), resort]
+    last_resort = np.flatnonzero(largest & (~able | (least > for_cleansing)))
+    rows = np.r_[np.flatnonzero(able), last_resort]
     overfull = np.arange(len(rows)) >= able.sum()
     order = np.argsort(rows, kind="stable")
     rows, overfull = rows[order], overfull[order]
-    least = np.where(overfull, clean[rows], least[rows])
+    least = np.where(overfull, for_cleansing[rows], least[rows])
     first = np.searchsorted(link[rows], np.arange(len(sewers.links) + 1))
     return Options(first, choices.size[rows], least, np.maximum(most[rows], least), overfull)
 
 
-def _smallest(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats]:
+def _limits_of_smallest(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats]:
     """For the smallest size that can serve each link: its greatest fall, and the least depth of its invert."""
     options = _options(sewers, choices, np.full(len(sewers.links), np.nan), settings)
     first = options.first[:-1]
@@ -169,20 +174,20 @@ def _smallest(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Float
 
 
 def is_steep(sewers: Network) -> Flags:
-    """The laid links that run at their highest velocity."""
+    """The designed links that run at their highest velocity."""
     return sewers.link("gh_velocity_ms") > 0.98 * sewers.link("gh_max_velocity_ms")
 
 
 def steps_needed(sewers: Network, inputs: DesignInputs) -> Ints:
-    """Into how many reaches each laid link is divided, where one drop would take it past the greatest depth.
+    """The number of reaches into which each steep link must be divided, so that no drop exceeds the greatest depth.
 
-    Each then drops by at most half the depth that is to spare.
+    Each of those reaches then drops by at most half the depth that is available.
     """
     settings, steps = inputs.settings.sewer, np.ones(len(sewers.links), np.int64)
     if not len(steps) or not (is_steep(sewers) & ~is_fixed(sewers)).any():
         return steps
-    sewers = _with_stand_ins(sewers)
-    most, shallowest = _smallest(sewers, _choices(sewers, inputs), settings)
+    sewers = _with_provisional_values(sewers)
+    most, shallowest = _limits_of_smallest(sewers, _choices(sewers, inputs), settings)
     ground, spare = sewers.node("gh_ground_m"), settings.max_depth_m - shallowest
     drop = ground[sewers.start] - ground[sewers.end] - most
     divided = (drop > spare) & (spare > 0) & np.isnan(np.add(*given_inverts(sewers)))
@@ -191,7 +196,7 @@ def steps_needed(sewers: Network, inputs: DesignInputs) -> Ints:
     return steps
 
 
-def _fixed(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats]:
+def _fixed_inverts(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, Floats]:
     """The inverts that the search must keep.
 
     A pipe runs straight from a given level to the `invert_m` of its manhole, unless it would then lack a fall or its
@@ -200,7 +205,7 @@ def _fixed(sewers: Network, choices: Choices, settings: Sewer) -> tuple[Floats, 
     (up, down), (line_up, line_down) = given_inverts(sewers), given_inverts(sewers, straight=True)
     fall = line_up - line_down
     if (np.isnan(up + down) & (fall > 0)).any():
-        (most, shallowest), ground = _smallest(sewers, choices, settings), sewers.ground
+        (most, shallowest), ground = _limits_of_smallest(sewers, choices, settings), sewers.ground
         depth = ground.level - line_up[ground.link] + fall[ground.link] * ground.share
         suits = (fall > 0) & (fall <= most) & (np.minimum.reduceat(depth, ground.offsets[:-1]) >= shallowest - 1e-6)
         stretch = np.cumsum(~np.isnan(up) | np.isnan(fall))
@@ -222,6 +227,7 @@ def _enough_dn(options: Options, sizes: Sizes, free: Flags) -> Floats:
 
 
 def mean_ground(network: Network) -> Floats:
+    """The mean level of the ground along each link."""
     ground = network.ground
     strips = np.maximum(np.diff(ground.share), 0) * (ground.level[1:] + ground.level[:-1]) / 2
     return np.bincount(ground.link[1:], strips, len(network.links)).astype(float)
@@ -250,52 +256,52 @@ def _reaches(sewers: Network, up: Floats, down: Floats, enough_dn: Floats) -> Re
 
 
 def _enlarged(sewers: Network, choices: Choices, reaches: Reaches, dn: Floats, fall: Floats, settings: Sewer) -> Flags:
-    """Where the size grows although a smaller one would carry the flow, because that could not lie so flat."""
+    """The links that take a larger size than their flow needs, because a smaller one could not lie so flat."""
     arriving, offered = np.zeros(len(dn) + 1), choices.sizes["dn_mm"].to_numpy(float)[choices.size]
     np.maximum.at(arriving, reaches.following, dn)
     smaller = (offered < dn[choices.link]) & (offered >= arriving[choices.link])
     link = choices.link[smaller]
-    clean, roomy, _ = _slopes(sewers, replace(choices, link=link, size=choices.size[smaller]), settings)
+    for_cleansing, for_fill, _ = _slopes(sewers, replace(choices, link=link, size=choices.size[smaller]), settings)
     slope = (fall / reaches.length)[link]
-    return np.isin(np.arange(len(dn)), link[(roomy <= slope) & (slope < clean * (1 - 1e-6))])
+    return np.isin(np.arange(len(dn)), link[(for_fill <= slope) & (slope < for_cleansing * (1 - 1e-6))])
 
 
-def _with_stand_ins(sewers: Network) -> Network:
-    """With a size and two inverts for each fixed link that lacks some, so that the search can pass through it.
+def _with_provisional_values(sewers: Network) -> Network:
+    """Give a provisional size and inverts to each fixed link that lacks them, so that the search can pass through it.
 
     No new sewer meets an invert that is made up here, since such a network is refused.
     """
-    odd = is_fixed(sewers) & (~is_verified(sewers) | is_structure(sewers))
-    if not odd.any():
+    incomplete = is_fixed(sewers) & (~is_verified(sewers) | is_structure(sewers))
+    if not incomplete.any():
         return sewers
     (up, down), links = given_inverts(sewers), sewers.links
     up = np.where(is_structure(sewers), sewers.link("gh_sill_m"), up)
     known = np.where(np.isnan(up) & np.isnan(down), sewers.node("gh_ground_m")[sewers.start], np.fmax(up, down))
-    unsized = odd & ~has_size(sewers)
+    unsized = incomplete & ~has_size(sewers)
     return sewers.with_links(
-        fid=np.where(odd, -1 - np.arange(len(links)), links["fid"]),
-        invert_up_m=np.where(odd, np.where(np.isnan(up), known, up), links["invert_up_m"]),
-        invert_down_m=np.where(odd, np.where(np.isnan(down), known, down), links["invert_down_m"]),
-        inner_mm=np.where(unsized, _STAND_IN_MM, links["inner_mm"]),
+        fid=np.where(incomplete, -1 - np.arange(len(links)), links["fid"]),
+        invert_up_m=np.where(incomplete, np.where(np.isnan(up), known, up), links["invert_up_m"]),
+        invert_down_m=np.where(incomplete, np.where(np.isnan(down), known, down), links["invert_down_m"]),
+        inner_mm=np.where(unsized, _PROVISIONAL_MM, links["inner_mm"]),
         gh_shape=links["gh_shape"].mask(unsized, None),
     )
 
 
 def laid(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices.cost_tables) -> Network:
-    """Gravity links that have their largest and smallest flow, with sizes, inverts, mean depth and cost.
+    """Design the gravity links, which must have their largest and smallest flows: add sizes, inverts, depth and cost.
 
     `gh_assumed` marks the given sizes that name no one pipe, `gh_fixed` the links with a level that is the user's,
     and `gh_enlarged` those that are larger than their flow needs. What a fixed link lacks stays NaN.
     """
     fixed, (given_up, given_down) = is_fixed(sewers), given_inverts(sewers)
-    drawn, sewers, unsized = sewers, _with_stand_ins(sewers), fixed & ~has_size(sewers)
+    drawn, sewers, unsized = sewers, _with_provisional_values(sewers), fixed & ~has_size(sewers)
     settings, choices = inputs.settings.sewer, _choices(sewers, inputs)
     dn, bore, wall = (choices.sizes[name].to_numpy(float) for name in ("dn_mm", "inner_mm", "wall_mm"))
     depths = np.arange(0, max(settings.max_depth_m, _TABLE_DEPTH_M) + 2 * DEPTH_STEP_M, DEPTH_STEP_M)
     nominal = choices.sizes["nominal_mm"].to_numpy(float)
     sizes = Sizes(nominal, bore / 1000, height_m(dn, bore, wall), *cost_tables(choices.sizes, depths, inputs))
 
-    up, down = _fixed(sewers, choices, settings)
+    up, down = _fixed_inverts(sewers, choices, settings)
     options = _options(sewers, choices, up - down, settings)
     reaches = _reaches(sewers, up, down, _enough_dn(options, sizes, np.isnan(up) & np.isnan(down)))
     limits = Limits(float(settings.min_cover_m), float(settings.max_depth_m), float(settings.level_step_m))
@@ -305,7 +311,7 @@ def laid(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices
     up, down = np.where(fixed, given_up, up), np.where(fixed, given_down, down)
     chosen, depth = choices.sizes.iloc[size].reset_index(drop=True), reaches.mean_ground - (up + down) / 2
     chosen.loc[unsized, ["dn_mm", "inner_mm", "wall_mm", "pn_bar"]] = np.nan
-    dug = chosen.assign(dn_mm=np.fmax(chosen["dn_mm"], chosen["gh_width_mm"].astype(float)))
+    trench_sizes = chosen.assign(dn_mm=np.fmax(chosen["dn_mm"], chosen["gh_width_mm"].astype(float)))
     sewers = with_sizes(drawn, chosen.assign(installed_eur_m=prices.installed_eur_m(chosen, depth, inputs)))
     free_of_cost = is_existing(sewers) | is_structure(sewers)
     return sewers.with_links(
@@ -315,7 +321,7 @@ def laid(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices
         gh_invert_up_m=np.round(up, 9),
         gh_invert_down_m=np.round(down, 9),
         gh_mean_depth_m=depth,
-        gh_trench_width_m=prices.trench_width(dug, inputs),
+        gh_trench_width_m=prices.trench_width(trench_sizes, inputs),
         gh_assumed=choices.assumed,
         gh_enlarged=enlarged,
         gh_fixed=~np.isnan(reaches.up) | ~np.isnan(reaches.down) | (np.abs(down - reaches.aim) < 1e-6),

@@ -1,4 +1,4 @@
-"""What the nodes and links of a sewer network are."""
+"""Masks that tell the kinds of node and link in a sewer network."""
 
 import numpy as np
 
@@ -29,6 +29,7 @@ def is_existing(network: Network) -> Flags:
 
 
 def is_head(network: Network) -> Flags:
+    """The head manholes, from which the sewers drain away in every direction."""
     return network.nodes["head_manhole"].eq(True).to_numpy(bool, copy=True)
 
 

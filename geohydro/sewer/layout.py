@@ -11,6 +11,7 @@ from geohydro.errors import Problem
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.locale import tr
 from geohydro.network.connection import degree, is_open, unreached
+from geohydro.network.faults import problems_of
 from geohydro.network.ground import Ground
 from geohydro.network.lines import Lines, between_cuts, spread
 from geohydro.network.model import NOT_DRAWN, Network, fresh_ids, name_pieces
@@ -19,15 +20,13 @@ from geohydro.settings.sewer import Sewer
 from geohydro.sewer.direction import Directions, with_recorded_inverts
 from geohydro.sewer.kinds import count_at, is_head, is_link, is_rising, is_structure
 
-__all__ = ["count_at", "is_rising"]
-
 
 @dataclass(frozen=True)
 class Drainage:
-    """Links that run with the flow, as a forest whose members are the links: a link's parent is the next one down.
+    """The links of a sewer network as a forest, in which each link's parent is the next link downstream.
 
-    It ends at each station, which takes what arrives and starts its own link afresh, and at the nodes marked in
-    `stops`. At any other node that several links leave, it goes on along the one that is `leaving`.
+    The links must run with the flow. A tree ends at each pump station, whose outgoing link starts a new one, and at the
+    nodes marked in `stops`. At any other node that several links leave, it continues along the link in `leaving`.
     """
 
     network: Network
@@ -59,53 +58,55 @@ class Drainage:
         return self.tree.parent < 0
 
 
-def _ends(network: Network) -> Flags:
-    """The outfalls, and the manholes where a rising main ends and nothing goes on."""
+def _discharge_nodes(network: Network) -> Flags:
+    """Where the sewage leaves the network: outfalls, and manholes that only the end of a rising main meets."""
     flowing = network.only(is_open(network))
     rising = is_rising(flowing)
     mains = count_at(network, np.r_[flowing.start[rising], flowing.end[rising]])
     return network.is_kind("outfall") | (network.is_kind("manhole") & (mains == 1) & (degree(flowing) == 1))
 
 
-def _tips(network: Network) -> pd.DataFrame:
+def _link_ends(network: Network) -> pd.DataFrame:
     """Both ends of every link: all the starts, then all the ends."""
     return pd.DataFrame({"node": np.r_[network.start, network.end], "fid": np.tile(network.links["fid"], 2)})
 
 
-def _moved(network: Network, tips: Flags, number: Ints, copies: pd.DataFrame) -> Network:
-    """With these `tips` on further nodes: the rows `number` of `copies`."""
-    node = _tips(network)["node"].to_numpy(copy=True)
-    node[tips] = len(network.nodes) + number
+def _with_ends_moved(network: Network, link_ends: Flags, number: Ints, copies: pd.DataFrame) -> Network:
+    """Move the marked ends of links to new nodes. The new nodes are `copies`, and `number` is the copy for each end."""
+    node = _link_ends(network)["node"].to_numpy(copy=True)
+    node[link_ends] = len(network.nodes) + number
     start, end = node.reshape(2, -1)
     return replace(network, nodes=pd.concat([network.nodes, copies], ignore_index=True)).with_links(
         start=start, end=end
     )
 
 
-def apart_from_sewers(network: Network) -> Network:
-    """With each rising main on a node of its own where it merely passes a manhole, as it does in a shared street."""
-    tips, rising = _tips(network), np.tile(is_rising(network), 2)
-    node = tips["node"].to_numpy()
+def with_mains_separated(network: Network) -> Network:
+    """Give a rising main a node of its own wherever it merely passes a manhole, as it does in a shared street."""
+    link_ends, rising = _link_ends(network), np.tile(is_rising(network), 2)
+    node = link_ends["node"].to_numpy()
     passed = (count_at(network, node[~rising]) > 0) & ~network.is_kind("pump_station", "outfall")
-    passing = rising & tips.duplicated(keep=False).to_numpy() & passed[node]
+    passing = rising & link_ends.duplicated(keep=False).to_numpy() & passed[node]
     if not passing.any():
         return network
-    number = tips[passing].groupby(["node", "fid"], sort=False).ngroup().to_numpy()
-    rows = tips[passing].drop_duplicates()["node"].to_numpy()
+    number = link_ends[passing].groupby(["node", "fid"], sort=False).ngroup().to_numpy()
+    rows = link_ends[passing].drop_duplicates()["node"].to_numpy()
     copies = network.nodes.iloc[rows][["x", "y", "gh_ground_m", "gh_axis_m"]]
     ids = fresh_ids(network.nodes["id"], "J", network.xy[rows])
-    return _moved(network, passing, number, copies.assign(id=ids, kind="junction", fid=NOT_DRAWN))
+    return _with_ends_moved(network, passing, number, copies.assign(id=ids, kind="junction", fid=NOT_DRAWN))
 
 
-def _opened_at_heads(network: Network) -> Network:
-    """With a head manhole once for each of its links, so that nothing passes through it."""
-    node = _tips(network)["node"]
+def _split_at_head_manholes(network: Network) -> Network:
+    """Give each link at a head manhole its own copy of that node, so that no flow passes through it."""
+    node = _link_ends(network)["node"]
     further = is_head(network)[node.to_numpy()] & node.duplicated().to_numpy()
-    return _moved(network, further, np.arange(further.sum()), network.nodes.iloc[node[further]])
+    return _with_ends_moved(network, further, np.arange(further.sum()), network.nodes.iloc[node[further]])
 
 
 def connection_problems(network: Network) -> list[Problem]:
-    """Why the way of the sewage is not one and clear: islands, and new pipes that could drain either way."""
+    """The refusals of networks whose drainage is unclear: parts with no outfall, and new pipes that could drain either
+    way.
+    """
     heads = is_head(network)
     rising = is_rising(network)
     on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
@@ -113,8 +114,8 @@ def connection_problems(network: Network) -> list[Problem]:
     if misplaced.any():
         fault = (tr("Only a manhole of gravity sewers can be a head manhole."), tr("Empty the field."), "head_manhole")
         return [network.node_problem(row, *fault) for row in np.flatnonzero(misplaced).tolist()]
-    opened = _opened_at_heads(network)
-    ends, flowing = _ends(opened), is_open(opened)
+    opened = _split_at_head_manholes(network)
+    ends, flowing = _discharge_nodes(opened), is_open(opened)
     idle = (degree(opened.only(flowing)) == 0) & (degree(opened) > 0)
     if not flowing.any():
         return [Problem(tr("Every pipe is closed."), tr("Open one."), layer="pipes", field="status")]
@@ -122,13 +123,13 @@ def connection_problems(network: Network) -> list[Problem]:
 
 
 def with_the_flow(network: Network) -> Network:
-    """The open links alone, each running toward an outfall, with the pieces of a drawn pipe in that order.
+    """Keep the open links, turn each toward its outfall, and put the pieces of each drawn pipe in that order.
 
     The columns that `with_recorded_inverts` adds tell which of them now run against their record.
     """
     network = network.only(is_open(network))
-    opened = _opened_at_heads(network)
-    directions = Directions(opened, _ends(opened))
+    opened = _split_at_head_manholes(network)
+    directions = Directions(opened, _discharge_nodes(opened))
     network = with_recorded_inverts(network, directions.turn).turned(directions.turn)
     rows = np.lexsort((directions.rank, network.links["fid"].to_numpy()))
     ground = network.ground.pieces(rows, np.zeros(len(rows)), np.ones(len(rows)))
@@ -136,11 +137,15 @@ def with_the_flow(network: Network) -> Network:
 
 
 def main_problems(network: Network) -> list[Problem]:
-    """Of links that run with the flow: rising mains that do not go alone from one station to one place."""
+    """The refusals of rising mains that do not run alone from one station to one place. The links must run with the
+    flow.
+    """
     rising, start, end = is_rising(network), network.start, network.end
     under_pressure = (count_at(network, start[rising]) > 0) & ~network.is_kind("pump_station")
     mains, sewers = count_at(network, end[rising]), count_at(network, end[~rising])
-    twins = (count_at(network, start[rising]) > 1) | (under_pressure & (mains > 0) & (count_at(network, start) > 1))
+    divides_flow = (count_at(network, start[rising]) > 1) | (
+        under_pressure & (mains > 0) & (count_at(network, start) > 1)
+    )
     divides = (tr("The flow of a rising main divides here."), tr("Close all but one of the pipes that leave."), "kind")
     faults = [
         (
@@ -166,11 +171,9 @@ def main_problems(network: Network) -> list[Problem]:
             for field in ("residents", "visitors", "area_ha", "demand_lps")
         ),
     ]
-    return [network.node_problem(row, *divides) for row in np.flatnonzero(twins).tolist()] + [
-        network.node_problem(row, *fault)
-        for where, *fault in faults
-        for row in np.flatnonzero(where & under_pressure).tolist()
-    ]
+    return [network.node_problem(row, *divides) for row in np.flatnonzero(divides_flow).tolist()] + problems_of(
+        faults, network.node_problem, under_pressure
+    )
 
 
 def _bends(network: Network, links: Ints, offset: float) -> tuple[Ints, Floats]:
@@ -185,7 +188,7 @@ def _bends(network: Network, links: Ints, offset: float) -> tuple[Ints, Floats]:
 
 
 def with_manholes(network: Network, free: Flags, settings: Sewer) -> Network:
-    """With manholes on the `free` links, at their bends and evenly between, and wherever a sewer meets a junction.
+    """Add manholes on the `free` links, at their bends and evenly between, and wherever a sewer meets a junction.
 
     A junction at the end of a weir, an orifice or a link with no pipe is only a point within a chamber.
     """
@@ -205,12 +208,12 @@ def with_manholes(network: Network, free: Flags, settings: Sewer) -> Network:
 
 
 def divided(network: Network, links: Ints, reaches: Ints) -> Network:
-    """With further manholes that divide each of the `links` evenly into so many `reaches`."""
+    """Add manholes that divide each of the `links` into its number of equal `reaches`."""
     row, rank = spread(reaches - 1)
     return network.cut(links[row], (rank + 1) / reaches[row], "manhole", "M")[0]
 
 
-def together(whole: Network, *parts: Network) -> Network:
+def with_links_of(whole: Network, *parts: Network) -> Network:
     """The nodes of `whole` with the links of all the `parts`."""
     parts = tuple(part for part in parts if len(part.links))
     before = np.cumsum([0, *(len(part.links) for part in parts)])

@@ -10,9 +10,9 @@ _KEY = ["material", "dn_mm", "pn_bar"]
 
 
 def highest_velocity(sizes: pd.DataFrame, setting: float, inputs: DesignInputs) -> Floats:
-    """For rows like the catalogue's: the `setting`, or the pipe's own limit if that is lower.
+    """The velocity limit for rows like the catalogue's: the `setting`, or the pipe's own limit if that is lower.
 
-    The catalogue fills an empty limit with that of clean water, so only what its sheet states counts here.
+    `Catalogue` fills an empty limit with that of clean water, so the pipe's own is read from the lookup table itself.
     """
     kinds = {"material": object, "dn_mm": float, "pn_bar": float}
     stated = inputs.lookup_tables["catalogue"][[*_KEY, "max_velocity_ms"]].astype(kinds)

@@ -1,4 +1,4 @@
-"""The way from each station to where it delivers, and the head that a flow needs along it."""
+"""The route of each station's rising main, and the head that a flow needs along it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +12,8 @@ from geohydro.hydraulics.friction import gradient, velocity
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 from geohydro.sewer.inverts import given_inverts
-from geohydro.sewer.layout import Drainage, is_rising
+from geohydro.sewer.kinds import is_rising
+from geohydro.sewer.layout import Drainage
 
 _GOVERNS_BY_M = 0.005
 
@@ -24,14 +25,14 @@ class Main:
     station: int
     end: int
     links: Ints
-    """Among the rising links alone, from the station on."""
+    """The links of the main from the station on, as rows of the network that holds only the rising mains."""
     delivery: float
     assumed: bool
-    """No level was given to deliver at, so it is the ground's."""
+    """True if no delivery level was given, so that the ground's level was taken."""
 
 
 def mains_of(network: Network, settings: Settings) -> list[Main]:
-    """Of links that run with the flow.
+    """The rising main of each station. The links must run with the flow.
 
     The delivery level is the first of: `head_m` where the main ends, the main's `invert_down_m`, that node's `invert_m`
     or `axis_m`, the top of the sewer that leaves it (at the least cover, unless its invert is given), and the ground.
@@ -61,23 +62,23 @@ def mains_of(network: Network, settings: Settings) -> list[Main]:
 
 
 def with_axes(network: Network, mains: list[Main]) -> Network:
-    """Rising links, with each main through the inverts given along it, and ending no higher than it delivers."""
+    """Set the levels of the mains: each passes through its given inverts, and ends no higher than it delivers."""
     axis, fid = network.node("gh_axis_m"), network.links["fid"]
     inlet = network.links["invert_up_m"].mask(fid.duplicated()).to_numpy(float)
     outlet = network.links["invert_down_m"].mask(fid.duplicated(keep="last")).to_numpy(float)
-    laid = [main for main in mains if len(main.links)]
-    for main in laid:
+    with_links = [main for main in mains if len(main.links)]
+    for main in with_links:
         nodes, before = network.start[main.links], main.links[:-1]
         arriving = np.fmax(outlet[before], network.node("invert_m")[network.end[before]])
         given = np.fmax(inlet[main.links], np.r_[np.nan, arriving])
         axis[nodes] = np.where(np.isnan(given), axis[nodes], given)
-    for main in laid:
+    for main in with_links:
         axis[main.end] = min(axis[main.end], main.delivery)
     return network.with_nodes(gh_axis_m=axis)
 
 
 class Bores(NamedTuple):
-    """Ways to size a main: a row for each, and a column for each of its links."""
+    """Alternative sizings of a main, with a row for each sizing and a column for each link."""
 
     inner_mm: Floats
     roughness_mm: Floats
@@ -85,26 +86,27 @@ class Bores(NamedTuple):
 
 
 class RequiredHead(NamedTuple):
-    """What each of several flows or sizings needs. The first two have a column for each link."""
+    """The head that each of several flows or sizings needs. `velocity` and `loss` have a column for each link."""
 
     velocity: Floats
     loss: Floats
     level: Floats
     """The delivery level, or that of the high point that governs."""
     high_point_at: Floats
+    """The distance along the main of the high point that governs, or NaN if the delivery level does."""
     friction: Floats
     local: Floats
     station_loss: Floats
 
     @property
     def head(self) -> Floats:
-        """At the start of the main."""
+        """The head at the start of the main."""
         return self.level + self.friction + self.local
 
 
 @dataclass(frozen=True)
 class Route:
-    """A main as points, at which the pipe lies as deep as between its nodes, and its fittings."""
+    """The long section of a main as points, with its fittings. The depth of the pipe varies linearly between nodes."""
 
     main: Main
     length: Floats
@@ -130,14 +132,14 @@ class Route:
 
     @property
     def distance(self) -> Floats:
-        return self.reached(self.length[None])[0]
+        return self.running_total(self.length[None])[0]
 
-    def reached(self, of_links: Floats) -> Floats:
-        """At each point, the sum so far of what each link adds evenly along its length."""
+    def running_total(self, of_links: Floats) -> Floats:
+        """The running total at each point, of a quantity that each link adds evenly along its length."""
         return (np.cumsum(of_links, axis=1) - of_links)[:, self.link] + of_links[:, self.link] * self.share
 
-    def need(self, flow_lps: Floats, bores: Bores) -> RequiredHead:
-        """The head is that which reaches the delivery level, or which clears the highest point if that takes more."""
+    def required_head(self, flow_lps: Floats, bores: Bores) -> RequiredHead:
+        """The head that reaches the delivery level, or that clears the highest point if that takes more."""
         law, station = self.settings.hydraulics, self.settings.station
         flow, bore = flow_lps[:, None] / 1000, bores.inner_mm / 1000
         speed = velocity(flow, bore)
@@ -150,7 +152,7 @@ class Route:
         def with_end(at_points: Floats, at_end: Floats) -> Floats:
             return np.column_stack([at_end, at_points])
 
-        frictions, locals_ = (with_end(self.reached(loss), loss.sum(axis=1)) for loss in (friction, local))
+        frictions, locals_ = (with_end(self.running_total(loss), loss.sum(axis=1)) for loss in (friction, local))
         levels, rows = np.r_[self.main.delivery, self.axis], np.arange(len(speed))
         worst = np.argmax(levels + frictions + locals_ + _GOVERNS_BY_M * (np.arange(len(levels)) == 0), axis=1)
         inside = np.maximum(station.zeta * kinetic[:, :1].sum(axis=1), station.min_loss_m)
@@ -161,7 +163,7 @@ class Route:
 
 
 def _fittings(network: Network, rows: Ints, settings: Settings) -> pd.DataFrame:
-    """The coefficient that each drawn pipe states; and, fitting by fitting, the bends, the valves and the exit."""
+    """The local losses of a main: each drawn pipe's coefficient and, if set, those of its bends, valves and exit."""
     links, station = network.links.iloc[rows], settings.station
     length = links["gh_length_m"].to_numpy(float)
     before, number = np.cumsum(length) - length, np.arange(len(rows))

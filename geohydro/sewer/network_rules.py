@@ -1,4 +1,4 @@
-"""The rules for what existing networks hold: splits, overflows, siphons, and gaps or doubts in the record."""
+"""The rules for existing networks: splits, overflows, siphons, and missing or doubtful data."""
 
 from geohydro.findings import Rule
 from geohydro.locale import Text

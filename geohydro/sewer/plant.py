@@ -25,7 +25,10 @@ class PumpCurve:
 
     @classmethod
     def named(cls, name: str, lookup_table: pd.DataFrame) -> "PumpCurve":
-        """A single point stands for the parabola through it from 4/3 of its head to twice its flow."""
+        """The curve of this name in the lookup table.
+
+        A single point stands for the parabola through it that starts at 4/3 of its head and ends at twice its flow.
+        """
         points = lookup_table[lookup_table["curve"] == name].sort_values("flow_lps")
         flow, head = points["flow_lps"].to_numpy(float), points["head_m"].to_numpy(float)
         share = np.linspace(0, 2, 41)
@@ -33,13 +36,13 @@ class PumpCurve:
 
     @property
     def falls(self) -> bool:
-        """Whether it has one flow for each head, so that a duty point is one."""
+        """Whether the head falls as the flow grows, so that the curve meets a system curve at only one point."""
         drop = -np.diff(self.head_m)
         return bool(len(drop) and (np.diff(self.flow_lps) > 0).all() and (drop >= 0).all() and drop[-1] > 0)
 
     @property
     def runout_lps(self) -> float:
-        """Where its last line reaches no head."""
+        """The flow at which the last line of the curve, extended, reaches zero head."""
         return self.flow_lps[-1] - self.head_m[-1] * np.diff(self.flow_lps)[-1] / np.diff(self.head_m)[-1]
 
     def at(self, flow_lps: Floats) -> Floats:
@@ -52,9 +55,10 @@ class PumpCurve:
 
 
 def wet_well(flow_lps: float, min_inflow_lps: float, area_m2: float, settings: Station) -> dict[str, float]:
-    """`V = Q T / (4 n)`, and the stop level `0.04 √Q + 0.2`. 53.79 L/s, 10 starts an hour: 4.84 m³ and 0.49 m.
+    """The dimensions of a wet well: its active volume `V = Q T / (4 n)`, and its stop depth `0.04 √Q + 0.2`.
 
-    With no `area_m2`, the well is the smallest that keeps the greatest active depth.
+    For example, 53.79 L/s with 10 starts an hour gives 4.84 m³ and 0.49 m. If `area_m2` is NaN, the well is the
+    smallest that stays within the greatest active depth.
     """
     volume = flow_lps / 1000 * 3600 / settings.starts_per_hour / (4 * settings.pumps_in_turn)
     if np.isnan(area_m2):
@@ -77,9 +81,10 @@ def motor_kw(shaft_kw: float, settings: Station) -> float:
 
 
 def station_vessel(flow_lps: float, head_m: float, litres: float, unsafe: bool, settings: Settings) -> dict[str, float]:
-    """The `VESSEL_COLUMNS` of a station, or nothing if it has no vessel.
+    """The `VESSEL_COLUMNS` of a station, or an empty dictionary if it has no air vessel.
 
-    Its own `litres` win, then `transient.vessel_l`. With neither, a main that is `unsafe` gets the first guess.
+    The volume is the station's own `litres`, else the setting `transient.vessel_l`. With neither, a main that is
+    `unsafe` gets the first estimate of `air_vessel`.
     """
     if np.isnan(litres) and settings.transient.vessel_l is not None:
         litres = settings.transient.vessel_l
@@ -95,7 +100,7 @@ def vessel_provided(litres: float) -> Text:
 
 
 def air_vessel(flow_lps: float, head_m: float, settings: Station, litres: float = np.nan) -> dict[str, float]:
-    """A first guess, which knows nothing of the main's length; or the shape of a vessel of given `litres`.
+    """The dimensions of an air vessel of given `litres`, or of a first estimate that ignores the length of the main.
 
     `Pmin = H + 5`, `Pmax = Pmin/0.75`, litres `= 20 Q Pmax / (i (Pmax - Pmin))` with i the minutes between starts.
     The wall is the larger of `Pmax D / (2 σ z)` and D/130, plus 1 mm. 83.58 L/s: 1,114 L, 1.0 m across, 8.69 mm.

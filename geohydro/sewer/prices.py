@@ -11,11 +11,13 @@ from geohydro.hydraulics import Floats
 from geohydro.locale import Text
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
-from geohydro.sewer.layout import count_at
+from geohydro.sewer.kinds import count_at
 from geohydro.sewer.stations import Stations
 
 _USUAL_WIDTH_M, _USUAL_BEDDING_M = 0.6, 0.3
-"""Added to DN, for a material that the materials sheet lacks."""
+"""Added to the DN to give the trench's width and the bedding's height, for a material that is not in the materials
+table.
+"""
 _MANHOLE_DEPTH_M = 2.0
 """The depth that the rate of a manhole includes."""
 _LAYERS = {"trench_to_2m": (0, 2), "trench_to_4m": (2, 4), "trench_to_6m": (4, 6), "trench_over_6m": (6, np.inf)}
@@ -35,7 +37,9 @@ _EARTHWORKS = {
 
 
 def _rate(inputs: DesignInputs, key: str, dn_mm: Floats | float = np.nan) -> Floats:
-    """From the sheet; 0 where it has none, which the bill reports."""
+    """The rate of an item in the lookup table. It is 0 where there is none, and the bill then reports the item as
+    unpriced.
+    """
     dn_mm = np.atleast_1d(dn_mm)
     return np.nan_to_num(look_up(inputs, [key] * len(dn_mm), dn_mm)[0])
 
@@ -45,8 +49,8 @@ def trench_width(sizes: pd.DataFrame, inputs: DesignInputs) -> Floats:
     return sizes["dn_mm"].to_numpy(float) / 1000 + np.nan_to_num(added, nan=_USUAL_WIDTH_M)
 
 
-def _dug(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> pd.DataFrame:
-    """Quantities for a metre of each sewer whose invert lies `depth` below the ground."""
+def _earthworks_per_metre(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> pd.DataFrame:
+    """The earthworks for a metre of each sewer whose invert lies `depth` below the ground."""
     diameter, width = sizes["dn_mm"].to_numpy(float) / 1000, trench_width(sizes, inputs)
     bedding = diameter + np.nan_to_num(inputs.catalogue.material(sizes["material"], "bedding_m"), nan=_USUAL_BEDDING_M)
     floor = np.maximum(depth, 0) + np.nan_to_num(sizes["wall_mm"].to_numpy(float)) / 1000 + inputs.settings.works.bed_m
@@ -56,18 +60,21 @@ def _dug(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> pd.DataFra
 
 def _trench_eur_m(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> Floats:
     rates = np.r_[trench.rates(inputs.settings.cost), [_rate(inputs, key)[0] for key in _LAYERS]]
-    return _dug(sizes, depth, inputs).to_numpy() @ rates
+    return _earthworks_per_metre(sizes, depth, inputs).to_numpy() @ rates
 
 
 def installed_eur_m(sizes: pd.DataFrame, depth: Floats, inputs: DesignInputs) -> Floats:
-    """For rows like the catalogue's, at a mean depth each: the installed cost if given, else pipe and trench."""
+    """The cost of a metre of each size at its mean `depth`: the catalogue's installed cost, else pipe plus trench."""
     protection = np.nan_to_num(inputs.catalogue.material(sizes["material"], "protection_eur_m"))
     built_up = sizes["pipe_eur_m"].to_numpy(float) + protection + _trench_eur_m(sizes, depth, inputs)
     return np.where(sizes["built_up"].to_numpy(bool), built_up, sizes["installed_eur_m"].to_numpy(float))
 
 
 def cost_tables(sizes: pd.DataFrame, depths: Floats, inputs: DesignInputs) -> tuple[Floats, Floats]:
-    """A metre of pipe, and a manhole: a row for each size and a column for each depth. An unpriced pipe is free."""
+    """The costs of a metre of pipe and of a manhole, with a row for each size and a column for each depth.
+
+    A pipe with no price counts as free.
+    """
     each = sizes.assign(pipe_eur_m=np.nan_to_num(sizes["pipe_eur_m"].to_numpy(float)))
     each = each.iloc[np.repeat(np.arange(len(sizes)), len(depths))]
     pipes = installed_eur_m(each, np.tile(depths, len(sizes)), inputs).reshape(len(sizes), -1)
@@ -81,21 +88,27 @@ def _sizes_of(sewers: Network) -> pd.DataFrame:
 
 def trench_eur(sewers: Network, inputs: DesignInputs) -> Floats:
     """The part of each sewer's cost that the bill lists as earthworks."""
-    apart = (sewers.links["gh_built_up"] & ~sewers.links["gh_existing"]).to_numpy(bool)
-    return _trench_eur_m(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs) * sewers.link("gh_length_m") * apart
+    trench_priced_apart = (sewers.links["gh_built_up"] & ~sewers.links["gh_existing"]).to_numpy(bool)
+    return (
+        _trench_eur_m(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs)
+        * sewers.link("gh_length_m")
+        * trench_priced_apart
+    )
 
 
 def earthwork_items(sewers: Network, inputs: DesignInputs) -> list[Item]:
-    """Those within an installed cost of the catalogue are measured, and not priced again."""
+    """The earthworks of the bill. Those that a catalogue's installed cost includes are measured but not priced."""
     length = sewers.link("gh_length_m") * ~sewers.links["gh_existing"].to_numpy(bool)
-    volumes = _dug(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs).mul(length, axis=0)
-    apart, rates = sewers.links["gh_built_up"].to_numpy(bool), trench.rates(inputs.settings.cost)
+    volumes = _earthworks_per_metre(_sizes_of(sewers), sewers.link("gh_mean_depth_m"), inputs).mul(length, axis=0)
+    trench_priced_apart, rates = sewers.links["gh_built_up"].to_numpy(bool), trench.rates(inputs.settings.cost)
     items = []
-    for name, words in _EARTHWORKS.items():
+    for name, description in _EARTHWORKS.items():
         key = name if name in _LAYERS else name.partition("_")[0]
-        item = Item("earthworks", key, words, "m²" if name.endswith("m2") else "m³", 0.0, rate_eur=rates.get(name))
-        items.append(replace(item, quantity=volumes[name][apart].sum()))
-        items.append(replace(item, quantity=volumes[name][~apart].sum(), included=True))
+        item = Item(
+            "earthworks", key, description, "m²" if name.endswith("m2") else "m³", 0.0, rate_eur=rates.get(name)
+        )
+        items.append(replace(item, quantity=volumes[name][trench_priced_apart].sum()))
+        items.append(replace(item, quantity=volumes[name][~trench_priced_apart].sum(), included=True))
     return items
 
 
@@ -112,13 +125,13 @@ def manhole_items(sewers: Network, dropping: np.ndarray) -> list[Item]:
         ("manhole_drop", Text("Drop pipe DN {dn:g}"), dn[dropping & ~old]),
     )
     items = [
-        Item("structures", key, words.filled(dn=size), "pc", count, size)
-        for key, words, sizes in kinds
+        Item("structures", key, description.filled(dn=size), "pc", count, size)
+        for key, description, sizes in kinds
         for size, count in zip(*np.unique(sizes, return_counts=True), strict=True)
     ]
     shaft = np.maximum(sewers.node("gh_depth_m")[new] - _MANHOLE_DEPTH_M, 0).sum()
-    words = Text("Depth of manholes beyond 2 m")
-    return [*items, Item("structures", "manhole_shaft", words, "m", shaft)]
+    description = Text("Depth of manholes beyond 2 m")
+    return [*items, Item("structures", "manhole_shaft", description, "m", shaft)]
 
 
 def station_items(stations: Stations) -> list[Item]:

@@ -1,4 +1,4 @@
-"""How laid sewers work: their flow, cover and depth, their manholes and their long sections."""
+"""The results of designed sewers: their flow, cover and depth, their manholes and their long sections."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from geohydro.hydraulics import Floats, Ints
 from geohydro.hydraulics.sections import OPEN
 from geohydro.network.model import Network
 from geohydro.settings.sewer import Sewer
-from geohydro.sewer.gravity import CLEANSING_SHARE, by_size, height_m
+from geohydro.sewer.gravity import CLEANSING_SHARE, height_m, limit_by_size
 from geohydro.sewer.kinds import count_at, is_gravity, is_link, is_structure
 from geohydro.sewer.layout import Drainage
 from geohydro.sewer.sections import full_area_m2, is_circular, laws, nominal_mm, roughness_of
@@ -31,18 +31,21 @@ def uniform_flow(sewers: Network, flow_lps: Floats, settings: Sewer) -> tuple[Fl
 
 
 def _inverts(sewers: Network) -> Floats:
-    """At each point of the ground."""
+    """The invert under each point of the ground."""
     up, down, ground = sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m"), sewers.ground
     return up[ground.link] + (down - up)[ground.link] * ground.share
 
 
-def _extreme(sewers: Network, values: Floats) -> Ints:
+def _point_of_least(sewers: Network, values: Floats) -> Ints:
     """For each link, the point of the ground where the value is least."""
     return np.lexsort((values, sewers.ground.link))[sewers.ground.offsets[:-1]]
 
 
 def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
-    """With all the results of a gravity link, and the shares `gh_shallowest_at` and `gh_deepest_at`."""
+    """Add all the results of each gravity link.
+
+    `gh_shallowest_at` and `gh_deepest_at` are the shares of its length at which its depth is least and greatest.
+    """
     up, down, dn = sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m"), sewers.link("gh_dn_mm")
     length, gravity, siphon = sewers.link("gh_length_m"), is_gravity(sewers), is_link(sewers, "siphon")
     slope = np.where(is_structure(sewers), np.nan, (up - down) / length)
@@ -62,21 +65,21 @@ def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
     full, area = np.where(gravity, full, np.nan), full_area_m2(sewers.links, settings)
     loss = np.select([fill >= 1, fill < 1], [friction, np.maximum(up - down, 0)], np.nan)
     depth = sewers.ground.level - _inverts(sewers)
-    shallowest, deepest = _extreme(sewers, depth), _extreme(sewers, -depth)
+    shallowest, deepest = _point_of_least(sewers, depth), _point_of_least(sewers, -depth)
     roofed = gravity & ~sewers.links["gh_shape"].isin(OPEN).to_numpy()
     cover = depth[shallowest] - height_m(dn, bore * 1000, sewers.link("gh_wall_mm"))
-    pressed = _heads_in_siphons(sewers, up + fill * bore, loss * siphon)
-    round_ = is_circular(sewers.links) & ~is_link(sewers, "weir")
+    siphon_head = _heads_in_siphons(sewers, up + fill * bore, loss * siphon)
+    is_round = is_circular(sewers.links) & ~is_link(sewers, "weir")
     return sewers.with_links(
         gh_height_mm=bore * 1000,
-        gh_width_mm=np.where(round_, bore * 1000, sewers.link("gh_width_mm")),
+        gh_width_mm=np.where(is_round, bore * 1000, sewers.link("gh_width_mm")),
         gh_full_area_m2=area,
         gh_fill=fill,
         gh_velocity_ms=speed,
         gh_min_velocity_ms=uniform_flow(sewers, sewers.link("gh_min_flow_lps"), settings)[1],
         gh_headloss_m=loss,
-        gh_head_up_m=np.where(siphon, np.maximum(up + bore, pressed + loss), up + fill * bore),
-        gh_head_down_m=np.where(siphon, np.maximum(down + bore, pressed), down + fill * bore),
+        gh_head_up_m=np.where(siphon, np.maximum(up + bore, siphon_head + loss), up + fill * bore),
+        gh_head_down_m=np.where(siphon, np.maximum(down + bore, siphon_head), down + fill * bore),
         gh_available_head_m=np.where(siphon, _available_head(sewers), np.nan),
         gh_roughness_mm=np.where(is_structure(sewers) | (settings.friction != "colebrook"), np.nan, rough * 1000),
         gh_manning_n=np.where(is_structure(sewers), np.nan, manning),
@@ -84,7 +87,7 @@ def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
         gh_full_velocity_ms=full,
         gh_cleansing_ms=full * cleansing,
         gh_max_fill=np.where(
-            gravity & (bore > 0), by_size(settings.max_fill, nominal_mm(sewers.links, settings)), np.nan
+            gravity & (bore > 0), limit_by_size(settings.max_fill, nominal_mm(sewers.links, settings)), np.nan
         ),
         gh_min_cover_m=np.where(roofed, cover, np.nan),
         gh_max_depth_m=np.where(gravity, depth[deepest], np.nan),
@@ -94,14 +97,14 @@ def with_hydraulics(sewers: Network, settings: Sewer) -> Network:
 
 
 def siphon_runs(sewers: Network) -> Ints:
-    """For each link, the last of the siphon links that follow one another from it: together they are one siphon."""
+    """For each link, the last link of the siphon that it belongs to. Consecutive siphon links form one siphon."""
     siphon, tree = is_link(sewers, "siphon"), Drainage(sewers).tree
     is_last = ~siphon | ~np.append(siphon, False)[tree.parent]
     return np.where(is_last, np.arange(len(siphon)), tree.nearest_above(is_last))
 
 
 def _heads_in_siphons(sewers: Network, water: Floats, loss: Floats) -> Floats:
-    """At the lower end of each siphon link: the `water` in the sewer that the siphon feeds, plus the `loss` to come."""
+    """The head at the lower end of each siphon link: the `water` level after the siphon, plus the `loss` to come."""
     tree, last = Drainage(sewers).tree, siphon_runs(sewers)
     crown = sewers.link("gh_invert_down_m") + sewers.link("gh_inner_mm") / 1000
     beyond = tree.from_root(np.nan_to_num(loss))
@@ -109,7 +112,7 @@ def _heads_in_siphons(sewers: Network, water: Floats, loss: Floats) -> Floats:
 
 
 def _available_head(sewers: Network) -> Floats:
-    """Of the siphon that each link is part of: from the invert of the sewer that feeds it to that of the next one."""
+    """The fall available to each link's siphon: from the invert of the sewer that feeds it to that of the next."""
     up, down, last = sewers.link("gh_invert_up_m"), sewers.link("gh_invert_down_m"), siphon_runs(sewers)
     feeding = ~is_link(sewers, "siphon")
     inlet = np.full(len(up), np.nan)
@@ -118,7 +121,7 @@ def _available_head(sewers: Network) -> Floats:
 
 
 def entry_levels(sewers: Network) -> Floats:
-    """The level from which each laid link takes water."""
+    """The level above which water enters each designed link."""
     return np.where(is_structure(sewers), sewers.link("gh_sill_m"), sewers.link("gh_invert_up_m"))
 
 
@@ -127,8 +130,9 @@ class Joints(NamedTuple):
 
     following: Ints
     step: Floats
-    """By how much its invert lies above the next one's; `drop` is the same for the crowns."""
+    """How far each link's invert lies above that of the next one."""
     drop: Floats
+    """How far its crown lies above that of the next one."""
 
     @classmethod
     def of(cls, sewers: Network) -> "Joints":
@@ -139,7 +143,7 @@ class Joints(NamedTuple):
 
 
 def with_manhole_levels(sewers: Network, settings: Sewer) -> Network:
-    """With the invert, depth and water level of each node on a sewer, and what kind of manhole stands there."""
+    """Add the invert, depth and water level of each node on a sewer, and its kind of manhole."""
     start, end = sewers.start, sewers.end
     is_dry_branch = (count_at(sewers, start)[start] > 1) & (sewers.link("gh_flow_lps") == 0)
     invert, water, drop = np.full((3, len(sewers.nodes)), np.nan)
@@ -166,7 +170,7 @@ def long_sections(sewers: Network) -> pd.DataFrame:
     first, last = ground.offsets[:-1], ground.offsets[1:] - 1
     bulge = level - level[first][link] - (level[last] - level[first])[link] * ground.share
     keep = (np.maximum.reduceat(np.abs(bulge), first) > _DRAWN_WITHIN_M)[link]
-    keep[np.r_[first, last, _extreme(sewers, level - invert), _extreme(sewers, invert - level)]] = True
+    keep[np.r_[first, last, _point_of_least(sewers, level - invert), _point_of_least(sewers, invert - level)]] = True
     link, invert, bore = link[keep], invert[keep], sewers.link("gh_inner_mm")[link[keep]] / 1000
     bore = np.where(is_structure(sewers)[link], np.nan, bore)
     up, down = sewers.link("gh_head_up_m")[link], sewers.link("gh_head_down_m")[link]

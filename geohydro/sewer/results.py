@@ -31,7 +31,7 @@ _STATION_FIGURES = (
 
 
 def flow_results(network: Network, sewers: Network, loads: Loads, flows: Flows, settings: Sewer) -> Results:
-    """`gh_flows` and `gh_load_cases`. `network` has all the links, and `sewers` the gravity ones, laid."""
+    """The tables `gh_flows` and `gh_load_cases`. `network` has all the links, and `sewers` the gravity ones."""
     gravity, goes_on = ~is_rising(network), count_at(network, network.start) > 0
     stations, outfalls = network.is_kind("pump_station") & goes_on, ~goes_on & (count_at(network, network.end) > 0)
     residents, visitors = (
@@ -69,21 +69,21 @@ def flow_results(network: Network, sewers: Network, loads: Loads, flows: Flows, 
     return Results(network, findings, tables, summary)
 
 
-def of_splits(network: Network, sewers: Network, splits: dict[int, Split], flows: Flows) -> Results:
-    """The `sewers` with the division of each split in its largest case, and the findings that state it."""
+def split_results(network: Network, sewers: Network, splits: dict[int, Split], flows: Flows) -> Results:
+    """Add to the `sewers` how the flow divides at each split in its largest load case, with findings that state it."""
     share, sill, level = np.full((3, len(network.links)), np.nan)
     inflow, shares, levels = flows.at_nodes(), flows.on_links("split_share"), flows.at_nodes("split_level_m")
-    station, pipes, told = network.is_kind("pump_station"), network.links["pipe"].to_numpy(), {}
+    station, pipes, share_texts = network.is_kind("pump_station"), network.links["pipe"].to_numpy(), {}
     for node, split in splits.items():
         case, links = np.argmax(inflow[:, node]), split.outlets
         share[links], sill[links], level[links] = shares[case, links], split.levels[:, 0], levels[case, node]
         takes = Text("{pipe} takes {percent:.1f} %")
-        told[node] = joined((takes.filled(pipe=pipes[link], percent=100 * share[link]) for link in links), ", ")
+        share_texts[node] = joined((takes.filled(pipe=pipes[link], percent=100 * share[link]) for link in links), ", ")
     gravity = ~is_rising(network)
     sewers = sewers.with_links(gh_split_share=share[gravity], gh_split_level_m=level[gravity])
     findings, flow = [], inflow.max(axis=0)
-    how = pd.Series({node: _how(split, station[node]) for node, split in splits.items()}, dtype=object)
-    values = {"shares": pd.Series(told, dtype=object), "how": how}
+    how = pd.Series({node: _division_method(split, station[node]) for node, split in splits.items()}, dtype=object)
+    values = {"shares": pd.Series(share_texts, dtype=object), "how": how}
     values = {name: words.reindex(network.nodes.index) for name, words in values.items()}
     for rule, assumed in ((network_rules.SPLIT, False), (network_rules.SPLIT_ASSUMED, True)):
         if nodes := sorted(node for node, split in splits.items() if split.is_assumed == assumed):
@@ -95,7 +95,8 @@ def of_splits(network: Network, sewers: Network, splits: dict[int, Split], flows
     return Results(sewers.with_links(gh_split_sill_m=sill[gravity]), findings)
 
 
-def _how(split: Split, at_station: bool) -> Text:
+def _division_method(split: Split, at_station: bool) -> Text:
+    """The sentence that explains how the shares of a split were found."""
     if at_station:
         return network_rules.BY_THE_PUMP
     if np.isnan(split.stated).sum() < 2:
@@ -103,7 +104,7 @@ def _how(split: Split, at_station: bool) -> Text:
     return network_rules.BY_LEVEL if np.isnan(split.stated).all() else network_rules.AS_STATED_THEN_BY_LEVEL
 
 
-def of_sewers(sewers: Network) -> list[Figure]:
+def sewer_figures(sewers: Network) -> list[Figure]:
     manholes = sewers.nodes["gh_manhole"]
     return [
         Figure("manholes", Text("Manholes"), manholes.notna().sum()),
@@ -112,7 +113,7 @@ def of_sewers(sewers: Network) -> list[Figure]:
     ]
 
 
-def of_stations(stations: pd.DataFrame) -> list[Figure]:
+def station_figures(stations: pd.DataFrame) -> list[Figure]:
     return [
         Figure(key, label, row[column], unit, decimals, row["station"])
         for row in stations.to_dict("records")
@@ -122,9 +123,9 @@ def of_stations(stations: pd.DataFrame) -> list[Figure]:
 
 
 def with_node_results(sewers: Network, stations: Stations | None, loads: Loads, settings: Sewer) -> Network:
-    """With each node's own design inflow, its axis and head, and the duty of a station.
+    """Add each node's own design inflow, its axis and its head, and the duty of each station.
 
-    On a rising main these are the main's: at a station, those of the main that leaves it.
+    A node on a rising main gets the axis and head of the main. A station gets those of the main that leaves it.
     """
     nodes = sewers.nodes
     own = np.max([peaked(loads.at_nodes, case, settings)["design_lps"] for case in settings.cases], axis=0)
@@ -139,8 +140,8 @@ def with_node_results(sewers: Network, stations: Stations | None, loads: Loads, 
 
     mains, rows = stations.rising, stations.rows
     highest, pressure = np.full((2, len(nodes)), np.nan)
-    laid = rows[rows["length_m"] > 0]
-    head[laid["end"]] = laid["delivery_m"]
+    with_main = rows[rows["length_m"] > 0]
+    head[with_main["end"]] = with_main["delivery_m"]
     head[mains.start] = mains.link("gh_head_up_m")
     highest[mains.end], highest[mains.start] = mains.link("gh_max_head_down_m"), mains.link("gh_max_head_up_m")
     on_main = ~np.isnan(highest)

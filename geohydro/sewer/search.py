@@ -1,8 +1,12 @@
 """Sizes and inverts of least cost, by dynamic programming over the tree of reaches.
 
-Going down, each reach keeps its alternatives: a size, two inverts, and the least cost of all that drains to them. One
-is dropped when another is no dearer, no larger and arrives no lower. Going up again picks one for each reach.
-A design that breaks a rule pays a penalty far above any price, so one is found only where none keeps them all.
+Going downstream, each reach keeps its alternatives: a size, two inverts, and the least cost of all that drains to them.
+An alternative is dropped when another is no dearer, no larger and arrives no lower. A second pass, going upstream,
+picks one for each reach.
+
+A design that breaks a rule pays a penalty far above any price, so it is chosen only where no design keeps them all.
+
+In this module a line is a pair of inverts, and the `highest_invert` is the highest invert that leaves the least cover.
 """
 
 from typing import Any, NamedTuple
@@ -14,12 +18,23 @@ from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.compiled import run_loop
 
 DEPTH_STEP_M = 0.01
-"""Between the columns of the tables of cost."""
+"""The step of depth between the columns of the cost tables."""
 MOST_KEPT = 48
-"""Alternatives of one size on one reach. More are thinned evenly; up to this many, the search is exact."""
+"""The most alternatives of one size that a reach keeps. Up to this many the search is exact; more are thinned evenly.
+"""
 
 # What gives way first where not every rule can be kept.
-_CROWNS, _SHRINK, _FILL, _DEPTH, _COVER, _SLOPE, _MISS, _STEP_UP, _EXPOSED = 1e6, 2e6, 5e6, 1e7, 1e7, 1e7, 1e8, 2e8, 1e9
+_CROWNS, _NARROWING, _FILL, _DEPTH, _COVER, _SLOPE, _MISSED_AIM, _STEP_UP, _EXPOSED = (
+    1e6,
+    2e6,
+    5e6,
+    1e7,
+    1e7,
+    1e7,
+    1e8,
+    2e8,
+    1e9,
+)
 _SLACK = 1e-7
 
 
@@ -27,17 +42,18 @@ class Reaches(NamedTuple):
     """Pipes from manhole to manhole. The rows of reach `i` in a longer array are `first[i]:first[i + 1]`."""
 
     order: Ints
-    """Each after those that flow into it."""
+    """The reaches, each after those that flow into it."""
     following: Ints
+    """The reach that each one flows into, or -1."""
     length: Floats
     mean_ground: Floats
     up: Floats
     """A fixed invert, or NaN; `down` likewise."""
     down: Floats
     aim: Floats
-    """A level to meet if it can be: on a last reach exactly, on others at least."""
+    """A downstream invert to reach if possible. A last reach should end exactly there, and any other no lower."""
     enough_dn: Floats
-    """No larger size gains anything here."""
+    """The largest DN worth trying on each reach."""
     first_inflow: Ints
     inflow: Ints
     first_point: Ints
@@ -53,11 +69,14 @@ class Options(NamedTuple):
     least_fall: Floats
     most_fall: Floats
     overfull: Flags
-    """The last resort: its falls pay no heed to the fill."""
+    """Marks the option of last resort, whose falls ignore the limit on the fill."""
 
 
 class Sizes(NamedTuple):
-    """In m. The costs, of a metre of pipe at its mean depth and of a manhole, have a column for each step of depth."""
+    """The sizes of pipe. `bore` and `height` are in m.
+
+    The costs of a metre of pipe at its mean depth, and of a manhole, have a column for each step of depth.
+    """
 
     dn: Floats
     bore: Floats
@@ -83,7 +102,7 @@ def least_cost(reaches: Reaches, options: Options, sizes: Sizes, limits: Limits)
 
 
 def _copied(table: Any) -> Any:
-    """So that its arrays always have one layout, and the search is compiled once."""
+    """A copy whose arrays have one fixed memory layout, so that numba compiles the search only once."""
     return table._make(map(np.array, table))
 
 
@@ -92,62 +111,65 @@ _SIZE, _UP, _DOWN, _COST = range(4)
 
 
 @register_jitable
-def _floor(level: float, step: float) -> float:
+def _round_down(level: float, step: float) -> float:
     return np.floor((level + _SLACK / 10) / step) * step
 
 
 @register_jitable
-def _highest_line(share: Floats, roof: Floats, fall: float) -> float:
+def _highest_line(share: Floats, highest_invert: Floats, fall: float) -> float:
     """The highest upper end of a line with this fall that stays under the roof."""
     highest = np.inf
     for point in range(len(share)):
-        highest = min(highest, roof[point] + share[point] * fall)
+        highest = min(highest, highest_invert[point] + share[point] * fall)
     return highest
 
 
 @register_jitable
-def _highest_end(share: Floats, roof: Floats, other: float, upper: bool) -> float:
+def _highest_end(share: Floats, highest_invert: Floats, other: float, upper: bool) -> float:
     """The highest that one end of a line can lie under the roof, with its other end at `other`."""
     highest = np.inf
     for point in range(len(share)):
         weight = 1 - share[point] if upper else share[point]
         if weight > 1e-6:
-            highest = min(highest, other + (roof[point] + _SLACK / 5 - other) / weight)
+            highest = min(highest, other + (highest_invert[point] + _SLACK / 5 - other) / weight)
     return highest
 
 
 @register_jitable
 def _free_lines(
-    share: Floats, roof: Floats, starts: list[float], least: float, most: float, limits: Limits
+    share: Floats, highest_invert: Floats, starts: list[float], least: float, most: float, limits: Limits
 ) -> list[tuple[float, float]]:
-    """The highest line from each start; then those that start lower to pass under a hollow and end higher."""
+    """The lines of a reach with no fixed invert.
+
+    First comes the highest line from each start, and then those that start lower to pass under a hollow and end higher.
+    """
     step = limits.step
-    top = _floor(_highest_line(share, roof, most), step)
+    top = _round_down(_highest_line(share, highest_invert, most), step)
     lines = [
-        (up, max(_floor(min(up - least, _highest_end(share, roof, up, False)), step), up - most))
+        (up, max(_round_down(min(up - least, _highest_end(share, highest_invert, up, False)), step), up - most))
         for up in [top] + [start for start in starts if start < top]
     ]
     lowest = lines[0][1]
-    steps = round((_floor(_highest_line(share, roof, least), step) - least - lowest) / step)
+    steps = round((_round_down(_highest_line(share, highest_invert, least), step) - least - lowest) / step)
     for rise in range(steps, 0, -1 - max(steps - 1, 0) // limits.most_kept):
         down = lowest + rise * step
-        lines.append((_floor(min(_highest_end(share, roof, down, True), down + most), step), down))
+        lines.append((_round_down(min(_highest_end(share, highest_invert, down, True), down + most), step), down))
     return lines
 
 
 @register_jitable
 def _lines_to(
-    down: float, share: Floats, roof: Floats, starts: list[float], least: float, most: float, step: float
+    down: float, share: Floats, highest_invert: Floats, starts: list[float], least: float, most: float, step: float
 ) -> list[tuple[float, float]]:
-    """The highest line from each start to a given lower end. An end that itself lacks cover lifts the roof."""
-    lifted = roof + max(down - roof[-1], 0.0) * share
-    top = _floor(min(_highest_end(share, lifted, down, True), down + most), step)
+    """The highest line from each start to a given lower end. An end that lacks cover raises `highest_invert`."""
+    lifted = highest_invert + max(down - highest_invert[-1], 0.0) * share
+    top = _round_down(min(_highest_end(share, lifted, down, True), down + most), step)
     return [(max(up, down + least), down) for up in [top] + [start for start in starts if start < top]]
 
 
 @register_jitable
 def _lines(
-    reaches: Reaches, reach: int, roof: Floats, starts: list[float], least: float, most: float, limits: Limits
+    reaches: Reaches, reach: int, highest_invert: Floats, starts: list[float], least: float, most: float, limits: Limits
 ) -> list[tuple[float, float]]:
     """The pairs of inverts worth trying for one size."""
     share = reaches.share[reaches.first_point[reach] : reaches.first_point[reach + 1]]
@@ -155,15 +177,15 @@ def _lines(
     if not np.isnan(up) and not np.isnan(down):
         return [(up, down)]
     if not np.isnan(down):
-        return _lines_to(down, share, roof, starts, least, most, limits.step)
+        return _lines_to(down, share, highest_invert, starts, least, most, limits.step)
     if not np.isnan(up):
-        end = _highest_end(share, roof + max(up - roof[0], 0.0) * (1 - share), up, False)
-        lines = [(up, max(_floor(min(up - least, end), limits.step), up - most))]
+        end = _highest_end(share, highest_invert + max(up - highest_invert[0], 0.0) * (1 - share), up, False)
+        lines = [(up, max(_round_down(min(up - least, end), limits.step), up - most))]
         if least - _SLACK <= up - aim <= most + _SLACK:
             lines.append((up, aim))
         return lines
-    lines = _free_lines(share, roof, starts, least, most, limits)
-    return lines if np.isnan(aim) else lines + _lines_to(aim, share, roof, starts, least, most, limits.step)
+    lines = _free_lines(share, highest_invert, starts, least, most, limits)
+    return lines if np.isnan(aim) else lines + _lines_to(aim, share, highest_invert, starts, least, most, limits.step)
 
 
 @register_jitable
@@ -179,14 +201,14 @@ def _penalty(weight: float, excess: float) -> float:
 
 
 @register_jitable
-def _own_cost(reaches: Reaches, reach: int, sizes: Sizes, size: int, up: float, down: float, limits: Limits) -> float:
-    """The pipe, the manhole that it leaves and, for a last reach, the one where it ends."""
+def _reach_cost(reaches: Reaches, reach: int, sizes: Sizes, size: int, up: float, down: float, limits: Limits) -> float:
+    """The cost of a reach's pipe and upper manhole, with penalties. A last reach also pays for its lower one."""
     first, last = reaches.first_point[reach], reaches.first_point[reach + 1] - 1
     cost = reaches.length[reach] * _price(sizes.pipe_eur_m, size, reaches.mean_ground[reach] - (up + down) / 2)
     cost += _price(sizes.manhole_eur, size, reaches.ground[first] - up)
     if reaches.following[reach] < 0:
         cost += _price(sizes.manhole_eur, size, reaches.ground[last] - down)
-        cost += _penalty(_MISS, abs(reaches.aim[reach] - down))
+        cost += _penalty(_MISSED_AIM, abs(reaches.aim[reach] - down))
     shallowest, deepest = np.inf, -np.inf
     for point in range(first, last + 1):
         depth = reaches.ground[point] - up + (up - down) * reaches.share[point]
@@ -201,18 +223,22 @@ def _own_cost(reaches: Reaches, reach: int, sizes: Sizes, size: int, up: float, 
 
 
 @register_jitable
-def _crowns(reaches: Reaches, arriving: int, leaving: int) -> float:
-    """The weight of unmatched crowns: none where both inverts are fixed, since only a needless size would mend them."""
+def _crown_penalty(reaches: Reaches, arriving: int, leaving: int) -> float:
+    """The penalty for crowns that do not match.
+
+    It is 0 where both inverts are fixed, since only a needlessly large pipe would then match them.
+    """
     return _CROWNS if np.isnan(reaches.down[arriving] + reaches.up[leaving]) else 0.0
 
 
 @register_jitable
-def _arrival(
+def _cheapest_inflow(
     rows: Floats, dn: Floats, bore: Floats, size: int, up: float, fixed: bool, largest: bool, crowns: float
 ) -> tuple[float, int]:
-    """The cheapest of a reach's alternatives, which rise in cost, to flow into a pipe of `size` that starts at `up`.
+    """The cost and row of the cheapest alternative of a reach that can flow into a pipe of `size` starting at `up`.
 
-    A joint may be faulty only where the pipe has a `fixed` level, and may narrow only where it is the `largest`.
+    The `rows` are in order of cost. The joint may break a rule only if the pipe has a `fixed` level, and the sewer may
+    narrow only if this size is the `largest` on offer.
     """
     best, chosen = np.inf, -1
     for row in range(len(rows)):
@@ -221,7 +247,7 @@ def _arrival(
             break
         narrows, short = dn[arriving] > dn[size], up - level + max(bore[size] - bore[arriving], 0.0)
         if (largest or not narrows) and (fixed or short <= _SLACK):
-            cost += _SHRINK * narrows + _penalty(crowns, short) + _penalty(_STEP_UP, up - level)
+            cost += _NARROWING * narrows + _penalty(crowns, short) + _penalty(_STEP_UP, up - level)
             if cost < best:
                 best, chosen = cost, row
     return best, chosen
@@ -229,22 +255,29 @@ def _arrival(
 
 @register_jitable
 def _undominated(found: Floats, sizes: Sizes, most_kept: int) -> Floats:
-    """The alternatives that no other betters, by rising cost, which now counts from the cheapest."""
+    """Drop each alternative that another dominates. The rest are sorted by cost, which now counts from the cheapest."""
     found = found[np.argsort(found[:, _COST], kind="mergesort")]
     count = len(sizes.dn)
-    bettered, kept = np.full(count, -np.inf), np.zeros(len(found), np.bool_)
-    many, lowest, highest = np.zeros(count), np.full(count, np.inf), np.full(count, -np.inf)
+    dominating_level, kept = np.full(count, -np.inf), np.zeros(len(found), np.bool_)
+    kept_count, lowest, highest = np.zeros(count), np.full(count, np.inf), np.full(count, -np.inf)
     for row in range(len(found)):
         size, level = int(found[row, _SIZE]), found[row, _DOWN]
-        if level > bettered[size] + _SLACK:
-            kept[row], many[size], lowest[size], highest[size] = True, many[size] + 1, min(lowest[size], level), level
+        if level > dominating_level[size] + _SLACK:
+            kept[row], kept_count[size], lowest[size], highest[size] = (
+                True,
+                kept_count[size] + 1,
+                min(lowest[size], level),
+                level,
+            )
             for other in range(count):
                 if sizes.dn[other] >= sizes.dn[size]:
-                    bettered[other] = max(bettered[other], level + min(sizes.bore[size] - sizes.bore[other], 0.0))
+                    dominating_level[other] = max(
+                        dominating_level[other], level + min(sizes.bore[size] - sizes.bore[other], 0.0)
+                    )
     above, dearer = np.full(count, np.inf), np.full(count, np.inf)
     for row in range(len(found) - 1, -1, -1):
         size, level, cost = int(found[row, _SIZE]), found[row, _DOWN], found[row, _COST]
-        if kept[row] and many[size] > most_kept:
+        if kept[row] and kept_count[size] > most_kept:
             near = above[size] - level < (highest[size] - lowest[size]) / most_kept
             if near and level > lowest[size] and dearer[size] - cost < _CROWNS / 2:
                 kept[row] = False
@@ -259,8 +292,9 @@ def _undominated(found: Floats, sizes: Sizes, most_kept: int) -> Floats:
 def _alternatives(
     reaches: Reaches, reach: int, options: Options, sizes: Sizes, limits: Limits, kept: list[Floats]
 ) -> Floats:
+    """The alternatives of one reach, given those `kept` for the reaches upstream."""
     arriving = reaches.inflow[reaches.first_inflow[reach] : reaches.first_inflow[reach + 1]]
-    inflows, crowns = [kept[row] for row in arriving], [_crowns(reaches, row, reach) for row in arriving]
+    inflows, crowns = [kept[row] for row in arriving], [_crown_penalty(reaches, row, reach) for row in arriving]
     ground = reaches.ground[reaches.first_point[reach] : reaches.first_point[reach + 1]]
     fixed = not (np.isnan(reaches.up[reach]) and np.isnan(reaches.down[reach]))
     first, last = options.first[reach], options.first[reach + 1] - 1
@@ -274,7 +308,7 @@ def _alternatives(
         if option > first and sizes.dn[size] > sizes.dn[options.size[option - 1]] >= enough:
             break
         starts = [
-            _floor(rows[row, _DOWN] + min(sizes.bore[int(rows[row, _SIZE])] - sizes.bore[size], 0.0), limits.step)
+            _round_down(rows[row, _DOWN] + min(sizes.bore[int(rows[row, _SIZE])] - sizes.bore[size], 0.0), limits.step)
             for rows in inflows
             for row in range(len(rows))
         ]
@@ -282,9 +316,9 @@ def _alternatives(
         for up, down in _lines(reaches, reach, ground - limits.cover - sizes.height[size], starts, least, most, limits):
             cost = _FILL * options.overfull[option] + _penalty(_SLOPE, max(least - up + down, up - down - most))
             for row in range(len(inflows)):
-                cost += _arrival(inflows[row], sizes.dn, sizes.bore, size, up, fixed, largest, crowns[row])[0]
+                cost += _cheapest_inflow(inflows[row], sizes.dn, sizes.bore, size, up, fixed, largest, crowns[row])[0]
             if cost < np.inf:
-                found.append((float(size), up, down, cost + _own_cost(reaches, reach, sizes, size, up, down, limits)))
+                found.append((float(size), up, down, cost + _reach_cost(reaches, reach, sizes, size, up, down, limits)))
     return _undominated(np.array(found), sizes, limits.most_kept)
 
 
@@ -299,8 +333,8 @@ def _search(reaches: Reaches, options: Options, sizes: Sizes, limits: Limits) ->
             size = int(picked[following, _SIZE])
             fixed = not (np.isnan(reaches.up[following]) and np.isnan(reaches.down[following]))
             largest = sizes.dn[size] == sizes.dn[options.size[options.first[following + 1] - 1]]
-            up, crowns = picked[following, _UP], _crowns(reaches, reach, following)
-            row = _arrival(kept[reach], sizes.dn, sizes.bore, size, up, fixed, largest, crowns)[1]
+            up, crowns = picked[following, _UP], _crown_penalty(reaches, reach, following)
+            row = _cheapest_inflow(kept[reach], sizes.dn, sizes.bore, size, up, fixed, largest, crowns)[1]
         for column in range(4):
             picked[reach, column] = kept[reach][row, column]
     return picked

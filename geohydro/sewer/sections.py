@@ -12,6 +12,7 @@ from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.hydraulics.sections import Section
 from geohydro.locale import tr
+from geohydro.network.faults import problems_of
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings.sewer import Sewer
@@ -29,7 +30,7 @@ _law = lru_cache(256)(PartFullLaw)
 
 
 def laws(rows: pd.DataFrame, settings: Sewer) -> Iterator[tuple[Ints, PartFullLaw]]:
-    """The rows of each shape and proportion, with their law. A row without a `gh_shape` is circular."""
+    """Group the rows by shape and proportions, and yield each group with its law. No `gh_shape` means a circle."""
     rows = rows.reindex(columns=[*SECTION, "gh_inner_mm"])
     shape = rows["gh_shape"].astype(object).where(rows["gh_shape"].notna(), "circular")
     width = (rows["gh_width_mm"] / rows["gh_inner_mm"]).where(shape != "circular").fillna(1.0)
@@ -57,38 +58,40 @@ def nominal_mm(rows: pd.DataFrame, settings: Sewer) -> Floats:
 
 
 def roughness_of(sewers: Network, settings: Sewer) -> Floats:
-    """As the law takes it: each link's own, else the setting."""
+    """The roughness of each link as the friction law takes it, Manning's n or k in m: its own, else the setting."""
     if settings.friction == "manning":
         return np.nan_to_num(sewers.link("manning_n"), nan=settings.manning_n)
     return np.nan_to_num(sewers.link("roughness_mm"), nan=settings.roughness_mm) / 1000
 
 
 def with_sections(network: Network) -> Network:
-    """With the columns of `SECTION`. A section that is not circular has its height as its `dn_mm` and `inner_mm`.
+    """Add the columns of `SECTION`. A section that is not circular gets its height as its `dn_mm` and `inner_mm`.
 
-    Both are empty if a measure that its shape needs is missing, and for a weir or a link with no pipe.
+    Both are empty if a dimension that the shape needs is missing, and for a weir or a link with no pipe.
     """
-    links, hollow = network.links, ~is_link(network, "weir", "virtual")
+    links, has_section = network.links, ~is_link(network, "weir", "virtual")
     shape = links["section_shape"].astype(object).where(links["section_shape"].notna(), "circular")
     dn, inner, height, width = (network.link(name) for name in ("dn_mm", "inner_mm", "height_mm", "width_mm"))
-    circular, usual = (shape == "circular").to_numpy(), shape.map(_WIDTH_OVER_HEIGHT).to_numpy(float)
+    circular, usual_ratio = (shape == "circular").to_numpy(), shape.map(_WIDTH_OVER_HEIGHT).to_numpy(float)
     bore = np.where(has_size(network), inner, np.fmax(height, width))
-    for fallback in (width / usual, inner, dn):
+    for fallback in (width / usual_ratio, inner, dn):
         height = np.where(np.isnan(height), fallback, height)
-    width = np.where(np.isnan(width), height * usual, width)
+    width = np.where(np.isnan(width), height * usual_ratio, width)
     side = np.where(shape == "trapezoid", network.link("side_slope"), 0.0)
     height = np.where(np.isnan(width + side), np.nan, height)
     return network.with_links(
-        dn_mm=np.where(hollow, np.where(circular, dn, height), np.nan),
-        inner_mm=np.where(hollow, np.where(circular, bore, height), np.nan),
-        gh_shape=shape.where(hollow & ~is_rising(network), None),
-        gh_width_mm=np.where(is_link(network, "weir"), links["width_mm"], np.where(hollow & ~circular, width, np.nan)),
-        gh_side_slope=np.where(hollow & (shape == "trapezoid"), side, np.nan),
+        dn_mm=np.where(has_section, np.where(circular, dn, height), np.nan),
+        inner_mm=np.where(has_section, np.where(circular, bore, height), np.nan),
+        gh_shape=shape.where(has_section & ~is_rising(network), None),
+        gh_width_mm=np.where(
+            is_link(network, "weir"), links["width_mm"], np.where(has_section & ~circular, width, np.nan)
+        ),
+        gh_side_slope=np.where(has_section & (shape == "trapezoid"), side, np.nan),
     )
 
 
 def section_problems(network: Network) -> list[Problem]:
-    """Of links that have their `SECTION`."""
+    """The refusals of sections that are incomplete or impossible. The links must have the columns of `SECTION`."""
     shape, circular, sized = network.links["gh_shape"], is_circular(network.links), has_size(network)
     height, width = network.link("inner_mm"), network.link("gh_width_mm")
     shapeless = network.links["section_shape"].isna().to_numpy() & shape.notna().to_numpy()
@@ -124,22 +127,21 @@ def section_problems(network: Network) -> list[Problem]:
             "height_mm",
         ),
     )
-    first = is_first(network)
-    return [network.link_problem(row, *fault) for at, *fault in faults for row in np.flatnonzero(at & first).tolist()]
+    return problems_of(faults, network.link_problem, is_first(network))
 
 
-def sizes_given(sewers: Network, inputs: DesignInputs) -> GivenSizes:
-    """The given sizes of links that are no rising mains, with their `SECTION`.
+def given_sewer_sizes(sewers: Network, inputs: DesignInputs) -> GivenSizes:
+    """The sizes that the user gave to the links other than rising mains, with the columns of `SECTION`.
 
-    The catalogue completes a circular pipe. But it never lends its material to an existing one, and a pipe that is only
-    verified need not be in it.
+    The catalogue completes the data of a circular pipe, but an existing pipe never takes its material from there. A
+    pipe that is only checked need not be in the catalogue.
     """
     links = sewers.links
     sewers = sewers.with_links(roughness_mm=links["roughness_mm"].fillna(inputs.settings.sewer.roughness_mm))
     found, existing = given_sizes(sewers, inputs.catalogue, gravity=True), is_existing(sewers)
     unlisted = found.sizes["inner_mm"].reindex(links.index).isna().to_numpy() & (existing | is_verified(sewers))
-    apart = ~is_circular(links) | is_structure(sewers) | (existing & links["material"].isna().to_numpy())
-    own = has_size(sewers) & (unlisted | apart)
+    outside_catalogue = ~is_circular(links) | is_structure(sewers) | (existing & links["material"].isna().to_numpy())
+    own = has_size(sewers) & (unlisted | outside_catalogue)
 
     dn, inner, wall = sewers.link("dn_mm"), sewers.link("inner_mm"), sewers.link("wall_mm")
     outer_dn = inputs.catalogue.material(links["material"], "outer_dn")
@@ -157,8 +159,8 @@ def sizes_given(sewers: Network, inputs: DesignInputs) -> GivenSizes:
     sizes = sizes.reindex(columns=listed.columns).join(links.reindex(columns=SECTION))
 
     unsuited = own & is_first(sewers) & ((inner < _SMALLEST_MM) | (inner < 0.5 * dn) | (inner > 1.5 * dn))
-    settled = set(links["fid"][own].tolist())
-    problems = [problem for problem in found.problems if problem.fid not in settled] + [
+    self_described = set(links["fid"][own].tolist())
+    problems = [problem for problem in found.problems if problem.fid not in self_described] + [
         sewers.link_problem(
             row,
             tr("A bore of {bore:g} mm does not suit the pipe.", bore=inner[row]),

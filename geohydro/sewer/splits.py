@@ -19,11 +19,11 @@ from geohydro.results import DesignInputs
 from geohydro.sewer.inverts import given_inverts
 from geohydro.sewer.kinds import is_first, is_rising
 from geohydro.sewer.layout import Drainage
-from geohydro.sewer.sections import full_area_m2, laws, roughness_of, sizes_given
+from geohydro.sewer.sections import full_area_m2, given_sewer_sizes, laws, roughness_of
 from geohydro.sewer.structures import divides_at, siphon_loss, siphon_zeta
 
 _FLOWS = np.r_[0, np.geomspace(1e-6, 100, 321)]
-"""In m³/s: those for which the level of each outlet is tabulated."""
+"""The flows, in m³/s, for which the water level at each outlet is tabulated."""
 _STRICTLY_RISING = 1e-9 * np.arange(len(_FLOWS))
 _FREE_FALL = np.full(len(_FLOWS), -np.inf)
 _SHARE_SLACK = 1e-3
@@ -32,7 +32,7 @@ _SHARE_SLACK = 1e-3
 class Division(NamedTuple):
     shares: Floats
     level: float
-    """Of the water in the node. NaN where the shares were stated or assumed."""
+    """The water level in the node. It is NaN where the shares were stated or assumed."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Split:
 
     outlets: Ints
     stated: Floats
+    """The `split_share` of each outlet, or NaN."""
     levels: Floats
     """For each outlet, the level at which it takes each flow of a fixed series; NaN where that cannot be told."""
     areas: Floats
@@ -52,7 +53,7 @@ class Split:
         return bool(rest.sum() > 1 and np.isnan(self.levels[rest]).any())
 
     def divide(self, flow_lps: float) -> Division:
-        """The stated shares stand, and the rest of the flow divides among the other outlets."""
+        """Divide a flow: each outlet with a stated share takes that share, and the others divide the rest."""
         rest, shares = np.isnan(self.stated), np.nan_to_num(self.stated)
         if not rest.any():
             return Division(shares / shares.sum(), np.nan)
@@ -103,7 +104,7 @@ def split_problems(network: Network) -> list[Problem]:
 
 
 def splits_of(network: Network, inputs: DesignInputs) -> dict[int, Split]:
-    """By node, of links that run with the flow and have their sills."""
+    """The splits of a network, by node. The links must run with the flow and have their sills."""
     outlets = _outlets(network)
     if not outlets:
         return {}
@@ -121,11 +122,11 @@ def splits_of(network: Network, inputs: DesignInputs) -> dict[int, Split]:
 
 
 class _Ratings:
-    """The water level that each flow of `_FLOWS` needs at the upper node of a link."""
+    """Rating curves: the water level that each flow of `_FLOWS` needs at the upper node of a link."""
 
     def __init__(self, network: Network, inputs: DesignInputs) -> None:
         settings, rising = inputs.settings.sewer, is_rising(network)
-        sizes = sizes_given(network.only(~rising), inputs).sizes
+        sizes = given_sewer_sizes(network.only(~rising), inputs).sizes
         inner = np.full(len(rising), np.nan)
         inner[np.flatnonzero(~rising)[sizes.index]] = sizes["inner_mm"]
         rows = network.links.assign(gh_inner_mm=inner)
@@ -140,7 +141,10 @@ class _Ratings:
         self.outfall_level = np.where(network.is_kind("outfall"), network.node("head_m"), np.nan)
 
     def of_outlet(self, outlet: int, splits: dict[int, Split]) -> Floats:
-        """Through the links that follow it, until the ground is so low that no water could back up to its sill."""
+        """The rating curve of an outlet, with the backwater of the links downstream.
+
+        These are followed until the ground is so low that no water could back up to the outlet's sill.
+        """
         chain, node = [outlet], int(self.end[outlet])
         while self.leaving[node] >= 0 and not self.station[node] and node not in splits:
             if self.ground[node] < self.sill[outlet] and self.kind[chain[-1]] not in ("virtual", "weir"):
@@ -158,7 +162,7 @@ class _Ratings:
         return np.maximum.accumulate(level)
 
     def _through(self, link: int, below: Floats) -> Floats:
-        """From the levels `below` it. If those are not known, a pipe is taken to discharge freely."""
+        """The levels upstream of a link, given those `below` it. If those are unknown, a pipe discharges freely."""
         sill, bore, law = self.sill[link], self.bore[link], self.law[link]
         if self.kind[link] == "virtual":
             return np.maximum(below, sill)

@@ -1,15 +1,14 @@
-"""What pump stations and their rising mains are checked against."""
+"""The findings on pump stations and their rising mains."""
 
 import numpy as np
 import pandas as pd
 
 from geohydro.findings import Findings, Rule
 from geohydro.network.model import Network
-from geohydro.results import DesignInputs
 from geohydro.settings import Settings
 from geohydro.sewer import plant, rules
 from geohydro.sewer.stations import Stations
-from geohydro.surge.rules import RIGID, TRIP_LOW
+from geohydro.surge.rules import TRIP_LOW
 
 _SLACK_M = 1e-4
 
@@ -18,10 +17,10 @@ def station_findings(stations: Stations, settings: Settings) -> list[Findings]:
     rows, network, limits = stations.rows, stations.rising, settings.station
 
     def at(rule: Rule, where: pd.Series, **values: object) -> Findings:
-        taken = {
+        selected = {
             name: value[where].to_numpy() if isinstance(value, pd.Series) else value for name, value in values.items()
         }
-        return rule.at("nodes", rows["station"][where], network.xy[rows["node"][where]], **taken)
+        return rule.at("nodes", rows["station"][where], network.xy[rows["node"][where]], **selected)
 
     flow, inflow, lift, depth = rows["flow_lps"], rows["inflow_lps"], rows["lift_m"], rows["active_depth_m"]
     retention, longest = rows["mean_retention_s"], limits.max_retention_s
@@ -54,29 +53,38 @@ def station_findings(stations: Stations, settings: Settings) -> list[Findings]:
             high=rows["surge_max_m"],
             vessel=vessel,
         ),
-        *_of_mains(network, settings),
-        *_of_vacuum(network, rows[rows["low_m"] < 0]),
+        *_velocity_findings(network, settings),
+        *_vacuum_findings(network, rows[rows["low_m"] < 0]),
     ]
 
 
-def _of_mains(mains: Network, settings: Settings) -> list[Findings]:
+def _velocity_findings(mains: Network, settings: Settings) -> list[Findings]:
     limits, speed = settings.station, mains.link("gh_velocity_ms")
     per_ms = np.pi * mains.link("gh_inner_mm") ** 2 / 4000
     slow, least = mains.link("gh_min_flow_lps") / per_ms, limits.min_velocity_ms
     fastest = mains.link("gh_max_velocity_ms")
     too_fast, fast = speed > fastest, speed.round(2) > limits.high_velocity_ms
-    once = ~mains.links.duplicated(["fid", "gh_inner_mm"]).to_numpy() & ~mains.links["gh_pump_link"].to_numpy(bool)
+    is_first_piece = ~mains.links.duplicated(["fid", "gh_inner_mm"]).to_numpy() & ~mains.links["gh_pump_link"].to_numpy(
+        bool
+    )
     return [
-        rules.MAIN_TOO_FAST.on_links(mains, once & too_fast, value=speed, limit=fastest),
-        rules.MAIN_FAST.on_links(mains, once & fast & ~too_fast, value=speed, limit=limits.high_velocity_ms),
+        rules.MAIN_TOO_FAST.on_links(mains, is_first_piece & too_fast, value=speed, limit=fastest),
+        rules.MAIN_FAST.on_links(mains, is_first_piece & fast & ~too_fast, value=speed, limit=limits.high_velocity_ms),
         rules.MAIN_SLOW.on_links(
-            mains, once & (slow.round(2) < least), value=slow, limit=least, flow=np.ceil(least * per_ms * 10) / 10
+            mains,
+            is_first_piece & (slow.round(2) < least),
+            value=slow,
+            limit=least,
+            flow=np.ceil(least * per_ms * 10) / 10,
         ),
     ]
 
 
-def _of_vacuum(mains: Network, rows: pd.DataFrame) -> list[Findings]:
-    """At the worst high point of each main that has one, else where the pressure first falls below atmospheric."""
+def _vacuum_findings(mains: Network, rows: pd.DataFrame) -> list[Findings]:
+    """The findings on mains in which a pump trip takes the pressure below atmospheric.
+
+    Each stands at the main's worst high point, or where the pressure first falls that low if no high point does.
+    """
     findings = []
     for rule, at_crest in ((TRIP_LOW, True), (rules.VACUUM, False)):
         some = rows[rows["low_at_crest"] == at_crest]
@@ -85,11 +93,3 @@ def _of_vacuum(mains: Network, rows: pd.DataFrame) -> list[Findings]:
         xy = mains.lines.at(link, some["low_share"].to_numpy(float))
         findings.append(rule.at("pipes", mains.links["pipe"].iloc[link], xy, **values))
     return findings
-
-
-def rigid_mains(mains: Network, inputs: DesignInputs) -> Findings:
-    """One main of each material whose wave speed had to be that of a rigid pipe."""
-    material = mains.links["gh_material"].fillna("")
-    rigid = np.flatnonzero(np.isnan(inputs.catalogue.material(material, "modulus_gpa") * mains.link("gh_wall_mm")))
-    once = rigid[~material.iloc[rigid].duplicated()]
-    return RIGID.on_links(mains, once, value=mains.link("gh_wave_speed_ms"), material=material)

@@ -15,14 +15,14 @@ from geohydro.results import DesignInputs
 from geohydro.sewer import plant
 from geohydro.sewer.duty import Pumping, Trip
 from geohydro.sewer.flows import Flows
-from geohydro.sewer.layout import count_at
+from geohydro.sewer.kinds import count_at
 from geohydro.sewer.limits import highest_velocity
 from geohydro.sewer.mains import Main, RequiredHead, Route, with_axes
 
 M3_A_YEAR_PER_LPS = 31_536
-_SHOWN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
+_PIPE_COLUMNS = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
 _CREST_M = 0.5
-"""A point is a high point if the main has climbed so much to it, and later falls so much from it."""
+"""A point is a high point if the main climbs at least this much to it, and later falls at least this much."""
 
 
 def _on_offer(rising: Network, mains: list[Main], inputs: DesignInputs) -> list[Flags]:
@@ -33,16 +33,16 @@ def _on_offer(rising: Network, mains: list[Main], inputs: DesignInputs) -> list[
 
 
 def station_problems(network: Network, rising: Network, mains: list[Main], inputs: DesignInputs) -> list[Problem]:
-    """`network` has all the links, and `rising` those of the mains."""
+    """The refusals of the stations and their mains. `network` has all the links, and `rising` only the mains."""
     problems, sized, lookup_table = (
         given_sizes(rising, inputs.catalogue).problems,
         has_size(rising),
         inputs.lookup_tables["curves"],
     )
-    levelless = np.isnan(network.node("suction_m")) & np.isnan(network.node("invert_m"))
+    has_no_level = np.isnan(network.node("suction_m")) & np.isnan(network.node("invert_m"))
     for main, offered in zip(mains, _on_offer(rising, mains, inputs), strict=True):
         node, faults = network.nodes.iloc[main.station], []
-        if levelless[main.station] and not count_at(network, network.end)[main.station]:
+        if has_no_level[main.station] and not count_at(network, network.end)[main.station]:
             faults.append(
                 (tr("No pipe reaches the station, so its suction level is not known."), tr("Give it."), "suction_m")
             )
@@ -73,9 +73,9 @@ def station_problems(network: Network, rising: Network, mains: list[Main], input
 
 @dataclass(frozen=True)
 class Stations:
-    """`rising` has the links of the mains, sized and with their heads.
+    """The designed stations. `rising` holds the links of their mains, with sizes and heads.
 
-    The rows of `gh_stations` among the `tables` also have `node`, and what the checks need.
+    The table `gh_stations` also has the row of each station's `node`, and further columns that only the checks read.
     """
 
     rising: Network
@@ -87,13 +87,13 @@ class Stations:
 
     @property
     def existing(self) -> Flags:
-        """The nodes of the stations whose whole main is in the ground already, which are taken to exist too."""
+        """The nodes of the stations that are taken to exist, because their whole main does."""
         new = self.rising.links["gh_station"][~self.rising.links["gh_existing"].to_numpy(bool)]
         old = self.rows["node"][(self.rows["length_m"] > 0) & ~self.rows["station"].isin(new.tolist())]
         return count_at(self.rising, old.to_numpy(int)) > 0
 
 
-def _inlets(sewers: Network, mains: list[Main]) -> Floats:
+def _inlet_levels(sewers: Network, mains: list[Main]) -> Floats:
     """At each node, the lowest level at which a pipe arrives; its `invert_m` where none does."""
     inlet = np.full(len(sewers.nodes), np.nan)
     if len(sewers.links):
@@ -107,10 +107,14 @@ def _inlets(sewers: Network, mains: list[Main]) -> Floats:
 def design_stations(
     rising: Network, sewers: Network, mains: list[Main], flows: Flows, inputs: DesignInputs
 ) -> Stations:
-    """A station with no `suction_m` stops its pump a freeboard and the greatest active depth below its lowest inlet."""
+    """Size the main of each station, and compute its duty, wet well and surge.
+
+    If a station has no `suction_m`, its pump stops below the lowest inlet by the freeboard plus the greatest active
+    depth.
+    """
     settings, rising = inputs.settings, with_axes(rising, mains)
     suction = rising.node("suction_m")
-    below = _inlets(sewers, mains) - settings.station.freeboard_m - settings.station.max_active_depth_m
+    below = _inlet_levels(sewers, mains) - settings.station.freeboard_m - settings.station.max_active_depth_m
     suction = np.where(np.isnan(suction), below, suction)
     inflow, yearly = flows.at_nodes(), flows.at_nodes("yearly_lps") * M3_A_YEAR_PER_LPS
     given = given_sizes(rising, inputs.catalogue)
@@ -125,8 +129,8 @@ def design_stations(
         )
         route = Route.of(rising, main, settings)
         pumping = Pumping(route, suction[row], inflow[:, row], yearly[:, row], node["pump_flow_lps"], curve, inputs)
-        sizes, choices = _sized(rising, pumping, given.sizes, offered)
-        for name, rows in {"sizes": sizes, "gh_main_sizes": choices, **_worked_out(pumping, sizes, node)}.items():
+        sizes, choices = _size_main(rising, pumping, given.sizes, offered)
+        for name, rows in {"sizes": sizes, "gh_main_sizes": choices, **_station_tables(pumping, sizes, node)}.items():
             parts.setdefault(name, []).append(rows.assign(station=node["id"]))
     tables = {name: pd.concat([rows for rows in each if len(rows)] or each[:1]) for name, each in parts.items()}
     sizes, links = tables.pop("sizes").sort_index(), tables.pop("links").sort_index()
@@ -138,8 +142,13 @@ def design_stations(
     return Stations(rising, {name: rows.reset_index(drop=True) for name, rows in tables.items()})
 
 
-def _sized(rising: Network, pumping: Pumping, given: pd.DataFrame, offered: Flags) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The size of each link of a main, under its row, and the choices that were weighed. Free links take one size."""
+def _size_main(
+    rising: Network, pumping: Pumping, given: pd.DataFrame, offered: Flags
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The size of each link of a main, indexed by link, and the table of the sizes that were compared.
+
+    All the links that have no given size take the same one.
+    """
     main = pumping.route.main
     free = ~has_size(rising)[main.links]
     if not free.any():
@@ -157,18 +166,18 @@ def _sized(rising: Network, pumping: Pumping, given: pd.DataFrame, offered: Flag
     return best, choices.sort_values(["material", "dn_mm"])
 
 
-def _worked_out(pumping: Pumping, sizes: pd.DataFrame, node: pd.Series) -> dict[str, pd.DataFrame]:
-    """The tables of one station whose main has its `sizes`, and the columns of that main's `links`."""
+def _station_tables(pumping: Pumping, sizes: pd.DataFrame, node: pd.Series) -> dict[str, pd.DataFrame]:
+    """The tables of one station whose main has these `sizes`. The key `links` holds the results of the main's links."""
     route, bores = pumping.route, pumping.bores(sizes)
     points = pumping.duty_points(bores)
     duty = points.iloc[np.argmax(pumping.inflow_lps)]
-    need = route.need(np.array([duty["flow_lps"]]), bores)
-    trip, loss = pumping.trip(sizes, need), need.loss[0]
-    down = need.head[0] - np.cumsum(loss)
+    required_head = route.required_head(np.array([duty["flow_lps"]]), bores)
+    trip, loss = pumping.trip(sizes, required_head), required_head.loss[0]
+    down = required_head.head[0] - np.cumsum(loss)
     links = {
         "gh_flow_lps": duty["flow_lps"],
         "gh_min_flow_lps": points["flow_lps"].min(),
-        "gh_velocity_ms": need.velocity[0],
+        "gh_velocity_ms": required_head.velocity[0],
         "gh_headloss_m": loss,
         "gh_head_up_m": down + loss,
         "gh_head_down_m": down,
@@ -177,8 +186,12 @@ def _worked_out(pumping: Pumping, sizes: pd.DataFrame, node: pd.Series) -> dict[
         "gh_max_head_up_m": np.maximum(down + loss, pumping.static_head) + trip.surge[0],
         "gh_max_head_down_m": np.maximum(down, pumping.static_head) + trip.surge[0],
     }
-    speed = need.velocity[0][route.fittings["link"].to_numpy(int)]
-    row = {**duty, **_plant(pumping, points, duty, node), **_main(pumping, sizes, duty, need, trip, node["vessel_l"])}
+    speed = required_head.velocity[0][route.fittings["link"].to_numpy(int)]
+    row = {
+        **duty,
+        **_plant_columns(pumping, points, duty, node),
+        **_main_columns(pumping, sizes, duty, required_head, trip, node["vessel_l"]),
+    }
     return {
         "links": pd.DataFrame(links, index=route.main.links),
         "gh_stations": pd.DataFrame([row]),
@@ -190,7 +203,7 @@ def _worked_out(pumping: Pumping, sizes: pd.DataFrame, node: pd.Series) -> dict[
     }
 
 
-def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Series) -> dict[str, Any]:
+def _plant_columns(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Series) -> dict[str, Any]:
     """The columns of `gh_stations` that do not concern the main."""
     settings, main, flow = pumping.inputs.settings.station, pumping.route.main, duty["flow_lps"]
     well = plant.wet_well(flow, pumping.inflow_lps.min(), node["well_area_m2"], settings)
@@ -221,8 +234,8 @@ def _plant(pumping: Pumping, points: pd.DataFrame, duty: pd.Series, node: pd.Ser
     }
 
 
-def _main(
-    pumping: Pumping, sizes: pd.DataFrame, duty: pd.Series, need: RequiredHead, trip: Trip, litres: float
+def _main_columns(
+    pumping: Pumping, sizes: pd.DataFrame, duty: pd.Series, required_head: RequiredHead, trip: Trip, litres: float
 ) -> dict[str, Any]:
     """The columns of `gh_stations` that concern the main, its narrowest pipe and its protection."""
     if sizes.empty:
@@ -231,15 +244,15 @@ def _main(
     head, surge = duty["pump_head_m"], trip.surge[0]
     unsafe = bool(surge > 0 and (head - surge < 0 or pumping.overload(sizes, trip.max_pressure).any()))
 
-    axis, lowest = route.axis, pumping.heads(need)[0] - surge - route.axis
+    axis, lowest = route.axis, pumping.heads(required_head)[0] - surge - route.axis
     climbed, falls = axis - np.minimum.accumulate(axis), axis - np.minimum.accumulate(axis[::-1])[::-1]
     crests = (climbed >= _CREST_M) & (falls >= _CREST_M) & (axis >= np.roll(axis, 1)) & (axis >= np.roll(axis, -1))
     worst = np.argmin(np.where(crests, lowest, np.inf)) if (crests & (lowest < 0)).any() else np.argmax(lowest < 0)
     return {
-        **sizes[_SHOWN].iloc[narrowest],
+        **sizes[_PIPE_COLUMNS].iloc[narrowest],
         **plant.station_vessel(duty["flow_lps"], head, litres, unsafe, settings),
-        "high_point_m": need.level[0] if need.high_point_at[0] >= 0 else np.nan,
-        "high_point_at_m": need.high_point_at[0],
+        "high_point_m": required_head.level[0] if required_head.high_point_at[0] >= 0 else np.nan,
+        "high_point_at_m": required_head.high_point_at[0],
         "wave_speed_ms": trip.wave_speed[0, narrowest],
         "return_s": trip.return_s[0],
         "surge_m": surge,

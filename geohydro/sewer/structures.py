@@ -8,16 +8,17 @@ from geohydro.hydraulics import GRAVITY, Flags, Floats, Ints
 from geohydro.hydraulics.outlets import SIPHON_ZETA
 from geohydro.hydraulics.partfull import PartFullLaw
 from geohydro.locale import tr
+from geohydro.network.faults import problems_of
 from geohydro.network.model import Network
 from geohydro.sewer.inverts import given_inverts, is_fixed
 from geohydro.sewer.kinds import count_at, is_existing, is_first, is_head, is_link, is_rising, is_structure
 
-_OF_A_MAIN = ["kind", "material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm", "existing"]
+_MAIN_COLUMNS = ["kind", "material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm", "existing"]
 _LOADS = ["residents", "visitors", "area_ha", "demand_lps"]
 
 
 def with_pumps(network: Network) -> Network:
-    """Of links that run with the flow: with each rising main reaching back to its station.
+    """Extend each rising main back to its station. The links must run with the flow.
 
     Registers draw a pump as a link with no pipe from the wet well to the main. That link becomes the first piece of the
     main, marked in `gh_pump_link`, and the loads of the node between them go to the well. Where such a link or an
@@ -31,7 +32,7 @@ def with_pumps(network: Network) -> Network:
     for main in np.flatnonzero(rising & ~station[start] & ~pumped_to[start]).tolist():
         well = start[main]
         while not station[well] and in_series[well] and pipeless[pump := int(np.argmax(end == well))]:
-            links.loc[pump, [*_OF_A_MAIN, "gh_shape"]] = links.loc[main, [*_OF_A_MAIN, "gh_shape"]]
+            links.loc[pump, [*_MAIN_COLUMNS, "gh_shape"]] = links.loc[main, [*_MAIN_COLUMNS, "gh_shape"]]
             links.loc[pump, "gh_pump_link"] = True
             nodes.loc[start[pump], _LOADS] = nodes.loc[[start[pump], well], _LOADS].sum(min_count=1)
             nodes.loc[well, _LOADS] = np.nan
@@ -55,7 +56,8 @@ def divides_at(network: Network) -> Flags:
 
 
 def with_sills(network: Network) -> Network:
-    """Of links that run with the flow: with `gh_sill_m`, the level from which each takes water, and `gh_crest_m`.
+    """Add `gh_sill_m`, the level above which water enters each link, and `gh_crest_m`. The links must run with the
+    flow.
 
     A structure that lacks an invert takes that of its manhole or of the pipes that it meets. A new pipe that leaves a
     node where the flow divides starts level with the lowest pipe there.
@@ -92,7 +94,10 @@ def with_sills(network: Network) -> Network:
 
 
 def structure_problems(network: Network) -> list[Problem]:
-    """Of links that have their sills: what is new but cannot be designed, and stations whose level is not known."""
+    """The refusals of new links that cannot be designed, and of stations whose level is unknown.
+
+    The links must have their sills.
+    """
     (up, down), new = given_inverts(network), ~is_existing(network)
     start, end, station = network.start, network.end, network.is_kind("pump_station")
     designed = ~is_fixed(network) & ~is_rising(network)
@@ -126,7 +131,7 @@ def structure_problems(network: Network) -> list[Problem]:
             "invert_down_m",
         ),
     )
-    return [network.link_problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()]
+    return problems_of(faults, network.link_problem)
 
 
 def siphon_loss(

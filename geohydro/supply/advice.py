@@ -29,20 +29,24 @@ _NO_HOUSES = Text(
     "{field.accepted_deficit_m}."
 )
 _MOST_TRIED = 5
-"""Of each kind: closed links, throttling valves, reducing valves and sources under the ground."""
+"""How many causes of each kind are tried: closed links, throttling valves, reducing valves and sources under the
+ground.
+"""
 _NOTABLE_M = 1.0
 _EFFORT = 200_000
-"""This, divided by the links and by the failing scenarios, limits the pipes that are tried in a large network."""
+"""At most `_EFFORT / (links × failing scenarios)` pipes are enlarged on trial, which bounds the time in a large
+network.
+"""
 
 
-def advise(network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> tuple[np.ndarray, list[Findings]]:
-    """For each node of the model, what would mend its shortfall; and a finding at each cause.
+def advise(network: Network, solved: ScenarioResults, inputs: DesignInputs) -> tuple[np.ndarray, list[Findings]]:
+    """Advice for each node of the model on how to remove its shortfall, and a finding at each cause.
 
-    `network` has the results of `outcome`.
+    `network` has the results of `solved`.
     """
-    model = outcome.model
+    model = solved.model
     underground, found = underground_sources(network, is_pipe(network) & is_open(network))
-    diagnosis = _Diagnosis(network, outcome, inputs)
+    diagnosis = _Diagnosis(network, solved, inputs)
     advice = diagnosis.advice
     if not advice.failing.any():
         return np.full(len(model.nodes), ""), [found, *advice.findings]
@@ -56,41 +60,41 @@ def advise(network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> 
     source = pd.Series(np.nan_to_num(model.node("head"), nan=-np.inf)).groupby(part).idxmax().to_numpy()[part]
     pumped = np.isin(part, part[model.end[model.is_kind("pump")]])
     above = (diagnosis.needed.max(axis=0) > model.node("head")[source]) & ~pumped
-    held_down = np.zeros(len(part), bool)
+    under_low_source = np.zeros(len(part), bool)
     for row in np.flatnonzero(underground[owner] & model.fixed)[:_MOST_TRIED].tolist():
-        gains = diagnosis.gain_by_level(row) & ~held_down
-        source[gains], held_down[gains] = row, True
+        gains = diagnosis.gain_by_level(row) & ~under_low_source
+        source[gains], under_low_source[gains] = row, True
     own = network.nodes[["demand_lps", "residents", "area_ha", "storeys", "min_pressure_m", "required_head_m"]]
     by_share = model.padded(own.isna().all(axis=1).to_numpy() & ~network.is_kind("hydrant", "fire_hydrant"))
-    otherwise = [
+    alternatives = [
         None if negative else _NO_HOUSES if shared else ACCEPT
-        for negative, shared in zip(outcome.negative.sum(axis=0) > 0, by_share, strict=True)
+        for negative, shared in zip(solved.negative.sum(axis=0) > 0, by_share, strict=True)
     ]
-    suction = np.isin(np.arange(len(part)), model.start[model.is_kind("pump")]) & ~outcome.demand.any(axis=0)
-    return advice.sentences(owner[source], held_down, above, otherwise, suction), [found, *advice.findings]
+    suction = np.isin(np.arange(len(part)), model.start[model.is_kind("pump")]) & ~solved.demand.any(axis=0)
+    return advice.sentences(owner[source], under_low_source, above, alternatives, suction), [found, *advice.findings]
 
 
 class _Diagnosis:
     """A model to which the remedies are applied in turn, solved in the scenarios in which some node fails."""
 
-    def __init__(self, network: Network, outcome: ScenarioResults, inputs: DesignInputs) -> None:
-        self.network, self.outcome, self.inputs, self.model = network, outcome, inputs, outcome.model
-        required = np.array([scenario.required for scenario in outcome.scenarios])
+    def __init__(self, network: Network, solved: ScenarioResults, inputs: DesignInputs) -> None:
+        self.network, self.outcome, self.inputs, self.model = network, solved, inputs, solved.model
+        required = np.array([scenario.required for scenario in solved.scenarios])
         needed = np.maximum(required - accepted_deficits(network, self.model), self.model.node("axis"))
-        failing = np.flatnonzero((needed - outcome.head > HEAD_SLACK_M).any(axis=1))
-        self.needed, self.demands = np.nan_to_num(needed[failing], nan=-np.inf), outcome.demand[failing]
-        self.states = [outcome.states[row] for row in failing]
+        failing = np.flatnonzero((needed - solved.head > HEAD_SLACK_M).any(axis=1))
+        self.needed, self.demands = np.nan_to_num(needed[failing], nan=-np.inf), solved.demand[failing]
+        self.states = [solved.states[row] for row in failing]
         self.advice = Advice(network, self._shortfalls(self.states).max(axis=0, initial=-np.inf))
 
     def _shortfalls(self, states: list[Steady | None]) -> Floats:
-        """Scenario by node. A scenario with no solution serves no node."""
+        """The missing head, with a row for each scenario and a column for each node. No solution gives infinity."""
         short = np.full(self.needed.shape, np.inf)
         for row, state in enumerate(states):
             if state is not None and not state.starved.any():
                 short[row] = np.nan_to_num(self.needed[row] - state.head, nan=-np.inf, neginf=-np.inf)
         return short
 
-    def _solved(self, model: Model) -> list[Steady | None]:
+    def _solve_scenarios(self, model: Model) -> list[Steady | None]:
         with Solver(model, self.inputs.settings.hydraulics) as solver:
             return [solver.solve(demand) for demand in self.demands]
 
@@ -101,8 +105,11 @@ class _Diagnosis:
         return replace(self.model, links=links)
 
     def _try(self, model: Model, rule: Rule, link: int, must_mend: bool = True, **values: Any) -> None:
-        """Keep a change of one link if it mends a node (or, unless it `must_mend`, helps one) and fails no other."""
-        advice, states = self.advice, self._solved(model)
+        """Try a change of one link, and keep it with a finding if it serves a failing node and fails no other.
+
+        Without `must_mend`, it is enough that a failing node gains head.
+        """
+        advice, states = self.advice, self._solve_scenarios(model)
         after = self._shortfalls(states).max(axis=0)
         helps, served = after < advice.shortfall - HEAD_SLACK_M, after <= HEAD_SLACK_M
         if not np.any(advice.failing & (served if must_mend else helps)) or np.any(~advice.failing & ~served):
@@ -120,9 +127,9 @@ class _Diagnosis:
         return np.nan_to_num(np.fmax.reduce(np.abs(heads[:, self.model.start] - heads[:, self.model.end])))
 
     def open_links(self) -> None:
-        """Closed pipes, valves and pumps, and then valves that throttle.
+        """Try opening the closed pipes, valves and pumps, and then the valves that throttle.
 
-        One that keeps too high a pressure out of a zone stays shut.
+        A link that keeps too high a pressure out of a zone stays shut.
         """
         model, at_rest = self.model, self.outcome.head[-1]
         closed, drop = model.link("closed") == 1, self._drops()
@@ -143,7 +150,10 @@ class _Diagnosis:
                 self._try(self._changed(link, kind="tcv", zeta=0.0), rules.THROTTLED, link, value=drop[link])
 
     def raise_settings(self, only_impossible: bool) -> None:
-        """Reducing valves. With `only_impossible`, those that keep less head than a node behind them needs."""
+        """Try raising the settings of the pressure-reducing valves.
+
+        With `only_impossible`, only those are tried whose set head is below what a node downstream needs.
+        """
         for link in _largest(self._drops(), self.model.is_kind("prv") & (self.model.link("closed") == 0)):
             model, advice = self.model, self.advice
             outlet, setting = model.end[link], model.link("setting")[link]
@@ -159,10 +169,11 @@ class _Diagnosis:
         """The nodes that gain if a source's level is read as a height above its ground, or is raised to the ground."""
         head = self.model.node("head")
         head[source] = self.network.node("gh_ground_m")[self.model.nodes["owner"].iloc[source]] + max(head[source], 0)
-        after = self._shortfalls(self._solved(replace(self.model, nodes=self.model.nodes.assign(head=head))))
+        after = self._shortfalls(self._solve_scenarios(replace(self.model, nodes=self.model.nodes.assign(head=head))))
         return after.max(axis=0) < self.advice.shortfall - _NOTABLE_M
 
     def enlarge_pipes(self) -> None:
+        """Try larger sizes for the pipes whose size the user gave."""
         if not self.advice.failing.any():
             return
         network, own, uses_c = self.network, len(self.network.links), by_c(self.inputs.settings)
@@ -195,10 +206,10 @@ class _Diagnosis:
         if len(sizes):
             bore, roughness = resized(sizes)
             self.model = self.model.with_links(bore=bore, roughness=roughness)
-            self.states = self._solved(self.model)
+            self.states = self._solve_scenarios(self.model)
 
     def _losses_before(self, node: int, state: Steady | None) -> Floats:
-        """In the network's links, from a node back to its sources or to the reducing valves that set its head."""
+        """The loss in each link on the way to a node, from its sources or the reducing valves that set its head."""
         model, own = self.model, slice(len(self.network.links))
         if state is None:
             return np.zeros(len(self.network.links))
@@ -210,5 +221,6 @@ class _Diagnosis:
 
 
 def _largest(drop: Floats, among: Flags) -> Ints:
+    """The few links `among` those marked that have the largest drop of head."""
     rows = np.flatnonzero(among & (drop > _NOTABLE_M))
     return rows[np.argsort(-drop[rows], kind="stable")][:_MOST_TRIED]

@@ -10,7 +10,7 @@ from geohydro.settings.supply import Supply
 from geohydro.stored_messages import message_columns
 
 M3_A_DAY = 86.4
-"""In 1 L/s."""
+"""The cubic metres that 1 L/s gives in a day."""
 _USES = {
     "residents": Text("permanent population|Residents"),
     "visitors": Text("Visitors"),
@@ -24,7 +24,7 @@ _SUMMED = ["mean_day_m3", "peak_day_m3", "peak_hour_lps"]
 
 
 def growth_rate(settings: Supply) -> float:
-    """The given rate; else that of the line through the logarithms of the censuses, by least squares; else 0."""
+    """The yearly rate of growth: the given one, else a least-squares fit to the logarithms of the censuses, else 0."""
     if settings.growth_rate is not None or len(settings.censuses) < 2:
         return settings.growth_rate or 0.0
     years, residents = np.array(settings.censuses).T
@@ -36,7 +36,7 @@ def _base_year(settings: Supply) -> int | None:
 
 
 def growth(settings: Supply) -> float:
-    """`(1 + e)ⁿ`, from the base year to the design year. 0.3 % from 2011 to 2058: 1.151."""
+    """The factor `(1 + e)ⁿ` from the base year to the design year. For example, 0.3 % from 2011 to 2058 gives 1.151."""
     base = _base_year(settings)
     return (
         1.0
@@ -46,7 +46,7 @@ def growth(settings: Supply) -> float:
 
 
 def town_residents(settings: Supply, placed: float) -> float:
-    """In the base year. `placed` are those on the nodes and areas."""
+    """The town's residents in the base year. `placed` is the number given on its nodes and areas."""
     if settings.residents is not None:
         return settings.residents
     if not settings.censuses:
@@ -94,7 +94,7 @@ def forecast_problems(settings: Supply, placed: float) -> list[Problem]:
 
 
 def hourly_peak_factor(peak_day_lps: Floats, settings: Supply) -> Floats:
-    """`min(3, 1.5 + 2.5/√Q)`. 5.55 L/s: 2.56."""
+    """The peak hour over the peak day: `min(3, 1.5 + 2.5/√Q)`, unless it is set. For example, 5.55 L/s gives 2.56."""
     if settings.peak_hour_factor is not None:
         return np.full(len(peak_day_lps), settings.peak_hour_factor)
     return np.minimum(1.5 + 2.5 / np.sqrt(np.maximum(peak_day_lps, 1e-12)), settings.max_peak_hour_factor)
@@ -103,7 +103,7 @@ def hourly_peak_factor(peak_day_lps: Floats, settings: Supply) -> Floats:
 def demand_table(
     residents: float, fixed_lps: float, settings: Supply, fixed_mean_lps: float | None = None
 ) -> pd.DataFrame:
-    """`gh_demands`, for the residents of the design year. Each use is peaked on its own, and the total comes last.
+    """Rows of `gh_demands` for the residents of the design year. Each use has its own peak, and the total comes last.
 
     The fixed draws are `fixed_lps` at the peak hour, and all day too unless they have a mean of their own.
     """
@@ -114,7 +114,7 @@ def demand_table(
         ("animals", _USES["animals"], settings.animals, settings.animal_lpd),
         *(("other", verbatim(name), count, rate) for name, count, rate in settings.other_uses),
     ]
-    rows = [(key, words, count, rate) for key, words, count, rate in counted if count * rate > 0]
+    rows = [(key, label, count, rate) for key, label, count, rate in counted if count * rate > 0]
     uses = pd.DataFrame(rows, columns=["key", "use", "count", "rate_lpd"])
     peaked, mean = (uses["key"] != "green").to_numpy(), (uses["count"] * uses["rate_lpd"]).to_numpy(float) / 1000
     day = mean * np.where(peaked, settings.peak_day_factor, 1)

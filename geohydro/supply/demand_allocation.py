@@ -1,4 +1,4 @@
-"""Where a town's demand is drawn: from its residents, areas and pipes to its nodes."""
+"""Shares a town's demand among its nodes, by its residents, areas and pipes."""
 
 from typing import Any
 
@@ -21,11 +21,13 @@ _STEP_M = 5.0
 _MOST_POINTS = 50_000
 
 
-def _placed(network: Network) -> float:
+def _placed_residents(network: Network) -> float:
+    """The residents that are given on nodes and areas."""
     return float(network.nodes["residents"].sum() + network.areas["residents"].sum())
 
 
-def _serving(network: Network) -> Flags:
+def _serves_houses(network: Network) -> Flags:
+    """The open pipes along which houses draw water."""
     ends = network.is_kind("source", "pump")
     mains = network.links["serves"].eq(False).to_numpy() | (ends[network.start] & ends[network.end])
     return is_pipe(network) & is_open(network) & ~mains
@@ -38,7 +40,8 @@ def _area_nodes(network: Network) -> Ints:
 
 
 def problems(network: Network, settings: Supply) -> list[Problem]:
-    found, node = forecast_problems(settings, _placed(network)), _area_nodes(network)
+    """Every reason why the demand cannot be shared among the nodes."""
+    found, node = forecast_problems(settings, _placed_residents(network)), _area_nodes(network)
     named = network.areas["node"].notna().to_numpy()
     roots = network.is_kind("source", "pump")
     for row in np.flatnonzero(named & ((node < 0) | roots[node])).tolist():
@@ -49,7 +52,7 @@ def problems(network: Network, settings: Supply) -> list[Problem]:
         found += [
             network.node_problem(row, *fault) for row in np.flatnonzero(roots & (network.node(field) > 0)).tolist()
         ]
-    if town_residents(settings, _placed(network)) <= _placed(network):
+    if town_residents(settings, _placed_residents(network)) <= _placed_residents(network):
         idle = (network.node("area_ha") > 0) & network.nodes[["residents", "demand_lps"]].isna().all(axis=1) & ~roots
         fault = (
             tr("The node has an area, but there are no residents to share by it."),
@@ -57,15 +60,18 @@ def problems(network: Network, settings: Supply) -> list[Problem]:
             "area_ha",
         )
         found += [network.node_problem(row, *fault) for row in np.flatnonzero(idle).tolist()]
-    if found or not demand_table(town_residents(settings, _placed(network)), 0, settings)["mean_day_m3"].iloc[-1]:
+    if (
+        found
+        or not demand_table(town_residents(settings, _placed_residents(network)), 0, settings)["mean_day_m3"].iloc[-1]
+    ):
         return found
-    serving = _serving(network)
+    serving = _serves_houses(network)
     lines = shapely.STRtree(network.links["geometry"].to_numpy()[serving])
     for row in np.flatnonzero(~named & (network.areas["residents"] != 0)).tolist():
         if not len(lines.query(network.areas["geometry"].iloc[row], predicate="dwithin", distance=settings.reach_m)):
             message = tr("No pipe that serves houses comes within {reach:g} m of the area.", reach=settings.reach_m)
             found.append(area_problem(network, row, message, tr("Draw one, or name the node that serves it."), "node"))
-    if not serving.any() and not _placed(network) and not named.any() and not network.nodes["area_ha"].sum():
+    if not serving.any() and not _placed_residents(network) and not named.any() and not network.nodes["area_ha"].sum():
         remedy = tr("Empty `{field.serves}` on the pipes that do, or give `{field.residents}` on the nodes.")
         found.append(Problem(tr("No pipe serves houses."), remedy, layer="pipes", field="serves"))
     return found
@@ -76,17 +82,18 @@ class _Influence:
 
     def __init__(self, network: Network, settings: Supply) -> None:
         self.count, self.by_area = len(network.links), settings.share_by == "area"
-        self.links = np.flatnonzero(_serving(network))
+        self.links = np.flatnonzero(_serves_houses(network))
         self.lines, self.length = network.links["geometry"].to_numpy()[self.links], network.link("gh_length_m")
         self.network, self.reach = network, settings.reach_m
 
     def everywhere(self) -> Floats:
+        """The weight of each link when the whole town is shared out."""
         if self.by_area and len(self.links):
             return self.within(shapely.union_all(shapely.buffer(self.lines, self.reach)))
         return self.length * np.isin(np.arange(self.count), self.links)
 
     def within(self, region: Any) -> Floats:
-        """In m² or m. A region that no pipe crosses goes by area in any case."""
+        """The weight of each link in a region, in m² or m. A region that no pipe crosses is always shared by area."""
         shapely.prepare(region)
         near = shapely.dwithin(region, self.lines, self.reach)
         lines, links = self.lines[near], self.links[near]
@@ -116,10 +123,11 @@ def _cell_areas(sites: Floats, region: Any) -> Floats:
 
 
 def _shares(network: Network, unplaced: float, settings: Supply) -> tuple[Floats, Floats, Floats]:
-    """Residents of the base year at each node and along each link, and the links' areas of influence in m².
+    """The residents of the base year at each node and along each link, and each link's area of influence in m².
 
-    Those that are not placed go by `area_ha` of the nodes, else over the areas that have no residents (over all the
-    areas if each has some), else over the whole network.
+    The `unplaced` residents are shared by the `area_ha` of the nodes if any has one. Otherwise they go to the areas
+    that give no residents, or to all the areas if each gives some. With no areas they are shared over the whole
+    network.
     """
     influence, areas, node = _Influence(network, settings), network.areas, _area_nodes(network)
     on_nodes, on_links = np.nan_to_num(network.node("residents")), np.zeros(len(network.links))
@@ -152,8 +160,8 @@ def mean_flows(network: Network) -> tuple[Floats, Floats]:
 
 
 def with_demands(network: Network, settings: Supply) -> Results:
-    """With each node's demand in the peak hour and in the mean hour. All the uses go where the residents are."""
-    roots, placed = network.is_kind("source", "pump"), _placed(network)
+    """Add each node's demand in the peak hour and in the mean hour. Every use of water is shared like the residents."""
+    roots, placed = network.is_kind("source", "pump"), _placed_residents(network)
     town = max(town_residents(settings, placed), placed)
     residents = round(town * growth(settings)) if growth(settings) != 1 else town
     fixed = np.where(roots, 0, np.nan_to_num(network.node("demand_lps")))
@@ -186,10 +194,10 @@ def with_demands(network: Network, settings: Supply) -> Results:
 
 
 def may_draw(network: Network, settings: Supply) -> Flags:
-    """The nodes that have a demand, told without sharing it out: those on a serving pipe are taken to have one."""
+    """The nodes that may have a demand, found without sharing it out. Every node on a serving pipe counts."""
     draws = (network.node("demand_lps") > 0) | (network.node("residents") > 0)
-    if town_residents(settings, _placed(network)) > network.nodes["residents"].sum():
-        node, serving = _area_nodes(network), _serving(network)
+    if town_residents(settings, _placed_residents(network)) > network.nodes["residents"].sum():
+        node, serving = _area_nodes(network), _serves_houses(network)
         draws[node[node >= 0]] = True
         if not len(node) or np.any(node < 0):
             draws[network.start[serving]] = draws[network.end[serving]] = True

@@ -21,14 +21,14 @@ from geohydro.supply.model import is_pipe
 from geohydro.supply.pipes import as_meant, model_of
 from geohydro.supply.pumping import has_open_head, with_economic_heads, with_least_heads, with_pumping
 from geohydro.supply.refusals import check
-from geohydro.supply.results import ScenarioResults, scenario_tables, with_results, without_unreal_heads
+from geohydro.supply.results import ScenarioResults, scenario_tables, with_results, without_impossible_heads
 from geohydro.supply.ridges import ridges
 from geohydro.supply.scenarios import (
     Scenario,
     accepted_deficits,
     at_rest,
+    can_give_fire_flow,
     flowing_scenarios,
-    is_drawn_from,
     mean_hour,
     refuse_unless_solved,
     service_heads,
@@ -63,39 +63,38 @@ def design(network: Network, inputs: DesignInputs, progress: Progress) -> Result
     results = results.then(with_pumping(results.network, model, peak, inputs))
     rest = Scenario("static", "static", np.zeros(len(model.nodes)), np.full(len(model.nodes), np.nan))
     states = [peak, *(None if fire is None or fire.starved.any() else fire for fire in fires)]
-    outcome = ScenarioResults(
-        results.network, model, [*scenarios, rest], [*states, at_rest(model, settings.hydraulics)]
-    )
-    network = with_results(outcome, inputs)
-    checked = findings(network, outcome, inputs)
-    results = results.then(Results(network, checked, scenario_tables(outcome), _summary(network)))
+    solved = ScenarioResults(results.network, model, [*scenarios, rest], [*states, at_rest(model, settings.hydraulics)])
+    network = with_results(solved, inputs)
+    checked = findings(network, solved, inputs)
+    results = results.then(Results(network, checked, scenario_tables(solved), _summary(network)))
 
     progress("profile and fittings", 0.9)
-    return _built(results, outcome, inputs)
+    return _with_works_and_bill(results, solved, inputs)
 
 
 def _with_fire_flows(network: Network, solver: Solver, inputs: DesignInputs, progress: Progress) -> Results:
+    """Add the fire flow that is available at each node, and the node or pipe that limits it."""
     settings, model, count = inputs.settings.supply, solver.model, len(network.nodes)
     too_many, accepted = count > settings.fire_flow_nodes, accepted_deficits(network, model)
-    nodes = np.flatnonzero(network.is_kind("fire_hydrant") if too_many else is_drawn_from(network))
+    nodes = np.flatnonzero(network.is_kind("fire_hydrant") if too_many else can_give_fire_flow(network))
     mean, own = mean_hour(network, model, settings), service_heads(network, settings, fire=True) - accepted[:count]
     mean = replace(mean, required=mean.required - accepted)
-    high = ridges(network, model, mean.required[None])
-    flows, limits = available_flows(solver, mean, own, nodes, high, progress)
+    high_points = ridges(network, model, mean.required[None])
+    flows, limits = available_flows(solver, mean, own, nodes, high_points, progress)
     flow, limit = np.full(count, np.nan), np.full(count, None)
-    places = [*network.nodes["id"].iloc[model.nodes["owner"]], *network.links["id"].iloc[high.link]]
+    places = [*network.nodes["id"].iloc[model.nodes["owner"]], *network.links["id"].iloc[high_points.link]]
     names = np.array([*places, None], object)
     flow[nodes], limit[nodes] = flows, names[limits]
     skipped = rules.FIRE_FLOW_SKIPPED.overall(network, too_many, value=count, limit=settings.fire_flow_nodes)
     return Results(network.with_nodes(gh_fire_flow_lps=flow, gh_fire_limit=limit), [skipped])
 
 
-def _built(results: Results, outcome: ScenarioResults, inputs: DesignInputs) -> Results:
-    """With the profile, fittings, blocks and bill of the pipes. A control valve, or a pump link, is an item apart."""
+def _with_works_and_bill(results: Results, solved: ScenarioResults, inputs: DesignInputs) -> Results:
+    """Add the profile, fittings, thrust blocks and bill. Control valves and pump links are billed separately."""
     network, pipe = results.network, is_pipe(results.network)
     kinds = network.links["gh_kind"]
-    mere_joint = (kinds == "tcv") & ~has_size(network)  # it has no bore and no loss, as a register's virtual link
-    new = kinds[network.links["existing"].ne(True) & ~kinds.isin(["pipe", "placeholder"]) & ~mere_joint]
+    is_plain_joint = (kinds == "tcv") & ~has_size(network)  # it has no bore and no loss, as a register's virtual link
+    new = kinds[network.links["existing"].ne(True) & ~kinds.isin(["pipe", "placeholder"]) & ~is_plain_joint]
     on_new = network.links["existing"].ne(True).to_numpy() & pipe
     valves = valve_kinds(network)[np.unique([network.start[on_new], network.end[on_new]])]
     new = pd.Series([*new, *valves[valves != ""]], dtype=object)
@@ -112,13 +111,13 @@ def _built(results: Results, outcome: ScenarioResults, inputs: DesignInputs) -> 
     results = results.then(bill(results, inputs, extra))
     built = results.network.links.set_axis(np.flatnonzero(pipe))
     network = network.with_links(**{name: built[name] for name in built.columns.difference(network.links.columns)})
-    existing = network.links["gh_existing"] | mere_joint | (~pipe & network.links["existing"].eq(True))
+    existing = network.links["gh_existing"] | is_plain_joint | (~pipe & network.links["existing"].eq(True))
     network = network.with_links(gh_length_m=network.link("gh_length_m") * pipe, gh_existing=existing)
-    return replace(results, network=without_unreal_heads(network, outcome))
+    return replace(results, network=without_impossible_heads(network, solved))
 
 
 def _summary(network: Network) -> list[Figure]:
-    """The node of the least margin, and that of the highest pressure."""
+    """The figures of the summary: the least margin and the highest pressure, each with its node."""
     ids, figures = network.nodes["id"], []
     margin = network.nodes["gh_worst_margin_m"].dropna()
     static = network.nodes["gh_static_pressure_m"][~network.is_kind("source")].dropna()

@@ -13,8 +13,12 @@ from geohydro.network.tree import Tree
 
 SETTING_FIELDS = {"prv": "set_pressure_m", "psv": "set_pressure_m", "pbv": "set_pressure_m", "fcv": "valve_flow_lps"}
 """The field of a node that holds the setting of each kind of control valve."""
-ToldBy = Literal["data", "zones", "levels", "drawing", "nothing", "wrong outlet"]
-"""How a direction was found. `data` leaves no doubt, the next three are assumptions, and the last two are faults."""
+Evidence = Literal["data", "zones", "levels", "drawing", "nothing", "wrong outlet"]
+"""What a direction was found from.
+
+`data` leaves no doubt. `zones`, `levels` and `drawing` are assumptions, which get a warning. `nothing` and `wrong
+outlet` are faults of the input, which is refused.
+"""
 _EITHER_WAY = ("tcv", "gpv")
 
 
@@ -28,7 +32,7 @@ def is_feeding(network: Network) -> Flags:
     return network.is_kind("source", "pump") & ~is_closed(network)
 
 
-def has_duty(network: Network) -> Flags:
+def has_curve_or_power(network: Network) -> Flags:
     """The pumps and boosters whose head follows from a curve or a power."""
     return (
         network.is_kind("pump", "booster") & network.nodes[["curve", "water_power_kw"]].notna().any(axis=1).to_numpy()
@@ -36,10 +40,12 @@ def has_duty(network: Network) -> Flags:
 
 
 def valve_kinds(network: Network) -> np.ndarray:
-    """For each node, the kind of control valve that it is said to be, or an empty string."""
-    unsaid = np.where(np.isnan(network.node("set_pressure_m")), "", "prv")
-    said = network.nodes["valve_kind"]
-    return np.where(network.is_kind("valve"), np.where(said.isna(), unsaid, said.to_numpy(object)), "").astype(object)
+    """For each node, its kind of control valve, or an empty string. One with only a set pressure is a PRV."""
+    default_kind = np.where(np.isnan(network.node("set_pressure_m")), "", "prv")
+    stated_kind = network.nodes["valve_kind"]
+    return np.where(
+        network.is_kind("valve"), np.where(stated_kind.isna(), default_kind, stated_kind.to_numpy(object)), ""
+    ).astype(object)
 
 
 def lacks_setting(network: Network) -> Flags:
@@ -49,10 +55,10 @@ def lacks_setting(network: Network) -> Flags:
 
 
 def device_kinds(network: Network) -> np.ndarray:
-    """For each node in a line, the kind of link that it acts as, or an empty string if it does nothing to the water.
+    """For each node, the kind of EPANET link that it acts as, or an empty string if it does not affect the flow.
 
-    What is closed, or only has a loss, acts as a throttled valve. A closed valve at a dead end, such as a washout,
-    shuts off nothing unless its node has a load of its own.
+    A device that is closed, or that only has a loss, acts as a throttle control valve. A closed valve at a dead end,
+    such as a washout, shuts off nothing unless its node has a load of its own.
     """
     kinds = np.where(network.is_kind("booster"), "pump", valve_kinds(network))
     kinds[lacks_setting(network) | (kinds == "tcv")] = ""
@@ -64,21 +70,21 @@ def device_kinds(network: Network) -> np.ndarray:
 
 
 def is_inline(network: Network) -> Flags:
-    """The nodes whose water leaves at another head than it came: boosters, control valves and closed valves."""
+    """The nodes that change the head of the water that passes them: boosters, control valves and closed valves."""
     return device_kinds(network) != ""
 
 
 @dataclass(frozen=True)
 class Direction:
-    """How the links at a device divide. The node itself, with its demand and results, lies on the outlet's side."""
+    """The links on each side of a device. The node itself, with its demand and results, lies on the outlet side."""
 
     inlets: Ints
     outlets: Ints
-    told_by: ToldBy
+    evidence: Evidence
 
 
 def directions(network: Network) -> dict[int, Direction]:
-    """The direction of each device in a line, by its row, in a network whose links run as they are stated."""
+    """The direction of each inline device, by the row of its node. The links must run in their stated directions."""
     kinds = device_kinds(network)
     finder = _DirectionFinder(network, kinds)
     return {row: finder.of(row) for row in np.flatnonzero(kinds != "").tolist()}
@@ -102,12 +108,13 @@ class _DirectionFinder:
     def of(self, node: int) -> Direction:
         links = np.flatnonzero((self.start == node) | (self.end == node))
         far = self.start[links] + self.end[links] - node
-        inlet, told_by = self._inlets(node, links, far)
+        inlet, evidence = self._inlets(node, links, far)
         if self.closed[node] and len(links) > 1:  # the node stays with the side that has water
             inlet = ~inlet
-        return Direction(links[inlet], links[~inlet], told_by)
+        return Direction(links[inlet], links[~inlet], evidence)
 
-    def _inlets(self, node: int, links: Ints, far: Ints) -> tuple[Flags, ToldBy]:
+    def _inlets(self, node: int, links: Ints, far: Ints) -> tuple[Flags, Evidence]:
+        """Which of the `links` at a device are its inlets, and the evidence for that. `far` holds their other ends."""
         every, outlet_pipe = np.ones(len(links), bool), self.network.nodes["outlet_pipe"].iloc[node]
         either_way = self.kinds[node] in _EITHER_WAY
         if either_way and len(links) == 2:
@@ -122,8 +129,11 @@ class _DirectionFinder:
             return every, "nothing" if self.network.nodes["inflow_lps"].iloc[node] > 0 and not either_way else "data"
         return (every, "nothing") if either_way else self._inferred(node, links, far)
 
-    def _inferred(self, node: int, links: Ints, far: Ints) -> tuple[Flags, ToldBy]:
-        """From the side on which the sources lie; failing that, from their levels or the way its two pipes run."""
+    def _inferred(self, node: int, links: Ints, far: Ints) -> tuple[Flags, Evidence]:
+        """The inlets of a device whose outlet is not given: the side on which the sources lie.
+
+        If both sides have sources, their levels decide, or else the direction in which the two pipes are drawn.
+        """
         network, usable = self.network, self.passable.copy()
         usable[links] = False
         part = components(network, usable)

@@ -1,4 +1,4 @@
-"""Friction as EPANET works it out, beside the law that the settings name."""
+"""The friction that EPANET computes, and the friction of the law that the settings choose."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ SMOOTHEST_MM = 1e-6
 
 
 def is_native(law: Hydraulics) -> bool:
-    """EPANET has Hazen-Williams, and Darcy-Weisbach with the factor of Swamee and Jain."""
+    """Whether EPANET has this law itself. It has Hazen-Williams, and Darcy-Weisbach with the Swamee-Jain factor."""
     return law.friction in ("hazen-williams", "swamee-jain")
 
 

@@ -32,7 +32,7 @@ _TANK_DIAMETER = "10"
 
 @dataclass(frozen=True)
 class Units:
-    """What one unit of a file is in ours: L/s, m, mm of bore, mm of roughness, m of water, kW."""
+    """The value of one unit of a file in our units: L/s, m, mm of bore, mm of roughness, m of water and kW."""
 
     name: str = "LPS"
     flow: float = 1.0
@@ -71,8 +71,8 @@ def number(value: float) -> str:
 
 
 def sections(model: Model, demand_lps: Floats, law: Hydraulics, names: Names, units: Units) -> Sections:
-    """All that a steady solve reads. EPANET knows nothing of `law`'s share of local losses."""
-    by_c = law.friction == "hazen-williams"
+    """All the sections that a steady solve reads. They leave out `law`'s share of local losses, which EPANET lacks."""
+    uses_c = law.friction == "hazen-williams"
     written: Sections = {
         name: {} for name in ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "STATUS")
     }
@@ -87,7 +87,7 @@ def sections(model: Model, demand_lps: Floats, law: Hydraulics, names: Names, un
         else:
             written["RESERVOIRS"][row] = [name, number(head / units.length)]
     for row, link in enumerate(model.links.itertuples(index=False)):
-        section, words = _link(link, names, units, by_c)
+        section, words = _link(link, names, units, uses_c)
         written[section][row] = [names.links[row], names.nodes[link.start], names.nodes[link.end], *words]
         stands_open = link.kind in ("prv", "psv", "pbv", "fcv") and np.isnan(link.setting)
         if section != "PIPES" and (link.closed or stands_open):
@@ -99,17 +99,17 @@ def sections(model: Model, demand_lps: Floats, law: Hydraulics, names: Names, un
     }
     options = {
         "UNITS": units.name,
-        "HEADLOSS": "H-W" if by_c else "D-W",
+        "HEADLOSS": "H-W" if uses_c else "D-W",
         "VISCOSITY": number(law.viscosity_m2s / EPANET_VISCOSITY),
     }
     return written | {"OPTIONS": {key: [key, value] for key, value in options.items()}}
 
 
-def _link(link: Any, names: Names, units: Units, by_c: bool) -> tuple[str, list[str]]:
+def _link(link: Any, names: Names, units: Units, uses_c: bool) -> tuple[str, list[str]]:
     """The section of a link, and the words that follow its nodes."""
     bore, zeta = number(link.bore / units.bore), number(link.zeta)
     if link.kind in PIPES:
-        roughness = link.roughness if by_c else max(link.roughness, SMOOTHEST_MM) / units.roughness
+        roughness = link.roughness if uses_c else max(link.roughness, SMOOTHEST_MM) / units.roughness
         status = "CLOSED" if link.closed else "CV" if link.kind == "check_valve" else "OPEN"
         return "PIPES", [number(link.length / units.length), bore, number(roughness), zeta, status]
     if link.kind == "pump":

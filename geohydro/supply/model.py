@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
-from geohydro.supply.devices import SETTING_FIELDS, device_kinds, directions, has_duty, is_closed
+from geohydro.supply.devices import SETTING_FIELDS, device_kinds, directions, has_curve_or_power, is_closed
 
 PIPES = ("pipe", "check_valve")
 ONE_WAY = ("check_valve", "pump", "prv", "psv")
@@ -60,7 +60,7 @@ class Model:
         return self.nodes["head"].notna().to_numpy()
 
     def is_tank(self, *states: str) -> Flags:
-        """The fixed heads whose `tank_state`, a column that the nodes may lack, is one of these."""
+        """The nodes of fixed head whose `tank_state` is one of these. The nodes may lack that column."""
         return self.fixed & self.nodes.reindex(columns=["tank_state"])["tank_state"].isin(states).to_numpy()
 
     @property
@@ -80,7 +80,7 @@ class Model:
         return replace(self, links=self.links.assign(**columns))
 
     def padded(self, of_nodes: np.ndarray) -> np.ndarray:
-        """Values of the network's nodes, with 0 or false for the added ones."""
+        """Extend an array over the network's nodes to the model's, with 0 or false for the added nodes."""
         return np.pad(of_nodes, (0, len(self.nodes) - len(of_nodes)))
 
     def fed(self, usable: Flags, one_way: Flags | bool = False, roots: Flags | None = None) -> Flags:
@@ -98,24 +98,24 @@ class Model:
         return connected_components(graph, directed=False)[1]
 
     def filled(self, head: Floats) -> Floats:
-        """With a head for each part that has none: the highest that its closed pipes and valves would let in."""
+        """Give a head to each part that has none: the highest that would reach it if its links were opened."""
         dry = np.isnan(head)
         if not dry.any():
             return head
         part, level = self.parts(dry[self.start] & dry[self.end]), np.full(len(head), np.nan)
-        kept = np.where(self.is_kind("prv"), self.node("axis")[self.end] + self.link("setting"), np.nan)
-        np.fmax.at(level, part[self.end], np.minimum(head[self.start], np.nan_to_num(kept, nan=np.inf)))
+        set_head = np.where(self.is_kind("prv"), self.node("axis")[self.end] + self.link("setting"), np.nan)
+        np.fmax.at(level, part[self.end], np.minimum(head[self.start], np.nan_to_num(set_head, nan=np.inf)))
         np.fmax.at(level, part[self.start], head[self.end])
         return np.where(dry, level[part], head)
 
     def reachable(self, roots: Flags | None = None) -> Flags:
-        """The nodes that can be fed in some state: past no closed link, and through nothing against its direction."""
+        """The nodes that water can reach without passing a closed link, or a pump or valve against its direction."""
         stands_open = self.is_kind("prv", "psv") & np.isnan(self.link("setting"))
         return self.fed(self.link("closed") == 0, self.is_kind(*ONE_WAY) & ~stands_open, roots)
 
 
 def link_table(**columns: Any) -> pd.DataFrame:
-    """Links of a model, with the usual value in each column that is not given."""
+    """A table of links for a model, with the default in each column that is not given."""
     return pd.DataFrame({**_LINK_DEFAULTS, **columns}).astype({"id": object, "kind": object, "curve": object})
 
 
@@ -125,12 +125,13 @@ def lift_curve(head_m: float) -> Floats:
 
 
 def curves_of(lookup_table: pd.DataFrame) -> dict[str, Floats]:
+    """The points of each curve in the lookup table, by name, as rows of flow and head in order of flow."""
     ordered = lookup_table.sort_values("flow_lps", kind="stable")
     return {str(name): rows[["flow_lps", "head_m"]].to_numpy(float) for name, rows in ordered.groupby("curve")}
 
 
 def link_kinds(network: Network) -> pd.Series:
-    """A placeholder that the user has opened is a pipe like any other."""
+    """The kind of each link. A placeholder that the user has opened is a pipe like any other."""
     kinds = network.links["kind"].astype(object).fillna("pipe")
     return kinds.mask((kinds == "placeholder") & is_open(network), "pipe")
 
@@ -139,22 +140,24 @@ def is_pipe(network: Network) -> Flags:
     return link_kinds(network).isin(PIPES).to_numpy(copy=True)
 
 
-def as_stated(network: Network) -> Network:
-    """With each link running from its `from_node` or to its `to_node`, where it names one."""
+def with_stated_directions(network: Network) -> Network:
+    """Turn each link that names a `from_node` or a `to_node` so that it runs that way."""
     ids, pieces = network.nodes["id"].to_numpy(object), network.links["fid"]
     first = pd.Series(ids[network.start]).groupby(pieces).transform("first").to_numpy(object)
     last = pd.Series(ids[network.end]).groupby(pieces).transform("last").to_numpy(object)
-    said_from, said_to = (network.links[name].to_numpy(object) for name in ("from_node", "to_node"))
-    return network.turned((said_from == last) | (said_to == first))
+    from_node, to_node = (network.links[name].to_numpy(object) for name in ("from_node", "to_node"))
+    return network.turned((from_node == last) | (to_node == first))
 
 
 def build_model(network: Network, curves: dict[str, Floats], bore: Floats, roughness: Floats) -> Model:
-    """The model of a network whose links run `as_stated`, and whose sources and pumps all have a head or a curve.
+    """The EPANET model of a network.
+
+    The links must run as `with_stated_directions` leaves them, and every source and pump must have a head or a curve.
 
     `roughness` is in mm, or is C.
     """
     kinds, given = link_kinds(network), network.links
-    on_curve = network.is_kind("pump") & has_duty(network)
+    on_curve = network.is_kind("pump") & has_curve_or_power(network)
     head = np.where(on_curve, network.node("suction_m"), network.node("head_m"))
     head = np.where(is_closed(network) & np.isnan(head), network.node("gh_axis_m"), head)  # any level: none flows
     head = np.where(network.is_kind("source", "pump"), head, np.nan)
@@ -184,10 +187,10 @@ def build_model(network: Network, curves: dict[str, Floats], bore: Floats, rough
 
 
 def _with_devices(model: Model, network: Network) -> Model:
-    """With a link for each valve and pump that stands on a node."""
+    """Add a link for each valve and pump that is drawn as a node."""
     part, closed = components(network, is_open(network)), is_closed(network)
     shares_network = np.bincount(part, network.is_kind("source", "pump"))[part] > 1
-    pumps = network.is_kind("pump") & (has_duty(network) | shares_network | closed)
+    pumps = network.is_kind("pump") & (has_curve_or_power(network) | shares_network | closed)
     kinds, sides = device_kinds(network), directions(network)
     rows = np.flatnonzero(pumps | (kinds != "")).tolist()
     if not rows:
@@ -210,7 +213,7 @@ def _with_devices(model: Model, network: Network) -> Model:
             device |= {"length": 0.01, "roughness": model.links["roughness"].max()}
         devices.append(device)
     inlets = [sides[row].inlets if row in sides else np.empty(0, int) for row in rows]
-    return _split(replace(model, curves=curves), rows, inlets, devices)
+    return _with_devices_inserted(replace(model, curves=curves), rows, inlets, devices)
 
 
 def _valve(node: dict[Any, Any], kind: str, narrowest_mm: float) -> dict[str, Any]:
@@ -227,14 +230,19 @@ def _valve(node: dict[Any, Any], kind: str, narrowest_mm: float) -> dict[str, An
 
 
 def boosted(model: Model, row: int, inflowing: Ints, head_m: float) -> Model:
-    """With a pump at a node that adds `head_m` to the water of the `inflowing` links."""
+    """Add a pump at a node, which raises the head of the water from the `inflowing` links by `head_m`."""
     name = f"{model.nodes['id'].iloc[row]}:lift"
     model = replace(model, curves=model.curves | {name: lift_curve(head_m)})
-    return _split(model, [row], [inflowing], [{"kind": "pump", "setting": 1.0, "curve": name}])
+    return _with_devices_inserted(model, [row], [inflowing], [{"kind": "pump", "setting": 1.0, "curve": name}])
 
 
-def _split(model: Model, rows: list[int], inflowing: list[Ints], devices: list[dict[str, Any]]) -> Model:
-    """With a device that leads to each node from a new inlet, which takes over its `inflowing` links and fixed head."""
+def _with_devices_inserted(
+    model: Model, rows: list[int], inflowing: list[Ints], devices: list[dict[str, Any]]
+) -> Model:
+    """Insert a device upstream of each of the nodes in `rows`.
+
+    The device starts at a new inlet node, which takes over the node's `inflowing` links and its fixed head.
+    """
     names, inlets = model.nodes["id"].iloc[rows].tolist(), len(model.nodes) + np.arange(len(rows))
     nodes = model.nodes.iloc[rows].assign(id=[f"{name}:in" for name in names])
     nodes = pd.concat([model.nodes, nodes], ignore_index=True)
@@ -242,8 +250,8 @@ def _split(model: Model, rows: list[int], inflowing: list[Ints], devices: list[d
     start, end = model.start.copy(), model.end.copy()
     for row, inlet, links in zip(rows, inlets, inflowing, strict=True):
         start[links[start[links] == row]] = end[links[end[links] == row]] = inlet
-    usual = _LINK_DEFAULTS | {"bore": _WIDE_MM}
-    columns = {name: [device.get(name, value) for device in devices] for name, value in usual.items()}
+    defaults = _LINK_DEFAULTS | {"bore": _WIDE_MM}
+    columns = {name: [device.get(name, value) for device in devices] for name, value in defaults.items()}
     ids = [f"{name}:{kind}" for name, kind in zip(names, columns["kind"], strict=True)]
     added = link_table(id=ids, start=inlets, end=rows, **columns)
     return Model(nodes, pd.concat([model.links.assign(start=start, end=end), added], ignore_index=True), model.curves)

@@ -11,43 +11,48 @@ from geohydro.locale import tr
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.settings import Settings
-from geohydro.supply.model import Model, as_stated, build_model, curves_of, is_pipe
+from geohydro.supply.model import Model, build_model, curves_of, is_pipe, with_stated_directions
 
 USUAL_C = 130.0
 """Taken, with a finding, where neither a pipe nor its material has a Hazen-Williams C."""
 
 
 def by_c(settings: Settings) -> bool:
+    """Whether friction is computed by Hazen-Williams, from a coefficient C."""
     return settings.hydraulics.friction == "hazen-williams"
 
 
 def as_meant(network: Network, settings: Settings) -> Network:
-    """With the links `as_stated`. Under Hazen-Williams a roughness of 50 to 160 is a C, as EPANET has it."""
+    """Read the links as the user meant them.
+
+    Each is turned to its stated direction. Under Hazen-Williams a roughness of 50 to 160 is a C, as it is in EPANET.
+    """
     roughness = network.links["roughness_mm"]
     is_c = roughness.between(*C_RANGE) & by_c(settings)
     c = network.links["hazen_williams_c"].fillna(roughness.where(is_c))
-    return as_stated(network).with_links(hazen_williams_c=c, roughness_mm=roughness.mask(is_c))
+    return with_stated_directions(network).with_links(hazen_williams_c=c, roughness_mm=roughness.mask(is_c))
 
 
 def to_size(network: Network) -> Flags:
+    """The pipes whose size the design must choose."""
     return is_pipe(network) & ~has_size(network)
 
 
-def is_bare(network: Network, settings: Settings) -> Flags:
-    """The links that are known by a bore alone: pumps and valves, and pipes as EPANET has them."""
+def is_bore_only(network: Network, settings: Settings) -> Flags:
+    """The links that are described by a bore alone, without the catalogue: pumps, valves, and pipes as in EPANET."""
     plain = network.links[["material", "pn_bar"]].isna().all(axis=1).to_numpy() & has_size(network)
     return ~is_pipe(network) | (plain & settings.supply.dn_is_bore)
 
 
 def given(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float = 0.0) -> GivenSizes:
     """The size of every link that is not to be sized."""
-    bare = is_bare(network, catalogue.settings)
-    listed = network.with_links(**{name: network.links[name].mask(bare) for name in ("dn_mm", "inner_mm")})
+    bore_only = is_bore_only(network, catalogue.settings)
+    listed = network.with_links(**{name: network.links[name].mask(bore_only) for name in ("dn_mm", "inner_mm")})
     found = given_sizes(listed, catalogue, least_pn_bar)
-    if not bare.any():
+    if not bore_only.any():
         return found
-    sizes = _bare_sizes(network, bare, catalogue)
-    unknown = sizes.index[sizes["roughness_mm"].isna() & is_pipe(network)[bare] & (not by_c(catalogue.settings))]
+    sizes = _bore_only_sizes(network, bore_only, catalogue)
+    unknown = sizes.index[sizes["roughness_mm"].isna() & is_pipe(network)[bore_only] & (not by_c(catalogue.settings))]
     fault = (
         tr("The roughness of the pipe is not known."),
         tr("Give it, or give the pipe's `{field.material}`."),
@@ -57,9 +62,12 @@ def given(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float =
     return replace(found, sizes=pd.concat([found.sizes, sizes]) if len(found.sizes) else sizes, problems=problems)
 
 
-def _bare_sizes(network: Network, bare: Flags, catalogue: Catalogue) -> pd.DataFrame:
-    """A bare pipe has no material, class or price, unless the user's own catalogue has just one pipe of its bore."""
-    links, pipe = network.links[bare], is_pipe(network)[bare]
+def _bore_only_sizes(network: Network, bore_only: Flags, catalogue: Catalogue) -> pd.DataFrame:
+    """The sizes of the links that are known by a bore alone.
+
+    Such a pipe has no material, class or price, unless the user's own catalogue has just one pipe of that bore.
+    """
+    links, pipe = network.links[bore_only], is_pipe(network)[bore_only]
     inner = links["inner_mm"].fillna(links["dn_mm"])
     own = catalogue.pipes[catalogue.pipes["pn_bar"].notna() & bool(catalogue.settings.catalogue)]
     own = own.set_axis(own["inner_mm"].round(1).to_numpy())
@@ -79,7 +87,9 @@ def _bare_sizes(network: Network, bare: Flags, catalogue: Catalogue) -> pd.DataF
 
 
 def laid(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
-    """With a size for each link, from rows under the links' own. `gh_c_assumed` marks a C that nothing gave."""
+    """Give each link its size from `sizes`, which is indexed by link. `gh_c_assumed` marks the pipes whose C is
+    assumed.
+    """
     pipe = is_pipe(network)
     network = with_sizes(network, sizes.reindex(network.links.index))
     c = network.links["hazen_williams_c"].fillna(network.links["gh_hazen_williams_c"])
@@ -92,6 +102,6 @@ def laid(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
 
 
 def model_of(network: Network, inputs: DesignInputs) -> Model:
-    """The model of a laid network."""
+    """The EPANET model of a network whose links all have a size."""
     roughness = network.link("gh_hazen_williams_c" if by_c(inputs.settings) else "gh_roughness_mm")
     return build_model(network, curves_of(inputs.lookup_tables["curves"]), network.link("gh_inner_mm"), roughness)

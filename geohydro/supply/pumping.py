@@ -1,4 +1,4 @@
-"""Pumps on nodes: the economic head of one whose head is open, and the duty of each."""
+"""Pumps that are drawn as nodes: the economic head of those whose head is left empty, and the duty of each."""
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -10,18 +10,22 @@ from geohydro.network.connection import components, is_open
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.supply.demand import M3_A_DAY
-from geohydro.supply.devices import has_duty, is_closed
+from geohydro.supply.devices import has_curve_or_power, is_closed
 from geohydro.supply.model import Model
 from geohydro.supply.pipes import model_of, to_size
-from geohydro.supply.sizing.choose import first_cost, requirements, widest_laid
+from geohydro.supply.sizing.choose import first_cost, requirements, with_widest_pipes
 from geohydro.supply.solver import Solver, Steady
 
 _AMPLE_M = 500.0
+"""The search for a head starts this far above the highest node."""
 _ROUND_M = 0.1
 
 
 def has_open_head(network: Network) -> Flags:
-    return network.is_kind("pump") & np.isnan(network.node("head_m")) & ~has_duty(network) & ~is_closed(network)
+    """The running pumps whose head the design must choose, since they have no head, curve or power."""
+    return (
+        network.is_kind("pump") & np.isnan(network.node("head_m")) & ~has_curve_or_power(network) & ~is_closed(network)
+    )
 
 
 def _with_head(network: Network, pumps: Flags | int, head: Floats | float) -> Network:
@@ -30,8 +34,8 @@ def _with_head(network: Network, pumps: Flags | int, head: Floats | float) -> Ne
     return network.with_nodes(head_m=heads)
 
 
-def _met(network: Network, inputs: DesignInputs) -> Flags:
-    """Scenario by point, whether the required head is there."""
+def _heads_are_met(network: Network, inputs: DesignInputs) -> Flags:
+    """Whether each point has its required head, with a row for each scenario."""
     model = model_of(network, inputs)
     demands, weights, required = requirements(network, model, inputs.settings.supply)
     with Solver(model, inputs.settings.hydraulics) as solver:
@@ -41,16 +45,16 @@ def _met(network: Network, inputs: DesignInputs) -> Flags:
 
 
 def with_least_heads(network: Network, pumps: Flags, inputs: DesignInputs) -> Network:
-    """A laid network, with each of `pumps` as low as it can be without failing a node that it now serves."""
+    """Lower each of the `pumps` of a sized network as far as it can go without failing a node that it now serves."""
     for pump in np.flatnonzero(pumps).tolist():
         low, high = (
             np.ceil(network.node("suction_m")[pump] / _ROUND_M) - 1,
             np.ceil(network.node("head_m")[pump] / _ROUND_M),
         )
-        served, step = _met(network, inputs), 1.0
+        served, step = _heads_are_met(network, inputs), 1.0
         while high - low > 1:
             middle = max(high - step, (low + high) // 2)
-            if _met(_with_head(network, pump, middle * _ROUND_M), inputs)[served].all():
+            if _heads_are_met(_with_head(network, pump, middle * _ROUND_M), inputs)[served].all():
                 high, step = middle, 8 * step
             else:
                 low = middle
@@ -59,16 +63,18 @@ def with_least_heads(network: Network, pumps: Flags, inputs: DesignInputs) -> Ne
 
 
 def with_economic_heads(network: Network, inputs: DesignInputs) -> Network:
-    """With a head for each pump that has none, each being the only source of its part of the network.
+    """Choose a head for each pump that has none. Each must be the only source of its part of the network.
 
-    Where the pipes are given, it is the least that serves. Otherwise it is that of the least present cost of pipes,
-    plant and energy, no higher than the highest pressure allows.
+    If all the pipes have a given size, it is the lowest head that serves the nodes. Otherwise it is the head of least
+    present cost of pipes, plant and energy, within the highest pressure allowed.
     """
     pumps, part = has_open_head(network), components(network, is_open(network))
     if not pumps.any():
         return network
     network = _with_head(network, pumps, float(network.node("gh_axis_m").max()) + _AMPLE_M)
-    network = network.with_nodes(head_m=with_least_heads(widest_laid(network, inputs), pumps, inputs).node("head_m"))
+    network = network.with_nodes(
+        head_m=with_least_heads(with_widest_pipes(network, inputs), pumps, inputs).node("head_m")
+    )
     for pump in np.flatnonzero(pumps).tolist():
         zone, head = part == part[pump], network.node("head_m")[pump]
         highest = network.node("gh_axis_m")[zone].min() + inputs.settings.supply.max_pressure_m - _ROUND_M
@@ -89,9 +95,9 @@ def _present_cost(head: float, network: Network, inputs: DesignInputs, pump: int
 
 
 def with_pumping(network: Network, model: Model, peak: Steady, inputs: DesignInputs) -> Results:
-    """With the duty of each pump and booster at the peak hour, and the cost of its plant.
+    """Add the duty of each pump and booster at the peak hour, and the cost of its plant.
 
-    A curve or a power is that of the whole station; to any other head the losses in the station are added.
+    A given curve or power is that of the whole station. For any other pump the losses in the station are added.
     """
     economics, count, own = inputs.settings.economics, len(network.nodes), slice(len(network.links))
     pumps, boosters = (network.is_kind(kind) & ~is_closed(network) for kind in ("pump", "booster"))
@@ -100,7 +106,7 @@ def with_pumping(network: Network, model: Model, peak: Steady, inputs: DesignInp
     suction = network.node("suction_m")
     inlet = model.nodes["owner"].to_numpy()[count:]
     suction[inlet] = np.where(boosters[inlet], peak.head[count:], suction[inlet])
-    lift = peak.head[:count] - suction + economics.station_loss_m * ~has_duty(network)
+    lift = peak.head[:count] - suction + economics.station_loss_m * ~has_curve_or_power(network)
     lift = np.where(pumps | boosters, np.maximum(lift, 0), np.nan)
     flow = np.where(pumps | boosters, np.maximum(leaving + network.node("gh_demand_lps"), 0), np.nan)
     existing = network.is_kind("pump", "booster") & network.nodes["existing_plant"].eq(True).to_numpy()

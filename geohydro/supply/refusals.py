@@ -1,32 +1,24 @@
-"""What a town supply is refused for."""
-
-from collections.abc import Callable, Iterable
+"""The refusals of a town supply: what is wrong with its input."""
 
 import numpy as np
 
 from geohydro.catalogue.sizes import has_size, without_candidates
 from geohydro.errors import Problem
-from geohydro.hydraulics import Flags, Floats
+from geohydro.hydraulics import Floats
 from geohydro.locale import tr
 from geohydro.network.connection import components, is_open, listed, unreached
+from geohydro.network.faults import problems_of
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
 from geohydro.supply import demand_allocation
-from geohydro.supply.devices import device_kinds, directions, has_duty, is_closed, is_feeding
+from geohydro.supply.devices import device_kinds, directions, has_curve_or_power, is_closed, is_feeding
 from geohydro.supply.model import build_model, curves_of, is_pipe, link_kinds
 from geohydro.supply.pipes import as_meant, given
 from geohydro.supply.pumping import has_open_head
 
-_Fault = tuple[Flags, str, str, str]
-"""Where it is, the message, the remedy and the field."""
-
-
-def _found(faults: Iterable[_Fault], problem: Callable[..., Problem]) -> list[Problem]:
-    return [problem(row, *fault) for where, *fault in faults for row in np.flatnonzero(where).tolist()]
-
 
 def model_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
-    """Every reason why the network cannot be put to EPANET."""
+    """Every reason why no EPANET model can be made of the network."""
     network, curves = as_meant(network, inputs.settings), curves_of(inputs.lookup_tables["curves"])
     pipes = network.only(is_pipe(network))
     return [
@@ -50,9 +42,9 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
     pump, booster = (network.is_kind(kind) & ~is_closed(network) for kind in ("pump", "booster"))
     part, on_curve, kinds = components(network, is_open(network)), curve.notna().to_numpy(), device_kinds(network)
     duties = network.nodes[["head_m", "curve", "water_power_kw"]].notna().sum(axis=1).to_numpy()
-    told_by = np.full(len(head), "", object)
+    evidence = np.full(len(head), "", object)
     for row, direction in directions(network).items():
-        told_by[row] = direction.told_by
+        evidence[row] = direction.evidence
     unsized, rows = ~has_size(network), np.arange(len(head))
     no_bore = np.isnan(network.node("valve_bore_mm")) & np.isin(rows, [network.start[unsized], network.end[unsized]])
     faults = (
@@ -63,7 +55,7 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "head_m",
         ),
         (
-            booster & ~(head > 0) & ~has_duty(network),
+            booster & ~(head > 0) & ~has_curve_or_power(network),
             tr("The booster has no head."),
             tr("Give the head that it adds, its `{field.curve}` or its `{field.water_power_kw}`."),
             "head_m",
@@ -105,7 +97,7 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "static_head_m",
         ),
         (
-            (told_by == "nothing") & roots.any(),
+            (evidence == "nothing") & roots.any(),
             tr(
                 "The pipes and sources do not tell which side of this valve or booster is its outlet, so its "
                 "direction is not known."
@@ -117,19 +109,19 @@ def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "outlet_pipe",
         ),
         (
-            told_by == "wrong outlet",
+            evidence == "wrong outlet",
             tr("No pipe with that id meets this node."),
             tr("Give the id of the pipe that this valve or booster feeds, or empty it."),
             "outlet_pipe",
         ),
     )
-    return _found(faults, network.node_problem)
+    return problems_of(faults, network.node_problem)
 
 
 def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
     links, kind, pipe = network.links, link_kinds(network).to_numpy(object), is_pipe(network)
     on_curve, regulates = links["curve"].notna().to_numpy(), np.isin(kind, ["prv", "psv", "fcv"])
-    sources = network.is_kind("source", "pump") & ~has_duty(network)
+    sources = network.is_kind("source", "pump") & ~has_curve_or_power(network)
     faults = (
         (
             pipe & links["existing"].eq(True).to_numpy() & ~has_size(network),
@@ -177,7 +169,7 @@ def _link_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]
             "roughness_mm",
         ),
     )
-    return _found(faults, network.link_problem)
+    return problems_of(faults, network.link_problem)
 
 
 def _curve_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:
@@ -195,9 +187,9 @@ def _curve_problems(network: Network, curves: dict[str, Floats]) -> list[Problem
 
 def _cut_off(network: Network, inputs: DesignInputs) -> list[Problem]:
     """The parts that draw water but lie behind a closed pipe, or behind a pump or valve that points away."""
-    nothing, count = np.full(len(network.links), np.nan), len(network.nodes)
-    settled = network.with_nodes(head_m=network.nodes["head_m"].mask(has_open_head(network), 0.0))
-    model = build_model(settled, curves_of(inputs.lookup_tables["curves"]), nothing, nothing)
+    unknown, count = np.full(len(network.links), np.nan), len(network.nodes)
+    with_heads = network.with_nodes(head_m=network.nodes["head_m"].mask(has_open_head(network), 0.0))
+    model = build_model(with_heads, curves_of(inputs.lookup_tables["curves"]), unknown, unknown)
     reached = model.reachable(model.fixed | model.padded(network.node("inflow_lps") > 0))
     dry = ~reached[:count] & (
         demand_allocation.may_draw(network, inputs.settings.supply) | network.is_kind("fire_hydrant")
@@ -207,11 +199,11 @@ def _cut_off(network: Network, inputs: DesignInputs) -> list[Problem]:
     problems = []
     for number in np.unique(part[:count][dry]).tolist():
         inside = part == number
-        rim, here = barriers[inside[model.start] != inside[model.end]], inside[:count] & dry
+        blocking, here = barriers[inside[model.start] != inside[model.end]], inside[:count] & dry
         message = tr(
             "The nodes here ({nodes}) are cut off from every source: {links} is closed or points away.",
             nodes=listed(ids[here]),
-            links=listed(rim),
+            links=listed(blocking),
         )
         remedy = tr("Open a pipe or valve that leads here, turn its valve or pump, or delete this part.")
         problems.append(network.node_problem(int(np.argmax(here)), message, remedy))

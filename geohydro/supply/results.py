@@ -1,4 +1,4 @@
-"""A sized network in every scenario: its results, and what they are checked against."""
+"""The results of a sized network in every scenario, as columns of its nodes and links and as tables."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,12 +66,15 @@ class ScenarioResults:
 
     @cached_property
     def negative(self) -> Flags:
-        """Where a pressure is below zero. The level of a source is given, and no result."""
+        """Where a pressure is below zero. Sources are left out, since their levels are given and not computed."""
         return (self.pressure < -HEAD_SLACK_M) & ~self.model.fixed
 
     @cached_property
-    def unreal(self) -> Flags:
-        """Where the head too is no result: water cannot be drawn under suction, nor stand below its vapour pressure."""
+    def impossible(self) -> Flags:
+        """Where the computed head is physically impossible.
+
+        Water cannot be drawn under suction, and it cannot stand below its vapour pressure.
+        """
         return self.negative & ((self.demand > 0) | (self.pressure < _VAPOUR_M))
 
     @cached_property
@@ -80,11 +83,12 @@ class ScenarioResults:
         return np.nan_to_num(self.margin, nan=np.inf).argmin(axis=0)
 
     def at_worst(self, table: np.ndarray) -> np.ndarray:
+        """From a table of scenarios by nodes, each node's value in its worst scenario."""
         return table[self.worst, np.arange(len(self.worst))]
 
     @cached_property
     def velocity(self) -> Floats:
-        """In the network's own links."""
+        """The velocity in each scenario and each link of the network, without the links that the model adds."""
         return velocity(self.flow[:, : len(self.network.links)] / 1000, self.network.link("gh_inner_mm") / 1000)
 
     @cached_property
@@ -108,112 +112,117 @@ class ScenarioResults:
         return head[..., np.where(self.backward, end, start)], head[..., np.where(self.backward, start, end)]
 
     def losses(self) -> Floats:
-        """Along the flow of each scenario; none in a link that is shut, and negative in a pump."""
+        """The loss in each link along the flow of each scenario. It is 0 in a shut link, and negative in a pump."""
         up, down = self.ends(self.head)
         flow = self.flow[:, : len(self.backward)]
         return np.where(flow == 0, 0.0, np.where(is_pipe(self.network), np.abs(up - down), up - down))
 
 
-def _named(known: Flags, names: np.ndarray) -> np.ndarray:
+def _names_where(known: Flags, names: np.ndarray) -> np.ndarray:
     return np.where(known, names, np.array(None))
 
 
-def with_results(outcome: ScenarioResults, inputs: DesignInputs) -> Network:
-    """The network turned to run with the peak hour's flow, with every head as it was computed."""
-    network, model = outcome.network, outcome.model
+def with_results(solved: ScenarioResults, inputs: DesignInputs) -> Network:
+    """Add the results to the network, and turn its links to run with the flow of the peak hour.
+
+    The links keep even impossible heads, which the profile needs. `without_impossible_heads` empties them afterwards.
+    """
+    network, model = solved.network, solved.model
     nodes, links, pipe = slice(len(network.nodes)), slice(len(network.links)), is_pipe(network)
-    speed = np.nan_to_num(outcome.velocity, nan=-1)
-    fastest, wave = np.fmax.reduce(outcome.velocity), np.where(pipe, wave_speeds(network, inputs), np.nan)
+    speed = np.nan_to_num(solved.velocity, nan=-1)
+    fastest, wave = np.fmax.reduce(solved.velocity), np.where(pipe, wave_speeds(network, inputs), np.nan)
     surge = joukowsky(wave, fastest)
-    start, end = (head[links] for head in end_heads(model, outcome.filled))
-    highest = np.where(outcome.backward, end, start), np.where(outcome.backward, start, end)
-    working, lowest = outcome.ends(outcome.head[0]), outcome.ends(np.fmin.reduce(outcome.head[:-1]))
+    start, end = (head[links] for head in end_heads(model, solved.filled))
+    highest = np.where(solved.backward, end, start), np.where(solved.backward, start, end)
+    working, lowest = solved.ends(solved.head[0]), solved.ends(np.fmin.reduce(solved.head[:-1]))
     at_nodes = np.zeros(len(model.nodes))
     np.fmax.at(at_nodes, np.concatenate([model.start[links], model.end[links]]), np.tile(surge, 2))
     at_nodes[nodes][network.is_kind("source")] = 0
-    static = (outcome.highest - model.node("axis"))[nodes]
-    network = network.turned(outcome.backward).with_links(
+    static = (solved.highest - model.node("axis"))[nodes]
+    network = network.turned(solved.backward).with_links(
         gh_kind=link_kinds(network),
         gh_loss_coefficient=model.link("zeta")[links],
-        gh_flow_lps=np.abs(outcome.flow[0, links]),
-        gh_velocity_ms=outcome.velocity[0],
-        gh_headloss_m=outcome.losses()[0],
+        gh_flow_lps=np.abs(solved.flow[0, links]),
+        gh_velocity_ms=solved.velocity[0],
+        gh_headloss_m=solved.losses()[0],
         gh_head_up_m=working[0],
         gh_head_down_m=working[1],
         gh_min_head_up_m=lowest[0],
         gh_min_head_down_m=lowest[1],
-        gh_static_head_m=np.fmax(*outcome.ends(np.where(np.isnan(outcome.head[-1]), outcome.filled, outcome.head[-1]))),
+        gh_static_head_m=np.fmax(*solved.ends(np.where(np.isnan(solved.head[-1]), solved.filled, solved.head[-1]))),
         gh_worst_velocity_ms=fastest,
-        gh_worst_scenario=_named(~np.isnan(fastest), outcome.names[speed.argmax(axis=0)]),
+        gh_worst_scenario=_names_where(~np.isnan(fastest), solved.names[speed.argmax(axis=0)]),
         gh_wave_speed_ms=wave,
         gh_surge_m=surge,
         gh_max_head_up_m=highest[0] + np.nan_to_num(surge),
         gh_max_head_down_m=highest[1] + np.nan_to_num(surge),
     )
-    head, margin = (np.where(outcome.unreal, np.nan, table) for table in (outcome.head, outcome.margin))
-    pressure = np.where(outcome.negative, np.nan, outcome.pressure)
-    asked = ~np.isnan(outcome.at_worst(outcome.margin))
-    below = outcome.negative[:, nodes].any(axis=0) & (static < 0)
+    head, margin = (np.where(solved.impossible, np.nan, table) for table in (solved.head, solved.margin))
+    pressure = np.where(solved.negative, np.nan, solved.pressure)
+    has_requirement = ~np.isnan(solved.at_worst(solved.margin))
+    below = solved.negative[:, nodes].any(axis=0) & (static < 0)
     return network.with_nodes(
         gh_demand_lps=network.node("gh_demand_lps") - np.nan_to_num(network.node("inflow_lps")) * ~model.fixed[nodes],
         gh_head_m=head[0, nodes],
         gh_pressure_m=pressure[0, nodes],
-        gh_required_head_m=outcome.scenarios[0].required[nodes],
+        gh_required_head_m=solved.scenarios[0].required[nodes],
         gh_margin_m=margin[0, nodes],
-        gh_static_head_m=outcome.highest[nodes],
+        gh_static_head_m=solved.highest[nodes],
         gh_static_pressure_m=np.where(below, np.nan, static),
         gh_surge_m=np.where(np.isnan(static), np.nan, at_nodes[nodes]),
         gh_max_pressure_m=np.where(below, np.nan, static + at_nodes[nodes]),
-        gh_worst_pressure_m=outcome.at_worst(pressure)[nodes],
-        gh_worst_margin_m=outcome.at_worst(margin)[nodes],
-        gh_worst_scenario=_named(asked, outcome.names[outcome.worst])[nodes],
+        gh_worst_pressure_m=solved.at_worst(pressure)[nodes],
+        gh_worst_margin_m=solved.at_worst(margin)[nodes],
+        gh_worst_scenario=_names_where(has_requirement, solved.names[solved.worst])[nodes],
     )
 
 
-def without_unreal_heads(network: Network, outcome: ScenarioResults) -> Network:
-    """With the heads at the ends of the links emptied where those of the nodes are."""
-    up, down = outcome.ends(np.where(outcome.unreal[0], np.nan, outcome.head[0]))
+def without_impossible_heads(network: Network, solved: ScenarioResults) -> Network:
+    """Empty the heads at the ends of the links where those of their nodes are physically impossible."""
+    up, down = solved.ends(np.where(solved.impossible[0], np.nan, solved.head[0]))
     return network.with_links(gh_head_up_m=up, gh_head_down_m=down)
 
 
-def scenario_tables(outcome: ScenarioResults) -> dict[str, pd.DataFrame]:
-    """The peak hour comes first, then the network at rest, then the fires."""
-    network, order = outcome.network, np.r_[0, len(outcome.names) - 1, 1 : len(outcome.names) - 1]
+def scenario_tables(solved: ScenarioResults) -> dict[str, pd.DataFrame]:
+    """The tables of the scenarios, in the order: peak hour, network at rest, fires."""
+    network, order = solved.network, np.r_[0, len(solved.names) - 1, 1 : len(solved.names) - 1]
     nodes, links = network.nodes["id"].to_numpy(object), network.links["id"].to_numpy(object)
-    solved = np.array([state is not None for state in outcome.states])
-    rows, own = order[solved[order]], slice(len(nodes))
-    pressure = np.where(outcome.negative, np.nan, outcome.pressure)[:, own]
-    head, margin = (np.where(outcome.unreal, np.nan, table)[:, own] for table in (outcome.head, outcome.margin))
-    flow = outcome.flow[:, : len(links)] * np.where(outcome.backward, -1, 1) + 0.0
+    has_solution = np.array([state is not None for state in solved.states])
+    rows, own = order[has_solution[order]], slice(len(nodes))
+    pressure = np.where(solved.negative, np.nan, solved.pressure)[:, own]
+    head, margin = (np.where(solved.impossible, np.nan, table)[:, own] for table in (solved.head, solved.margin))
+    flow = solved.flow[:, : len(links)] * np.where(solved.backward, -1, 1) + 0.0
 
-    def long(name: str, ids: np.ndarray, **tables: Floats) -> pd.DataFrame:
-        keys = {"scenario": outcome.names[rows].repeat(len(ids)), name: np.tile(ids, len(rows))}
+    def long_table(name: str, ids: np.ndarray, **tables: Floats) -> pd.DataFrame:
+        keys = {"scenario": solved.names[rows].repeat(len(ids)), name: np.tile(ids, len(rows))}
         return pd.DataFrame(keys, dtype=object).assign(**{key: table[rows].ravel() for key, table in tables.items()})
 
     every = np.arange(len(order))
-    critical = np.nan_to_num(outcome.margin[:, own], nan=np.inf).argmin(axis=1)
-    speed = np.where(is_pipe(network), np.nan_to_num(outcome.velocity), 0)
-    fastest, asked = speed.argmax(axis=1), ~np.isnan(outcome.margin[every, critical])
+    critical = np.nan_to_num(solved.margin[:, own], nan=np.inf).argmin(axis=1)
+    speed = np.where(is_pipe(network), np.nan_to_num(solved.velocity), 0)
+    fastest, has_requirement = speed.argmax(axis=1), ~np.isnan(solved.margin[every, critical])
     summary = pd.DataFrame(
         {
-            "scenario": outcome.names,
-            "kind": [scenario.kind for scenario in outcome.scenarios],
-            "hydrant": [None if each.hydrant is None else nodes[each.hydrant] for each in outcome.scenarios],
-            "solved": solved,
-            "demand_lps": outcome.demand.sum(axis=1),
-            "node": _named(asked, nodes[critical]),
-            "pressure_m": np.where(asked, pressure[every, critical], np.nan),
+            "scenario": solved.names,
+            "kind": [scenario.kind for scenario in solved.scenarios],
+            "hydrant": [None if each.hydrant is None else nodes[each.hydrant] for each in solved.scenarios],
+            "solved": has_solution,
+            "demand_lps": solved.demand.sum(axis=1),
+            "node": _names_where(has_requirement, nodes[critical]),
+            "pressure_m": np.where(has_requirement, pressure[every, critical], np.nan),
             "margin_m": margin[every, critical],
             "max_pressure_m": np.fmax.reduce(pressure, axis=1),
-            "segment": _named(speed.max(axis=1) > 0, links[fastest]),
-            "velocity_ms": np.where(solved, speed.max(axis=1), np.nan),
+            "segment": _names_where(speed.max(axis=1) > 0, links[fastest]),
+            "velocity_ms": np.where(has_solution, speed.max(axis=1), np.nan),
         }
     )
-    demand = outcome.demand[:, own]
+    demand = solved.demand[:, own]
     return {
         "gh_scenarios": summary.iloc[order].reset_index(drop=True),
-        "gh_scenario_nodes": long("node", nodes, demand_lps=demand, head_m=head, pressure_m=pressure, margin_m=margin),
-        "gh_scenario_pipes": long(
-            "segment", links, flow_lps=flow, velocity_ms=outcome.velocity, headloss_m=outcome.losses()
+        "gh_scenario_nodes": long_table(
+            "node", nodes, demand_lps=demand, head_m=head, pressure_m=pressure, margin_m=margin
+        ),
+        "gh_scenario_pipes": long_table(
+            "segment", links, flow_lps=flow, velocity_ms=solved.velocity, headloss_m=solved.losses()
         ),
     }

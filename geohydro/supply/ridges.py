@@ -15,11 +15,14 @@ class Ridges(NamedTuple):
     link: Ints
     level: Floats
     weights: csr_array
-    """Times the heads of a model's nodes, it gives those at the ridges."""
+    """A matrix that interpolates the heads at the ridges from the heads at the model's nodes."""
 
 
 def ridges(network: Network, model: Model, required: Floats) -> Ridges:
-    """Those that the `required` heads, scenario by node, do not clear by themselves."""
+    """The high points that could stand above the head line even when the nodes have their `required` heads.
+
+    `required` has a row for each scenario and a column for each node.
+    """
     ground, level = network.ground, network.nominal_axis()
     start, end, share = model.start[ground.link], model.end[ground.link], ground.share
     least = np.where(model.fixed, model.node("head"), np.nan_to_num(required, nan=-1e9).min(axis=0))

@@ -18,7 +18,10 @@ from geohydro.supply.solver import Solver, Steady
 
 @dataclass(frozen=True)
 class Scenario:
-    """`demand` (L/s, less any inflow) and `required` (a head, NaN where there is none) run over a model's nodes."""
+    """One pattern of demand, with the heads that it requires. The arrays have a value for each node of the model.
+
+    `demand` is in L/s, net of any inflow. `required` is a head, and NaN where none is required.
+    """
 
     name: str
     kind: str
@@ -28,6 +31,7 @@ class Scenario:
 
 
 def storey_pressure(storeys: Floats, settings: Supply) -> Floats:
+    """The pressure that buildings of so many storeys need. Past the listed ones, each adds the last step."""
     steps = np.array(settings.storey_pressures_m, float)
     listed = np.minimum(storeys, len(steps)).astype(int)
     return steps[listed - 1] + (storeys - listed) * (steps[-1] - steps[-2])
@@ -45,10 +49,14 @@ def service_heads(network: Network, settings: Supply, *, fire: bool = False) -> 
 
 
 def required_heads(network: Network, model: Model, settings: Supply, *, fire: bool = False) -> Floats:
-    """Service pressure where water is drawn or the node asks for it, and elsewhere no suction. A source needs none."""
-    asks = network.nodes[["storeys", "min_pressure_m", "required_head_m"]].notna().any(axis=1).to_numpy()
+    """The head that each node of the model needs.
+
+    It is the service head where water is drawn or the node has a requirement of its own, and elsewhere the level of the
+    pipe. A source or pump needs none.
+    """
+    has_requirement = network.nodes[["storeys", "min_pressure_m", "required_head_m"]].notna().any(axis=1).to_numpy()
     draws = (network.node("gh_demand_lps") > 0) | (fire & (network.node("off_peak_lps") > 0))
-    served = asks | draws | network.is_kind("hydrant", "fire_hydrant")
+    served = has_requirement | draws | network.is_kind("hydrant", "fire_hydrant")
     head = model.node("axis")
     head[: len(served)][served] = service_heads(network, settings, fire=fire)[served]
     return np.where(model.fixed | model.padded(network.is_kind("pump")), np.nan, head)
@@ -58,19 +66,21 @@ def accepted_deficits(network: Network, model: Model) -> Floats:
     return model.padded(np.nan_to_num(network.node("accepted_deficit_m")))
 
 
-def _drawn(model: Model, net_lps: Floats) -> Floats:
+def _model_demand(model: Model, net_lps: Floats) -> Floats:
     return np.where(model.fixed, 0.0, model.padded(net_lps))
 
 
 def mean_hour(network: Network, model: Model, settings: Supply) -> Scenario:
-    """That to which a fire is added."""
+    """The scenario of the mean hour, to which each fire is added."""
     required = required_heads(network, model, settings, fire=True)
-    return Scenario("mean", "fire", _drawn(model, network.node("gh_mean_lps") - mean_flows(network)[1]), required)
+    return Scenario(
+        "mean", "fire", _model_demand(model, network.node("gh_mean_lps") - mean_flows(network)[1]), required
+    )
 
 
 def flowing_scenarios(network: Network, model: Model, settings: Supply) -> list[Scenario]:
     """The peak hour, then a fire at each fire hydrant."""
-    drawn = _drawn(model, network.node("gh_demand_lps") - np.nan_to_num(network.node("inflow_lps")))
+    drawn = _model_demand(model, network.node("gh_demand_lps") - np.nan_to_num(network.node("inflow_lps")))
     peak = Scenario("peak", "peak", drawn, required_heads(network, model, settings))
     mean, fires = mean_hour(network, model, settings), []
     flow = np.nan_to_num(network.node("fire_flow_lps"), nan=settings.fire_flow_lps)
@@ -82,10 +92,12 @@ def flowing_scenarios(network: Network, model: Model, settings: Supply) -> list[
 
 
 def at_rest(model: Model, law: Hydraulics) -> Steady | None:
-    """No demand, and every source at its highest level. Pumps run, but for those of constant power, which cannot.
+    """The static state: no demand, and every source at its highest level.
 
-    Tanks that share a zone would still feed each other; but the lower one fills and its inlet shuts, so each node is
-    given at least the level of the highest. Likewise the head that a pressure-reducing valve keeps.
+    Pumps run, except those of constant power, which have no solution at zero flow.
+
+    Two tanks in one zone would still feed each other. In practice the lower one fills and its inlet shuts, so each node
+    is given at least the level of the highest tank. The head that a pressure-reducing valve keeps is treated likewise.
     """
     static, no_curve = model.node("static"), model.of_constant_power
     nodes = model.nodes.assign(head=static, tank_state=np.where(model.is_tank("full"), "full", ""))
@@ -99,8 +111,8 @@ def at_rest(model: Model, law: Hydraulics) -> Steady | None:
     np.fmax.at(level, zone, static)
     reducing = model.is_kind("prv") & (model.link("closed") == 0)
     start, end = model.start[reducing], model.end[reducing]
-    kept = np.minimum(model.node("axis")[end] + model.link("setting")[reducing], steady.head[start])
-    np.fmax.at(level, zone[end], kept)
+    set_head = np.minimum(model.node("axis")[end] + model.link("setting")[reducing], steady.head[start])
+    np.fmax.at(level, zone[end], set_head)
     head = np.where(model.fixed, static, np.fmax(steady.head, level[zone]))
     return Steady(head, np.zeros(len(plain)), steady.state, steady.starved)
 
@@ -112,13 +124,13 @@ def end_heads(model: Model, head: Floats) -> tuple[Floats, Floats]:
     return np.where(closed, both, start), np.where(closed, both, end)
 
 
-def is_drawn_from(network: Network) -> Flags:
+def can_give_fire_flow(network: Network) -> Flags:
     """The nodes at which a fire flow can be drawn."""
     return ~network.is_kind("source", "pump") & ~is_inline(network)
 
 
 def refuse_unless_solved(network: Network, model: Model, peak: Steady | None) -> Steady:
-    """The state of the peak hour, without which there is no design."""
+    """Return the state of the peak hour, or refuse the network if it has none or a node that draws water is cut off."""
     if peak is None:
         remedy = tr(
             "Check the curves of the pumps and the settings of the valves, and look for a bore in the wrong unit."

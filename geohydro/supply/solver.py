@@ -18,7 +18,9 @@ _TRIALS = 200
 _ACCEPTED_ERROR_M = 1e-3
 _OPTIONS = {"ACCURACY": 1e-4, "HEADERROR": 1e-4, "UNBALANCED": "STOP"}
 _WITH_CONSTANT_POWER = {"ACCURACY": 1e-5, "HEADERROR": 0, "FLOWCHANGE": 0.003}
-"""Such a pump stalls against a shut valve, and its own head error then never falls."""
+"""The options for a model with a pump of constant power. Such a pump stalls against a shut valve, and its head error
+then never falls, so convergence is judged by the flows.
+"""
 _STALLED_LPS, _OVERRUN_LPS = 5e-3, 1e-3
 _CORRECTIONS = 20
 _CORRECTED_TO_M = 2e-5
@@ -26,22 +28,23 @@ _CORRECTED_TO_M = 2e-5
 
 @dataclass(frozen=True)
 class Steady:
-    """Over the nodes and links of a model. A node that no water reaches has the head NaN."""
+    """A steady state, with a value for each node or link of a model. A node that no water reaches has the head NaN."""
 
     head: Floats
     flow: Floats
     """L/s, from start to end."""
     state: Ints
-    """Of each link, as `toolkit.State`."""
+    """The status of each link, as a `toolkit.State`."""
     starved: Flags
-    """The nodes that draw or give water and are cut off: with any of them, nothing here is a result."""
+    """The nodes that draw or give water but are cut off. If there is any, the whole state is invalid."""
 
 
 class Solver:
     """A model kept open in EPANET, to be solved again and again with other demands and sizes.
 
-    EPANET has no share of local losses, and no Colebrook-White. Each pipe's length is stretched by the ratio of the
-    loss that the settings ask for to EPANET's own; where that depends on the flow, until the two agree.
+    EPANET has neither Colebrook-White nor local losses as a share of friction. So each pipe's length is multiplied by a
+    stretch: the ratio of the loss that the settings ask for to EPANET's own. Where that ratio depends on the flow, the
+    model is solved again until the two losses agree.
     """
 
     def __init__(self, model: Model, law: Hydraulics) -> None:
@@ -55,7 +58,7 @@ class Solver:
         self._given_state = np.where(model.link("closed") == 1, State.CLOSED, State.OPEN)
         self._powered = powered = np.flatnonzero(model.of_constant_power & (model.link("closed") == 0))
         self._stalled = powered[:0]
-        self._most = np.where(model.is_kind("fcv"), model.link("setting") + _OVERRUN_LPS, np.nan)
+        self._max_valve_flow = np.where(model.is_kind("fcv"), model.link("setting") + _OVERRUN_LPS, np.nan)
         self._fed: dict[bytes, Flags] = {}
         self._warm = False
         self.held_open = powered[:0]
@@ -85,6 +88,7 @@ class Solver:
         self._toolkit.close()
 
     def resize(self, rows: Ints, bore: Floats, roughness: Floats) -> None:
+        """Give some links other bores and roughnesses."""
         for what, held, new in ((Link.BORE, self.bore, bore), (Link.ROUGHNESS, self.roughness, roughness)):
             changed = held[rows] != new
             self._toolkit.write(what, self._links[rows[changed]], np.maximum(new[changed], SMOOTHEST_MM))
@@ -104,12 +108,12 @@ class Solver:
             if not self._warm:
                 return None
             flow = self._flows()
-            if not exact or is_native(self.law) or not self._corrected(flow):
+            if not exact or is_native(self.law) or not self._correct_stretches(flow):
                 return self._steady(flow)
         return None
 
     def _open_sustaining_valves(self) -> bool:
-        """Hold open the sustaining valves that alone feed a zone; false if there are none, or they are so already.
+        """Hold open each pressure-sustaining valve that is the only feed of a zone. Returns whether that changed any.
 
         EPANET starts with them throttling, which leaves that zone with no head to work from, and may then give up.
         """
@@ -122,7 +126,10 @@ class Solver:
         return len(self.held_open) > 0
 
     def _converges(self, warm: bool) -> bool:
-        """At rest the flows never settle to a relative accuracy, so that solve is judged by its heads alone."""
+        """Solve once, and tell whether the solution converged.
+
+        With no demand the flows never reach a relative accuracy, so such a solve is judged by its heads alone.
+        """
         toolkit = self._toolkit
         if not toolkit.solve(warm):
             return False
@@ -134,7 +141,7 @@ class Solver:
         return (toolkit.get("statistic", Statistic.HEAD_ERROR) if trusted else self._pipe_error()) <= _ACCEPTED_ERROR_M
 
     def _pipe_error(self) -> float:
-        """The largest gap between a flowing pipe's loss and the heads at its ends."""
+        """The largest difference between a flowing pipe's loss and the fall of head between its ends."""
         flow, head = self._flows(), self._heads()
         rows = self._pipes[flow[self._pipes] != 0]
         loss = epanet_gradient(flow[rows], self.bore[rows], self.roughness[rows], self.law) * self._stretch[rows]
@@ -142,14 +149,14 @@ class Solver:
         fall = (head[self.model.start[rows]] - head[self.model.end[rows]]) * np.sign(flow[rows])
         return float(np.max(np.abs(fall - loss) / (1 + loss), initial=0))
 
-    def _corrected(self, flow: Floats) -> bool:
-        """Stretch the pipes whose loss is not yet the law's; false if there is none."""
+    def _correct_stretches(self, flow: Floats) -> bool:
+        """Correct the stretch of each pipe whose loss differs from the friction law's. Returns whether any did."""
         rows = self._pipes[flow[self._pipes] != 0]
         pipe = (flow[rows], self.bore[rows], self.roughness[rows], self.law)
-        theirs, ours = epanet_gradient(*pipe), own_gradient(*pipe)
-        off = np.abs(ours - theirs * self._stretch[rows]) * self.length[rows] > _CORRECTED_TO_M * (1 + ours)
+        of_epanet, of_law = epanet_gradient(*pipe), own_gradient(*pipe)
+        off = np.abs(of_law - of_epanet * self._stretch[rows]) * self.length[rows] > _CORRECTED_TO_M * (1 + of_law)
         rows = rows[off]
-        self._stretch[rows] = ours[off] / theirs[off]
+        self._stretch[rows] = of_law[off] / of_epanet[off]
         self._toolkit.write(Link.LENGTH, self._links[rows], self.length[rows] * self._stretch[rows])
         return len(rows) > 0
 
@@ -161,7 +168,7 @@ class Solver:
         state[self._switching] = self._states()
         state[self._stalled] = State.CANNOT_LIFT
         # EPANET forces through a flow-control valve what is drawn beyond it, at a loss of kilometres.
-        flowing = (state > State.CLOSED) & ~(flow > self._most)
+        flowing = (state > State.CLOSED) & ~(flow > self._max_valve_flow)
         if len(held := self.held_open):  # one that cannot keep its pressure would pass less than is drawn
             inlet = self.model.start[held]
             flowing[held] &= head[inlet] >= self.model.node("axis")[inlet] + self.model.link("setting")[held]

@@ -54,7 +54,7 @@ _PARSING = threading.Lock()
 
 
 class EpanetError(Exception):
-    """EPANET refused a file or a call. `lines` are its own words."""
+    """EPANET refused a file or a call. `lines` holds EPANET's own messages."""
 
     def __init__(self, lines: list[str]) -> None:
         super().__init__(" ".join(lines))
@@ -84,9 +84,11 @@ def _c_path(path: Path) -> bytes:
 
 
 class Toolkit:
-    """One EPANET project, made from the text of an input file, in that file's units. Indices count from 1.
+    """One EPANET project, made from the text of an input file. Values are in that file's units, and indices count from
+    1.
 
-    The text passes through a private folder that is gone once it is read, so runs never meet and nothing is left.
+    The text is written to a private folder, which is deleted once EPANET has read it. So parallel runs do not
+    interfere, and no file is left behind.
     """
 
     def __init__(self, text: str, encoding: str = "utf-8") -> None:
@@ -99,9 +101,14 @@ class Toolkit:
                 self._library.EN_close(self._project)
                 code = self._open(source, _c_path(report))
                 self.close()
-                said = report.read_text(encoding, "replace").splitlines() if report.exists() else []
-                first = next((row for row, line in enumerate(said) if line.lstrip().startswith("Error")), len(said))
-                raise EpanetError([" ".join(line.split()) for line in said[first:] if line.strip()] or [_words(code)])
+                report_lines = report.read_text(encoding, "replace").splitlines() if report.exists() else []
+                first = next(
+                    (row for row, line in enumerate(report_lines) if line.lstrip().startswith("Error")),
+                    len(report_lines),
+                )
+                raise EpanetError(
+                    [" ".join(line.split()) for line in report_lines[first:] if line.strip()] or [_error_message(code)]
+                )
 
     def _open(self, source: Path, report: bytes) -> int:
         with _PARSING:  # the parser keeps its place in a static variable, and reads numbers by the process's locale
@@ -132,7 +139,7 @@ class Toolkit:
     def call(self, name: str, *arguments: Any) -> None:
         code = getattr(self._library, f"EN_{name}")(self._project, *arguments)
         if code >= _FIRST_ERROR:
-            raise EpanetError([_words(code)])
+            raise EpanetError([_error_message(code)])
 
     def get(self, name: str, *arguments: Any, kind: Any = c_double, count: int = 1) -> Any:
         """What `EN_get<name>` writes into its last `count` arguments."""
@@ -141,15 +148,17 @@ class Toolkit:
         return values[0].value if count == 1 else [value.value for value in values]
 
     def whole(self, name: str, *arguments: Any) -> int:
+        """The integer that `EN_get<name>` returns."""
         return self.get(name, *arguments, kind=c_int)
 
     def word(self, name: str, *arguments: Any) -> str:
-        letters = ctypes.create_string_buffer(256)
-        self.call(f"get{name}", *arguments, letters)
-        return letters.value.decode(errors="replace")
+        """The text that `EN_get<name>` returns."""
+        text_buffer = ctypes.create_string_buffer(256)
+        self.call(f"get{name}", *arguments, text_buffer)
+        return text_buffer.value.decode(errors="replace")
 
     def reader(self, what: Node | Link, indices: Iterable[int]) -> Callable[[], Floats]:
-        """A function that reads one value of many elements. All that can be is made ready once: it runs very often."""
+        """A function that reads one value of many elements. It runs very often, so its buffers are made once."""
         function = self._library.EN_getnodevalue if isinstance(what, Node) else self._library.EN_getlinkvalue
         numbers = [int(index) for index in indices]
         buffer = (c_double * len(numbers))()
@@ -166,19 +175,22 @@ class Toolkit:
         function = self._library.EN_setnodevalue if isinstance(what, Node) else self._library.EN_setlinkvalue
         numbers = map(c_double, values.tolist())
         if code := max(map(function, repeat(self._project), indices.tolist(), repeat(int(what)), numbers), default=0):
-            raise EpanetError([_words(code)])
+            raise EpanetError([_error_message(code)])
 
     def reset(self, warm: bool = False) -> None:
-        """Back to the initial statuses. A `warm` solve starts from the flows of the last one."""
+        """Restore the initial statuses. With `warm`, the next solve starts from the flows of the last one."""
         self.call("initH", _WARM if warm else _COLD)
 
     def solve(self, warm: bool = False) -> bool:
-        """The steady state at time zero. False if the equations have no solution; true says nothing of convergence."""
+        """Solve the steady state at time zero. Returns false if the equations have no solution.
+
+        True does not mean that the solve converged, which the caller must check.
+        """
         self.reset(warm)
         return self._library.EN_runH(self._project, byref(c_long())) < _FIRST_ERROR
 
 
-def _words(code: int) -> str:
-    letters = ctypes.create_string_buffer(256)
-    _library().EN_geterror(code, letters, len(letters) - 1)
-    return letters.value.decode(errors="replace") or f"Error {code}"
+def _error_message(code: int) -> str:
+    text_buffer = ctypes.create_string_buffer(256)
+    _library().EN_geterror(code, text_buffer, len(text_buffer) - 1)
+    return text_buffer.value.decode(errors="replace") or f"Error {code}"

@@ -1,1 +1,1 @@
-"""Water hammer: the circular's shortcuts, protection by relief valves, and the method of characteristics."""
+"""Water hammer by the circular's simplified formulas, and protection by relief valves."""

@@ -10,13 +10,17 @@ from geohydro.network.model import Network
 
 @dataclass(frozen=True)
 class Allowance:
-    """At the points of the laid profile, by link and then by `share` of its length. Infinite with no class."""
+    """The allowed rise at each point of the profile, in order of link and of `share` of its length.
+
+    It is infinite for a pipe with no class.
+    """
 
     link: Ints
     share: Floats
     static_m: Floats
     """The pressure at rest."""
     rise_m: Floats
+    """The rise above the pressure at rest that the class allows."""
     at_nodes: Floats
     """The pressure at each node that its weakest pipe allows. At a booster it is that of the delivery side."""
 

@@ -1,4 +1,4 @@
-"""The devices that close, one at a time: what flow each stops, and in how long (circular Δ22200/1977, §12.6)."""
+"""The devices that close, one at a time, with the flow that each stops and its closing time (Δ22200/1977, §12.6)."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from geohydro.network.tree import Tree
 from geohydro.settings.surge import Surge
 
 _AT_HEAD_M = 20.0
-"""A valve drawn this far along a side branch is the one that heads it."""
+"""A valve drawn within this distance of the start of a side branch counts as the valve of that branch."""
 
 
 def branch_valves(network: Network, tree: Tree, settings: Surge) -> Flags:

@@ -1,8 +1,11 @@
-"""The sweeps over a tree's closures, written so that numba can compile them.
+"""The loops over the closures of a tree, written so that numba can compile them.
 
-A closure is a slope (rise for each unit of S) and a cap (Joukowsky's rise). Closures are numbered by falling slope. The
-front at a node lists those at it and beyond that no other passes in both: it is the number of its first closure, or -1,
-and `following` leads from each to the next.
+A closure is described by a slope (its rise of head for each unit of S, as in `waves`) and a cap (Joukowsky's rise).
+Closures are numbered in order of falling slope.
+
+The front at a node is the Pareto front of the closures at it and downstream: those that no other exceeds in both slope
+and cap. It is a linked list. The node holds the number of the first closure, or -1, and `following` leads from each
+closure to the next.
 """
 
 import numpy as np
@@ -13,6 +16,7 @@ from geohydro.hydraulics import Flags, Floats, Ints
 
 @register_jitable
 def _merged(one: int, other: int, following: Ints, cap: Floats) -> int:
+    """Merge two fronts, and return the first closure of the result."""
     first = last = -1
     while one >= 0 or other >= 0:
         if one < 0 or 0 <= other < one:
@@ -29,6 +33,7 @@ def _merged(one: int, other: int, following: Ints, cap: Floats) -> int:
 
 @register_jitable
 def _own_fronts(count: int, node: Ints, cap: Floats) -> tuple[Ints, Ints]:
+    """The front of each node's own closures, and `following`."""
     front, following = np.full(count, -1), np.full(len(node), -1)
     for closure in range(len(node)):
         front[node[closure]] = _merged(front[node[closure]], closure, following, cap)
@@ -46,7 +51,7 @@ def greatest_rises(
     relief: Flags,
     above: Ints,
 ) -> Floats:
-    """The rows of `Rises`. `above` is each node's point of relief."""
+    """The three arrays of `Rises`, as rows. `above` is each node's point of relief."""
     front, following = _own_fronts(len(parent), node, cap)
     rises = np.zeros((3, len(parent)))
     for at in upward:
@@ -73,23 +78,26 @@ def fewest_valves(
     cap: Floats,
     drawn: Flags,
     possible: Flags,
-    next_chance: Ints,
+    next_site: Ints,
     node_room: Floats,
     first: Ints,
     point_reach: Floats,
     point_room: Floats,
 ) -> Flags:
-    """Where relief valves stand. The points that govern the pipe above node `i` are `first[i]:first[i + 1]`, from the
-    node upstream, the last with the least room. `next_chance` is the next node upstream that is or may be a relief.
+    """Mark the nodes that get a relief valve.
 
-    A node's need is the least S at which a point of relief keeps all beyond it safe.
+    The points that govern the pipe upstream of node `i` are `first[i]:first[i + 1]`. They run upstream from the node,
+    and the last has the least room, which is the rise that its class allows. `next_site` is the next node upstream
+    that is or may be a point of relief.
+
+    A node's `need` is the least S at which a point of relief keeps everything downstream of the node within its class.
     """
     front, following = _own_fronts(len(parent), node, cap)
     relief, need = drawn.copy(), np.full(len(parent), -np.inf)
     for start in upward:
         if relief[start] or front[start] < 0:
             continue
-        at, ahead, last = start, need[start], next_chance[start]
+        at, ahead, last = start, need[start], next_site[start]
         while at == start or (possible[start] and at != last and ahead <= reach[last]):
             closure = front[start]
             while closure >= 0:

@@ -1,4 +1,4 @@
-"""Water hammer in one laid, branched network, for any choice of relief valves."""
+"""Water hammer in one sized, branched network, for any choice of relief valves."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from geohydro.surge.waves import Rises, Waves
 
 
 def wave_speeds(network: Network, inputs: DesignInputs) -> Floats:
-    """For each sized link; that of a rigid pipe where its wall or its material's modulus is unknown."""
+    """The wave speed in each sized link. A pipe whose wall or modulus is unknown is taken as rigid."""
     settings, modulus = inputs.settings.surge, inputs.catalogue.material(network.links["gh_material"], "modulus_gpa")
     bore, wall = network.link("gh_inner_mm"), network.link("gh_wall_mm")
     return wave_speed(bore, wall, modulus * 1e9, settings.bulk_modulus_gpa * 1e9, settings.restraint)
@@ -31,13 +31,17 @@ class Envelope:
     rises: Rises
     at_nodes: Floats
     up: Floats
+    """The rise at the upstream end of each link. `down` is that at its downstream end."""
     down: Floats
     highest_m: Floats
     """The highest pressure along each link."""
 
 
-class Hammer:
-    """A relief valve is chosen for the greatest flow that is stopped at its node or anywhere beyond."""
+class WaterHammer:
+    """The closures of a network, with the type of relief valve that would suit each node.
+
+    A valve's type is chosen for the greatest flow that is stopped at its node or anywhere downstream.
+    """
 
     def __init__(self, network: Network, tree: Tree, allowance: Allowance, inputs: DesignInputs) -> None:
         settings = inputs.settings.surge
@@ -65,7 +69,10 @@ class Hammer:
         return self.waves.fewest_valves(self.allowance, self.allowance.at_nodes - self.static_m, self.drawn, possible)
 
     def envelope(self, relief: Flags) -> Envelope:
-        """A drawn valve that no type suits still reflects the waves, but its own node keeps the unrelieved rise."""
+        """The greatest rises with relief valves at these nodes.
+
+        A drawn valve that no type suits still reflects the waves, but its own node keeps the unrelieved rise.
+        """
         network, rises = self.network, self.waves.rises(relief)
         relieved = self.valves["max_pressure_m"].to_numpy() - self.static_m
         at_nodes = np.where(relief & self.suits, relieved, rises.at_node)

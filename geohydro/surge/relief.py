@@ -12,7 +12,7 @@ _RATING = ("rated_flow_lps", "rated_pressure_m", "rated_overpressure_m")
 def relief_valves(
     network: Network, flow_lps: Floats, allowed_m: Floats, types: pd.DataFrame, sealing_factor: float
 ) -> pd.DataFrame:
-    """For each node, the cheapest type that would suit there, with its working; `type` is empty where none does.
+    """For each node, the cheapest type of valve that would suit, with its calculation. `type` is empty if none does.
 
     A valve seals at `Ps = 1.05 (static head - ground)`, passes `q' = q √((Ps + p)/Pm)` and adds `Δp = p Q/q'`. It suits
     if `Q < q' ≤ q` and the class holds `Ps + Δp + depth`. A 50/10 (q 53, Pm 105, p 16) under 64 m that takes 18 L/s

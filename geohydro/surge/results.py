@@ -9,23 +9,25 @@ from geohydro.locale import Text
 from geohydro.network.connection import is_open
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.surge import rules
-from geohydro.surge.hammer import Envelope, Hammer
+from geohydro.surge.hammer import Envelope, WaterHammer
+from geohydro.surge.rigid import rigid_pipes
 from geohydro.surge.trip import with_pump_trips
 
 _NARROWER = 0.8
 
 
-def with_surge(hammer: Hammer, envelope: Envelope, inputs: DesignInputs) -> Results:
+def with_surge(hammer: WaterHammer, envelope: Envelope, inputs: DesignInputs) -> Results:
+    """Add the surges and relief valves to the network, with their tables and findings and those of pump trips."""
     network, relief, valves = hammer.network, envelope.relief, hammer.valves
     surges, nodes = _surges(hammer, envelope), hammer.waves.closures["node"].to_numpy()
     own = np.full(len(relief), np.nan)
     np.fmax.at(own, nodes, surges["surge_m"].to_numpy())
     static = network.link("gh_static_head_m")
-    turn = network.nodes["id"].to_numpy(object)[hammer.waves.points_of_relief(relief)[network.end]]
+    relief_node = network.nodes["id"].to_numpy(object)[hammer.waves.points_of_relief(relief)[network.end]]
     network = network.with_links(
         gh_max_head_up_m=static + envelope.up,
         gh_max_head_down_m=static + envelope.down,
-        gh_relief_node=np.where(is_open(network), turn, None),
+        gh_relief_node=np.where(is_open(network), relief_node, None),
     )
     network = network.with_nodes(
         gh_surge_m=own,
@@ -36,16 +38,12 @@ def with_surge(hammer: Hammer, envelope: Envelope, inputs: DesignInputs) -> Resu
         gh_relief_eur=valves["price_eur"].where(relief),
     )
 
-    materials = network.links["gh_material"].fillna("")
-    modulus = inputs.catalogue.material(network.links["gh_material"], "modulus_gpa")
-    rigid = np.flatnonzero(np.isnan(modulus * network.link("gh_wall_mm")))
-    rigid = rigid[~materials.iloc[rigid].duplicated()]
     findings = [
         rules.NO_VALVE_TYPE.at_nodes(
             network, relief & ~hammer.suits, value=valves["cut_flow_lps"], sealing=valves["sealing_m"]
         ),
         rules.IDLE_VALVE.at_nodes(network, relief & (valves["cut_flow_lps"] == 0)),
-        rules.RIGID.on_links(network, rigid, value=network.link("gh_wave_speed_ms"), material=materials),
+        rigid_pipes(network, inputs.catalogue),
         _side_branches(hammer, envelope, surges["surge_m"].to_numpy(), inputs.settings.surge.small_branch),
         _narrowings(hammer, nodes[(surges["formula"] == "joukowsky").to_numpy()], own),
     ]
@@ -54,12 +52,13 @@ def with_surge(hammer: Hammer, envelope: Envelope, inputs: DesignInputs) -> Resu
     return Results(network, findings, tables, summary).then(with_pump_trips(network, hammer.tree, hammer.allowance))
 
 
-def _surges(hammer: Hammer, envelope: Envelope) -> pd.DataFrame:
+def _surges(hammer: WaterHammer, envelope: Envelope) -> pd.DataFrame:
+    """The rows of `gh_surges`: one for each closure."""
     network, waves, closures = hammer.network, hammer.waves, hammer.waves.closures
     node, ids = closures["node"].to_numpy(), network.nodes["id"].to_numpy()
     link, above = hammer.tree.link[node], waves.points_of_relief(envelope.relief)[node]
-    bore, since = network.link("gh_inner_mm")[link], waves.reach[node] - waves.reach[above]
-    slow, fast = closures["slope"].to_numpy() * since, closures["cap"].to_numpy()
+    bore, s_from_relief = network.link("gh_inner_mm")[link], waves.reach[node] - waves.reach[above]
+    slow, fast = closures["slope"].to_numpy() * s_from_relief, closures["cap"].to_numpy()
     relieved = (envelope.relief & hammer.suits)[node]
     surge = np.where(relieved, envelope.at_nodes[node], np.minimum(slow, fast))
     return closures.assign(
@@ -68,7 +67,7 @@ def _surges(hammer: Hammer, envelope: Envelope) -> pd.DataFrame:
         relief_node=ids[above],
         cut_flow_lps=closures["flow_lps"],
         inner_mm=bore,
-        equivalent_length_m=since * (bore / 1000) ** 2,
+        equivalent_length_m=s_from_relief * (bore / 1000) ** 2,
         wave_speed_ms=network.link("gh_wave_speed_ms")[link],
         formula=np.select([relieved, fast < slow], ["relief", "joukowsky"], "michaud"),
         static_m=hammer.static_m[node],
@@ -78,8 +77,11 @@ def _surges(hammer: Hammer, envelope: Envelope) -> pd.DataFrame:
     )
 
 
-def _side_branches(hammer: Hammer, envelope: Envelope, surge: Floats, small: float) -> Findings:
-    """A wave passes a junction with the factor `2 (F1/a1) / Σ(Fi/ai)`, and doubles at a dead end."""
+def _side_branches(hammer: WaterHammer, envelope: Envelope, surge: Floats, small: float) -> Findings:
+    """The findings on small branches that a wave from the main may overload.
+
+    A wave passes a junction with the factor `2 (F1/a1) / Σ(Fi/ai)`, and doubles at a dead end.
+    """
     network, tree, closures = hammer.network, hammer.tree, hammer.waves.closures
     child, count = tree.children, len(tree.parent)
     area = network.link("gh_inner_mm") ** 2
@@ -110,8 +112,11 @@ def _side_branches(hammer: Hammer, envelope: Envelope, surge: Floats, small: flo
     return rules.BRANCH_WAVE.on_links(network, (wave > 0) & (wave > room), share=0.1, value=wave, limit=room)
 
 
-def _narrowings(hammer: Hammer, fast: np.ndarray, surge: Floats) -> Findings:
-    """Joukowsky's figure, taken in the pipe at the device, is too low where the wave goes on into a narrower one."""
+def _narrowings(hammer: WaterHammer, fast: np.ndarray, surge: Floats) -> Findings:
+    """The findings on fast closures whose wave goes on into a narrower pipe.
+
+    Joukowsky's rise is taken in the pipe at the device, and is then too low.
+    """
     tree = hammer.tree
     bore = tree.on_nodes(hammer.network.link("gh_inner_mm"), np.inf)
     narrowest = -tree.highest_from_root(-bore)

@@ -15,11 +15,11 @@ from geohydro.surge.allowance import Allowance
 
 
 def with_pump_trips(network: Network, tree: Tree, allowance: Allowance) -> Results:
-    """The trip of each pump and booster, in the pipe that leaves it with the greatest surge.
+    """Add the surge of a trip of each pump and booster, taken in the outgoing pipe where it is greatest.
 
-    The surge counts in the highest pressure of the pump's own node. Beyond it the formula is only a warning sign: the
-    point of the profile where the same swing would be worst gets a finding, each way. So does the pipe that feeds a
-    booster, whose flow stops too.
+    The surge counts in the highest pressure of the pump's own node. Further downstream the formula is only a warning
+    sign. The points where the same swing would be worst, upward and downward, each get a finding. So does the pipe that
+    feeds a booster, whose flow stops too.
     """
     speed, velocity = network.link("gh_wave_speed_ms"), network.link("gh_velocity_ms")
     surge, is_pump, flowing = joukowsky(speed, velocity), network.is_kind("pump", "booster"), is_open(network)
@@ -53,14 +53,17 @@ def with_pump_trips(network: Network, tree: Tree, allowance: Allowance) -> Resul
 
 
 def _worst_points(rule: Rule, network: Network, allowance: Allowance, pump: Ints, swing: Floats) -> list[Findings]:
-    """For each `pump` of the links, where their `swing` about the working head takes the pressure furthest too far."""
+    """For each pump, a finding where the `swing` about the working head takes the pressure furthest past its limit.
+
+    `pump` and `swing` have a value for each link.
+    """
     point = np.flatnonzero(swing[allowance.link] > 0 if rule is rules.TRIP_HIGH else swing[allowance.link] < 0)
     link, share, static = allowance.link[point], allowance.share[point], allowance.static_m[point]
     up = network.link("gh_head_up_m") - network.link("gh_static_head_m") + swing
     pressure = static + up[link] - network.link("gh_headloss_m")[link] * share
     limit = static + allowance.rise_m[point] if rule is rules.TRIP_HIGH else np.zeros(len(point))
-    past = (pressure - limit) * np.sign(swing[link])
-    worst = _worst_of_each(pump[link], np.where(past > 0, past, -np.inf))
+    excess = (pressure - limit) * np.sign(swing[link])
+    worst = _worst_of_each(pump[link], np.where(excess > 0, excess, -np.inf))
 
     link, share, ids = link[worst], share[worst], network.nodes["id"].to_numpy()
     node = np.where(share == 0, network.start[link], network.end[link])

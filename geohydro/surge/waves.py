@@ -28,11 +28,11 @@ class Rises(NamedTuple):
     """The greatest rises of head, for each node."""
 
     at_node: Floats
-    """From the closures at it and beyond, were there no relief valve on it."""
+    """The rise from the closures at the node and downstream, if the node has no relief valve."""
     passed: Floats
-    """What those closures cause at its parent."""
+    """The rise that those closures cause at the next node upstream."""
     held: Floats
-    """The greatest Joukowsky rise among them, which the whole pipe above the node is taken to feel."""
+    """The greatest Joukowsky rise among them, which is taken to act on the whole pipe upstream of the node."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,9 @@ class Waves:
         return cls(tree, tree.from_root(tree.on_nodes(network.link("gh_length_m") / bore**2)), reflects, closures)
 
     def points_of_relief(self, relief: Flags) -> Ints:
-        """For each node, where its waves turn back: at a root, a `relief` valve or a much larger pipe."""
+        """For each node, the node upstream at which its waves are reflected: a root, a `relief` valve or a much larger
+        pipe.
+        """
         tree, valve = self.tree, self.tree.nearest_above(relief)
         if not self.reflects.any():
             return valve

@@ -8,9 +8,9 @@ from geohydro.hydraulics.compiled import run_loop
 from geohydro.network.model import Network
 from geohydro.settings import Settings
 from geohydro.settings.works import Works
-from geohydro.works.geometry import beside_start, branch_valves, device
+from geohydro.works.geometry import device_rows, links_with_start_valve, start_valve_share
 from geohydro.works.laying import prominences
-from geohydro.works.profile import Profile, is_new, optional
+from geohydro.works.profile import Profile, is_new, optional_column
 from geohydro.works.runs import STATIONS, Runs
 
 _GRADE_M = 50.0
@@ -30,27 +30,30 @@ def draining_flow(inner: Floats, roughness: Floats, slope: Floats, viscosity: fl
 
 
 def air_valves_and_washouts(network: Network, profile: Profile, runs: Runs, settings: Settings) -> list[pd.DataFrame]:
-    """On the new pipes. High and low points are those of the whole network: air leaves a tee by a rising branch."""
+    """The air valves and washouts of the new pipes.
+
+    High and low points are those of the whole network, since air leaves a tee by a rising branch.
+    """
     works, link = settings.works, profile.link
     place, vented, drained = _places(network, profile, settings)
     new, inner = is_new(network)[link], network.link("gh_inner_mm")[link]
     # Of the points that share a node, one of the largest new pipe stands for it.
     ends = np.append(profile.first, profile.last)
     ends = ends[np.lexsort((-inner[ends], ~new[ends], place[ends]))]
-    stands = new.copy()
-    stands[ends[1:][np.diff(place[ends]) == 0]] = False
+    represents_node = new.copy()
+    represents_node[ends[1:][np.diff(place[ends]) == 0]] = False
 
     high = _summits(profile, place, profile.axis + vented * works.least_rise_m, works) & ~vented
     low = _summits(profile, place, drained * works.least_rise_m - profile.axis, works) & ~drained
     at_node, at_head = _beside_valves(network, profile, works)
     beside = np.isin(place, place[at_node]) & ~high
     reasons = {
-        "high_point": np.flatnonzero(high & stands),
-        "line_valve": np.append(np.flatnonzero(beside & stands), at_head),
-        "grade_break": _breaks(runs, high | beside, new, works),
+        "high_point": np.flatnonzero(high & represents_node),
+        "line_valve": np.append(np.flatnonzero(beside & represents_node), at_head),
+        "grade_break": _grade_breaks(runs, high | beside, new, works),
     }
 
-    roughness = np.nan_to_num(optional(network, "gh_roughness_mm"))[link] / 1000
+    roughness = np.nan_to_num(optional_column(network, "gh_roughness_mm"))[link] / 1000
     slope = runs.on_profile(runs.draining_slope())
     own = 1000 * draining_flow(inner / 1000, roughness, slope, settings.hydraulics.viscosity_m2s)
     shared = np.zeros(place.max() + 1)
@@ -59,18 +62,18 @@ def air_valves_and_washouts(network: Network, profile: Profile, runs: Runs, sett
     for reason, point in reasons.items():
         share, air = profile.share[point], shared[place[point]]
         if reason == "line_valve" and len(at_head):
-            share[-len(at_head) :], air[-len(at_head) :] = 1.5 * beside_start(network, link[at_head]), own[at_head]
-        size = _size(1000 * np.sqrt(4 * air / 1000 / (np.pi * works.air_speed_ms)), works)
+            share[-len(at_head) :], air[-len(at_head) :] = 1.5 * start_valve_share(network, link[at_head]), own[at_head]
+        size = _device_size(1000 * np.sqrt(4 * air / 1000 / (np.pi * works.air_speed_ms)), works)
         orifice = inner[point] / works.orifice_ratio
         found.append(
-            device("air_valve", network, link[point], share, size, reason=reason, air_lps=air, orifice_mm=orifice)
+            device_rows("air_valve", network, link[point], share, size, reason=reason, air_lps=air, orifice_mm=orifice)
         )
-    point = np.flatnonzero(low & stands)
-    size = _size(inner[point] / works.washout_ratio, works)
-    return [*found, device("washout", network, link[point], profile.share[point], size)]
+    point = np.flatnonzero(low & represents_node)
+    size = _device_size(inner[point] / works.washout_ratio, works)
+    return [*found, device_rows("washout", network, link[point], profile.share[point], size)]
 
 
-def _size(needed_mm: Floats, works: Works) -> Floats:
+def _device_size(needed_mm: Floats, works: Works) -> Floats:
     """The smallest size on offer that suffices; beyond them all, the next 50 mm."""
     sizes = np.sort(works.device_sizes_mm)
     listed = sizes[np.minimum(np.searchsorted(sizes, needed_mm), len(sizes) - 1)]
@@ -78,7 +81,11 @@ def _size(needed_mm: Floats, works: Works) -> Floats:
 
 
 def _places(network: Network, profile: Profile, settings: Settings) -> tuple[Ints, Flags, Flags]:
-    """A number for each point, shared where pipes join; and whether air, or water too, leaves the pipe freely there."""
+    """Three arrays over the points of the profile.
+
+    The first numbers them, with one number for all the points at a joint. The second marks where air leaves the pipe
+    freely, and the third where water does too.
+    """
     count, station = len(network.nodes), network.is_kind(*STATIONS)
     place = count + np.arange(len(profile.link))
     vented, drained = np.zeros((2, len(place)), bool)
@@ -105,19 +112,19 @@ def _summits(profile: Profile, place: Ints, level: Floats, works: Works) -> Flag
 
 
 def _beside_valves(network: Network, profile: Profile, works: Works) -> tuple[Ints, Ints]:
-    """The ends of links that fall away from a line valve: from a drawn one, and from one that heads the link."""
+    """The ends of links that fall away from a line valve: from drawn valves, and from those that start a link."""
     turn = np.flatnonzero(profile.turns)
     falls = np.zeros(len(profile.link), bool)
-    for end, way in ((profile.first, 1), (profile.last, -1)):
-        falls[end] = profile.axis[end] - profile.axis[turn[np.searchsorted(turn, end) + way]] >= works.least_rise_m
+    for end, step in ((profile.first, 1), (profile.last, -1)):
+        falls[end] = profile.axis[end] - profile.axis[turn[np.searchsorted(turn, end) + step]] >= works.least_rise_m
     valve = network.is_kind("valve")
     at_node = np.append(profile.first[valve[network.start]], profile.last[valve[network.end]])
-    at_head = profile.first[branch_valves(network)]
+    at_head = profile.first[links_with_start_valve(network)]
     return at_node[falls[at_node]], at_head[falls[at_head]]
 
 
-def _breaks(runs: Runs, served: Flags, new: Flags, works: Works) -> Ints:
-    """The sharpest point of each convex stretch that has no air valve yet."""
+def _grade_breaks(runs: Runs, served: Flags, new: Flags, works: Works) -> Ints:
+    """The breaks of grade that need an air valve: the sharpest point of each convex stretch that has none yet."""
     before, after = runs.grades(_GRADE_M)
     sharpness = np.where(served[runs.point], np.inf, before - after)
     marked = np.flatnonzero((sharpness >= works.grade_break) & new[runs.point])

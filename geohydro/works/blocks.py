@@ -19,9 +19,10 @@ _AROUND_PIPE_M = 0.2
 
 
 def thrust_t(pressure_m: Floats, inner_mm: Floats, inner2_mm: Floats, angle_deg: Floats) -> Floats:
-    """P π (D1² - D2²) / 4, and for a bend that times 2 sin(φ/2). D2 is empty but for a reducer, and φ but for a bend.
+    """The thrust `P π (D1² - D2²) / 4`, which for a bend is multiplied by `2 sin(φ/2)`.
 
-    At 150 m, a bend of 90° in a bore of 300 mm takes 14.99 t.
+    D2 is NaN except at a reducer, and φ except at a bend. For example, at 150 m a bend of 90° in a bore of 300 mm takes
+    14.99 t.
     """
     area = np.pi * (inner_mm**2 - np.nan_to_num(inner2_mm) ** 2) / 4e6
     return pressure_m * area * np.where(np.isnan(angle_deg), 1, 2 * np.sin(np.radians(angle_deg) / 2))
@@ -64,7 +65,7 @@ def block_types(inputs: DesignInputs) -> pd.DataFrame:
 
 
 def block_problems(inputs: DesignInputs) -> list[Problem]:
-    """The faults of the `blocks` sheet."""
+    """The faults of the lookup table `blocks`."""
     blocks, file = inputs.lookup_tables["blocks"], inputs.settings.blocks or None
     tapered = blocks["type"] == "a"
     faults = [
@@ -85,8 +86,11 @@ def block_problems(inputs: DesignInputs) -> list[Problem]:
     ]
 
 
-def choose(blocks: pd.DataFrame, kind: np.ndarray, thrust: Floats, outer: Floats) -> tuple[Ints, Floats]:
-    """For each fitting, the row of the smallest block of its type that holds it, or -1; and the most that any holds."""
+def choose_blocks(blocks: pd.DataFrame, kind: np.ndarray, thrust: Floats, outer: Floats) -> tuple[Ints, Floats]:
+    """For each fitting, the row of the smallest block of its type that holds its thrust, or -1.
+
+    The second array is the greatest thrust that any suitable block holds.
+    """
     holds = blocks[["resistance_t", "bearing_t", "overturning_t"]].min(axis=1).to_numpy()
     wanted = np.select([kind == name for name in _TYPE_OF], list(_TYPE_OF.values()), "a")
     of_type = {name: wanted == name for name in ("a", *_TYPE_OF.values())}
@@ -100,6 +104,6 @@ def choose(blocks: pd.DataFrame, kind: np.ndarray, thrust: Floats, outer: Floats
 
 
 def steel_kg(blocks: pd.DataFrame, chosen: Ints, thrust: Floats, dn_mm: Floats) -> Floats:
-    """That of the standard block, raised in proportion where a larger pipe than its own bends it more."""
+    """The steel of each chosen block, raised in proportion where its bending moment exceeds the standard block's."""
     steel, moment = (np.append(blocks[name], np.nan)[chosen] for name in ("steel_kg", "moment_tm"))
     return steel * np.fmax(thrust * (dn_mm / 1000 + _SPAN_M) / 4 / np.maximum(moment, 1e-9), 1)

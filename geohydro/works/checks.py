@@ -1,4 +1,4 @@
-"""What a laid pipe is checked for along its whole profile."""
+"""The findings on pressure pipes along their whole profile."""
 
 from typing import Any
 
@@ -14,29 +14,34 @@ from geohydro.results import DesignInputs, Results
 from geohydro.settings import Settings
 from geohydro.settings.works import Works
 from geohydro.works import rules
-from geohydro.works.profile import Profile, is_new, least_slopes, lowest_head, optional, outer_m
+from geohydro.works.profile import Profile, is_new, least_slopes, lowest_head, optional_column, outer_m
 from geohydro.works.runs import Runs
 
 _SLACK_M = 5e-3
 _LEAST_FLAT_M = 20.0
-"""A few lengths of pipe, whose slope is set on site."""
+"""A flat stretch up to this length is not reported. It is a few lengths of pipe, whose slope is set on site."""
 _BEND_GRADE_M, _VERTICAL_BEND_DEG = 15.0, 11.25
 _BEDDING, _LAG = 0.1, 1.5
 _NEAREST_WHEEL_M = 0.6
-"""Boussinesq's point load grows without bound toward the surface, and a tyre's pressure does not."""
+"""The least cover for which the wheel load is computed. Boussinesq's point load grows without bound toward the surface,
+but a tyre's pressure does not.
+"""
 
 
 def pressure_findings(
     network: Network, profile: Profile, steady: Floats, worst: Floats, settings: Settings
 ) -> list[Findings]:
-    """Class and head line. `steady` and `worst` are the highest heads at each point, without surge and with it."""
+    """The findings on the class and the head line of each pipe.
+
+    `steady` and `worst` are the highest heads at each point, without surge and with it.
+    """
     rated, link = network.link("gh_pn_bar") * METRES_PER_BAR, profile.link
     static, surge, low = steady - profile.axis, worst - profile.axis, lowest_head(network, profile) - profile.axis
     at_rest, in_surge, ridge = profile.peak(static), profile.peak(surge), profile.peak(-low)
     allowed, over = rated * (1 + settings.surge.tolerance), static[at_rest] > rated + _SLACK_M
     surged = profile.highest(worst - steady) > 0
     share, pn = profile.share, rated / METRES_PER_BAR
-    dry = (low[ridge] < -_SLACK_M) & is_open(network)[link[ridge]]
+    above_head_line = (low[ridge] < -_SLACK_M) & is_open(network)[link[ridge]]
     return [
         rules.CLASS_STATIC.on_links(network, over, share[at_rest], value=static[at_rest], limit=rated, pn=pn),
         rules.CLASS_SURGE.on_links(
@@ -47,12 +52,14 @@ def pressure_findings(
             limit=allowed,
             pn=pn,
         ),
-        _once(rules.CLASS_UNKNOWN, network, np.isnan(rated), surge[in_surge]),
-        rules.HEAD_LINE.on_links(network, dry, share[ridge], value=low[ridge], limit=0.0, axis=profile.axis[ridge]),
+        _counted_finding(rules.CLASS_UNKNOWN, network, np.isnan(rated), surge[in_surge]),
+        rules.HEAD_LINE.on_links(
+            network, above_head_line, share[ridge], value=low[ridge], limit=0.0, axis=profile.axis[ridge]
+        ),
     ]
 
 
-def _once(rule: Rule, network: Network, where: Flags, value: Floats) -> Findings:
+def _counted_finding(rule: Rule, network: Network, where: Flags, value: Floats) -> Findings:
     """One finding for all the marked links, on the one with the highest value."""
     rows = np.flatnonzero(where)
     count = network.links["fid"].iloc[rows].nunique()
@@ -60,7 +67,7 @@ def _once(rule: Rule, network: Network, where: Flags, value: Floats) -> Findings
 
 
 def laying_checks(network: Network, profile: Profile, inputs: DesignInputs) -> Results:
-    """Cover, depth, slope and ring deflection, with the links' results for the last and for their trench."""
+    """Check cover, depth, slope and ring deflection, and add each link's deflection and mean depth of trench."""
     works, new, outer = inputs.settings.works, is_new(network), outer_m(network)
     depth = profile.ground - profile.axis
     shallowest, deepest = profile.peak(-depth), profile.peak(depth)
@@ -77,8 +84,8 @@ def laying_checks(network: Network, profile: Profile, inputs: DesignInputs) -> R
         on(rules.DEPTH, new & (trench > works.max_depth_m + _SLACK_M), deepest, trench, works.max_depth_m),
         _flat_stretches(network, profile, inputs.settings),
     ]
-    dug = profile.mean(np.maximum(depth + (outer / 2 + works.bed_m)[profile.link], 0))
-    network = rings.network.with_links(gh_trench_depth_m=np.where(new, dug, np.nan))
+    mean_trench_depth = profile.mean(np.maximum(depth + (outer / 2 + works.bed_m)[profile.link], 0))
+    network = rings.network.with_links(gh_trench_depth_m=np.where(new, mean_trench_depth, np.nan))
     return Results(network, [*(of_new if new.any() else []), *rings.findings])
 
 
@@ -90,7 +97,7 @@ def ring_checks(network: Network, covers: Floats, shares: Floats, inputs: Design
     """
     works, material, links = inputs.settings.works, network.links["gh_material"], np.arange(len(network.links))
     flexible = inputs.catalogue.material(material, "flexible") == 1
-    wall, modulus = optional(network, "gh_wall_mm") / 1000, inputs.catalogue.material(material, "modulus_gpa")
+    wall, modulus = optional_column(network, "gh_wall_mm") / 1000, inputs.catalogue.material(material, "modulus_gpa")
     both = deflection_pct(covers, outer_m(network), wall, modulus, works)
     worst = np.where(both[0] > both[1], 0, 1), links
     deflection, limit = np.where(flexible, both[worst], np.nan), works.max_deflection_pct
@@ -99,7 +106,7 @@ def ring_checks(network: Network, covers: Floats, shares: Floats, inputs: Design
         too_much = deflection > limit
         findings.append(rules.DEFLECTION.on_links(network, too_much, shares[worst], value=deflection, limit=limit))
     if flexible.any():
-        findings.append(_once(rules.WALL_UNKNOWN, network, flexible & ~checked, network.link("gh_dn_mm")))
+        findings.append(_counted_finding(rules.WALL_UNKNOWN, network, flexible & ~checked, network.link("gh_dn_mm")))
     cover = np.where(checked, covers[worst], np.nan)
     return Results(network.with_links(gh_deflection_pct=deflection, gh_deflection_cover_m=cover), findings)
 

@@ -1,4 +1,4 @@
-"""From a laid network to what is built: profile, fittings, blocks and tests, with their checks."""
+"""The works along sized pressure pipes: profile, fittings, thrust blocks and pressure tests, with their checks."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from geohydro.works.fittings import fittings
 from geohydro.works.laying import thinned
 from geohydro.works.network_tests import network_tests
 from geohydro.works.pressure_tests import pressure_tests
-from geohydro.works.profile import Profile, lay, lowest_head, optional
+from geohydro.works.profile import Profile, lay, lowest_head, optional_column
 from geohydro.works.runs import Runs
 
 LINK_RESULTS = ("gh_max_pressure_m", "gh_trench_depth_m", "gh_deflection_pct", "gh_deflection_cover_m")
@@ -21,7 +21,7 @@ _DRAWN_WITHIN_M = 0.1
 
 
 def detail_works(network: Network, inputs: DesignInputs) -> Results:
-    """The step that details pressure pipes: `results.then(detail(network, basis))`.
+    """Detail the works of the pressure pipes. Use it as `results.then(detail_works(network, inputs))`.
 
     The links run with the flow, each of one size, with the columns of `with_sizes`, `gh_head_up_m`, `gh_head_down_m`
     and `gh_static_head_m`. These are read where they exist:
@@ -47,23 +47,24 @@ def detail_works(network: Network, inputs: DesignInputs) -> Results:
     results = results.then(Results(network, findings, {"gh_profile": _long_sections(network, profile, worst)}))
     tests, thrust_pressure = pressure_tests(network, profile, runs, steady, worst, settings)
     if settings.system == "irrigation":
-        parts, borne = network_tests(network, profile, profile.highest(steady - profile.axis), inputs)
-        tests, thrust_pressure = tests.then(parts), np.fmax(thrust_pressure, borne)
+        parts, network_test_pressure = network_tests(network, profile, profile.highest(steady - profile.axis), inputs)
+        tests, thrust_pressure = tests.then(parts), np.fmax(thrust_pressure, network_test_pressure)
     return results.then(fittings(network, profile, runs, thrust_pressure, inputs)).then(tests)
 
 
-def _line(network: Network, profile: Profile, name: str) -> Floats:
-    return profile.between(optional(network, f"gh_{name}_up_m"), optional(network, f"gh_{name}_down_m"))
+def _head_line(network: Network, profile: Profile, name: str) -> Floats:
+    """A line of head at each point, from the links' columns `gh_<name>_up_m` and `gh_<name>_down_m`."""
+    return profile.between(optional_column(network, f"gh_{name}_up_m"), optional_column(network, f"gh_{name}_down_m"))
 
 
 def _highest_heads(network: Network, profile: Profile) -> tuple[Floats, Floats]:
     """At each point, the highest head at rest or at work, and the highest of all events."""
-    steady = np.fmax(optional(network, "gh_static_head_m")[profile.link], _line(network, profile, "head"))
-    return steady, np.fmax(steady, _line(network, profile, "max_head"))
+    steady = np.fmax(optional_column(network, "gh_static_head_m")[profile.link], _head_line(network, profile, "head"))
+    return steady, np.fmax(steady, _head_line(network, profile, "max_head"))
 
 
 def _thinned(network: Network, profile: Profile) -> Profile:
-    """With only the points that matter: turns, extremes of pressure, and enough to draw the ground and the pipe."""
+    """Keep only the points that matter: turns, extremes of pressure, and enough to draw the ground and the pipe."""
     keep = profile.turns.copy()
     for head in _highest_heads(network, profile):
         keep[profile.peak(head - profile.axis)] = True
@@ -83,7 +84,7 @@ def _long_sections(network: Network, profile: Profile, worst: Floats) -> pd.Data
             "ground_m": profile.ground,
             "axis_m": axis,
             "invert_m": axis - network.link("gh_inner_mm")[link] / 2000,
-            "head_m": _line(network, profile, "head"),
+            "head_m": _head_line(network, profile, "head"),
             "max_head_m": worst,
             "class_head_m": axis + network.link("gh_pn_bar")[link] * METRES_PER_BAR,
         }

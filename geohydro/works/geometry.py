@@ -1,4 +1,4 @@
-"""The fittings that the plan calls for: tees, bends, reducers and ends; and the devices that nodes stand for."""
+"""The fittings that the plan calls for (tees, bends, reducers and end caps), and the devices drawn as nodes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from geohydro.network.connection import is_open
 from geohydro.network.lines import Lines, spread
 from geohydro.network.model import Network
 from geohydro.settings import Settings
-from geohydro.works.profile import is_new, optional
+from geohydro.works.profile import is_new, optional_column
 from geohydro.works.runs import STATIONS
 
 _STRAIGHT_M = 0.02
@@ -22,42 +22,42 @@ _SHORTEST_LEG_M = 0.75
 _BESIDE_M = 2.0
 
 
-def placed(kind: str, link: Ints, share: Any, **columns: Any) -> pd.DataFrame:
-    """Fittings at a `share` of each `link`.
+def fitting_rows(kind: str, link: Ints, share: Any, **columns: Any) -> pd.DataFrame:
+    """Rows for fittings of one kind, each at a `share` of the length of its `link`.
 
     The `columns` are those of `gh_fittings`. A fitting that joins its link to another names it as `other`.
     """
     return pd.DataFrame({"kind": pd.Series(kind, range(len(link)), object), "link": link, "share": share, **columns})
 
 
-def device(kind: str, network: Network, link: Ints, share: Any, dn_mm: Any, **columns: Any) -> pd.DataFrame:
-    """Devices on a branch of their own, whose thrust is that on the branch."""
+def device_rows(kind: str, network: Network, link: Ints, share: Any, dn_mm: Any, **columns: Any) -> pd.DataFrame:
+    """Rows for devices that stand on a short branch of their own, whose bore sets their thrust."""
     inner = np.fmin(dn_mm, network.link("gh_inner_mm")[link])
-    return placed(kind, link, share, dn_mm=dn_mm, inner_mm=inner, **columns)
+    return fitting_rows(kind, link, share, dn_mm=dn_mm, inner_mm=inner, **columns)
 
 
-def beside_start(network: Network, link: Ints) -> Floats:
-    """The share at which a valve stands that heads each link."""
+def start_valve_share(network: Network, link: Ints) -> Floats:
+    """The share of each link's length at which a valve at its start stands."""
     return np.minimum(_BESIDE_M / network.link("gh_length_m")[link], 0.25)
 
 
-def branch_valves(network: Network) -> Ints:
-    """The new links that a valve heads where none is drawn: side branches, and closed pipes."""
+def links_with_start_valve(network: Network) -> Ints:
+    """The new links that get a valve at their start although none is drawn: side branches, and closed pipes."""
     drawn, pipe = network.is_kind("valve"), pd.factorize(network.links["fid"])[0]
     has_valve = np.bincount(pipe, drawn[network.start] | drawn[network.end])[pipe] > 0
     shut = ~is_open(network) & ~has_valve & ~network.links["fid"].duplicated().to_numpy()
-    return np.flatnonzero(((optional(network, "gh_valve_up") == 1) | shut) & is_new(network))
+    return np.flatnonzero(((optional_column(network, "gh_valve_up") == 1) | shut) & is_new(network))
 
 
 @dataclass(frozen=True)
 class Legs:
-    """The ends of the links, in order of node; at a node the new ones first, and of those the largest."""
+    """The ends of all the links, sorted by node. At each node new pipes come first, and then larger ones."""
 
     node: Ints
     link: Ints
     share: Floats
     degree: Ints
-    """Of each node."""
+    """The number of legs at each node."""
 
     @classmethod
     def of(cls, network: Network) -> "Legs":
@@ -71,17 +71,17 @@ class Legs:
         return (np.cumsum(self.degree) - self.degree)[nodes & (self.degree > 0)]
 
 
-def from_plan(network: Network, legs: Legs, settings: Settings) -> list[pd.DataFrame]:
-    """Tees, bends, reducers and end caps, wherever a new pipe has a part in them. A reducer joins two materials too."""
+def plan_fittings(network: Network, legs: Legs, settings: Settings) -> list[pd.DataFrame]:
+    """The tees, bends, reducers and end caps that involve a new pipe. A change of material also takes a reducer."""
     bends, heading = _corners(network, settings.works.least_bend_deg)
     heading, new = heading[legs.link, legs.share.astype(int)], is_new(network)[legs.link]
     dn, inner = network.link("gh_dn_mm")[legs.link], network.link("gh_inner_mm")[legs.link]
     joint = ~network.is_kind(*STATIONS)
 
     def at(kind: str, leg: Ints, **columns: Any) -> pd.DataFrame:
-        return placed(kind, legs.link[leg], legs.share[leg], **columns)
+        return fitting_rows(kind, legs.link[leg], legs.share[leg], **columns)
 
-    large, small, angle = _through(legs, joint, heading, dn)
+    large, small, angle = _straightest_legs(legs, joint, heading, dn)
     through = np.zeros(len(network.nodes), np.int64)
     through[legs.node[large]] = large
     branch = (joint & (legs.degree > 2))[legs.node] & (new | new[through[legs.node]])
@@ -108,19 +108,19 @@ def from_plan(network: Network, legs: Legs, settings: Settings) -> list[pd.DataF
     ]
 
 
-def _through(legs: Legs, joint: Flags, heading: Floats, dn: Floats) -> tuple[Ints, Ints, Floats]:
+def _straightest_legs(legs: Legs, joint: Flags, heading: Floats, dn: Floats) -> tuple[Ints, Ints, Floats]:
     """At each joint, the two legs that run straightest through it, the larger first, and the angle that they turn."""
     later = np.cumsum(legs.degree)[legs.node] - np.arange(len(legs.node)) - 1
     one, rank = spread(later * joint[legs.node])
     other = one + rank + 1
-    angle = 180 - _between(heading[one], heading[other])
+    angle = 180 - _angle_between(heading[one], heading[other])
     order = np.lexsort((-dn[one] - dn[other], np.round(angle), legs.node[one]))
     best = order[np.diff(legs.node[one][order], prepend=-1) > 0]
     one, other, swap = one[best], other[best], dn[other[best]] > dn[one[best]]
     return np.where(swap, other, one), np.where(swap, one, other), angle[best]
 
 
-def _between(one: Floats, other: Floats) -> Floats:
+def _angle_between(one: Floats, other: Floats) -> Floats:
     """The angle between two headings, 0 to 180 degrees."""
     return np.abs((other - one + 180) % 360 - 180)
 
@@ -140,17 +140,20 @@ def _corners(network: Network, least_deg: float) -> tuple[pd.DataFrame, Floats]:
     first = np.append(0, last[:-1] + 1)
 
     inside = np.flatnonzero(link[:-2] == link[2:]) + 1
-    angle = _between(heading[inside - 1], heading[inside])
+    angle = _angle_between(heading[inside - 1], heading[inside])
     bent = (angle >= least_deg) & is_new(network)[link[inside]]
     link, measure, angle, (start, end) = link[inside][bent], measure[inside][bent], angle[bent], measure[[first, last]]
     dn, inner = network.link("gh_dn_mm")[link], network.link("gh_inner_mm")[link]
     share = (measure - start[link]) / (end - start)[link]
-    bends = placed("bend", link, share, dn_mm=dn, angle_deg=angle, inner_mm=inner)
+    bends = fitting_rows("bend", link, share, dn_mm=dn, angle_deg=angle, inner_mm=inner)
     return bends, np.column_stack([heading[first], heading[last - 1] + 180])
 
 
-def from_nodes(network: Network, legs: Legs, settings: Settings) -> list[pd.DataFrame]:
-    """Line valves, hydrants and relief valves. On existing pipes alone, only a relief valve that the run added."""
+def node_devices(network: Network, legs: Legs, settings: Settings) -> list[pd.DataFrame]:
+    """The line valves, hydrants and relief valves.
+
+    A node on existing pipes alone gets none, except for a relief valve that the design added.
+    """
     dn, inner, new = network.link("gh_dn_mm"), network.link("gh_inner_mm"), is_new(network)
     outlet_dn = np.minimum(dn, settings.works.hydrant_dn_mm)
 
@@ -159,14 +162,14 @@ def from_nodes(network: Network, legs: Legs, settings: Settings) -> list[pd.Data
         leg = leg[new[legs.link[leg]]]
         return legs.link[leg], legs.share[leg]
 
-    heads = branch_valves(network)
+    heads = links_with_start_valve(network)
     found = [
-        placed("valve", link, share, dn_mm=dn[link], inner_mm=inner[link])
-        for link, share in (on_new("valve"), (heads, beside_start(network, heads)))
+        fitting_rows("valve", link, share, dn_mm=dn[link], inner_mm=inner[link])
+        for link, share in (on_new("valve"), (heads, start_valve_share(network, heads)))
     ]
     for kind in ("hydrant", "fire_hydrant"):
         link, share = on_new(kind)
-        found.append(device(kind, network, link, share, outlet_dn[link]))
+        found.append(device_rows(kind, network, link, share, outlet_dn[link]))
 
     nodes = network.nodes.reindex(columns=["relief", "gh_relief", "gh_relief_type", "gh_relief_dn_mm", "gh_relief_eur"])
     drawn = network.is_kind("relief") | nodes["relief"].eq(True).to_numpy()
@@ -176,4 +179,4 @@ def from_nodes(network: Network, legs: Legs, settings: Settings) -> list[pd.Data
     size = valves["gh_relief_dn_mm"].to_numpy(float)
     own = {"type": valves["gh_relief_type"].to_numpy(object), "cost_eur": valves["gh_relief_eur"].to_numpy(float)}
     size = np.where(np.isnan(size), outlet_dn[link], size)
-    return [*found, device("relief", network, link, legs.share[leg], size, **own)]
+    return [*found, device_rows("relief", network, link, legs.share[leg], size, **own)]

@@ -1,4 +1,7 @@
-"""Plain loops over the points of all profiles, which `run_loop` compiles for a large network."""
+"""The loops that lay out the long sections, written so that numba can compile them for a large network.
+
+`ceiling` is the highest level that a pipe's axis may take at each point, and `floor` the lowest.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from geohydro.hydraulics import Flags, Floats, Ints
 
 _TOUCH_M = 1e-9
 _TOO_DEEP = 1000.0
-"""How many times a square metre below the greatest depth counts."""
+"""The weight of excavation below the greatest depth, relative to that above it."""
 
 
 def one_way_profiles(offsets: Ints, x: Floats, ceiling: Floats, slope: Floats) -> Floats:
@@ -24,12 +27,12 @@ def one_way_profiles(offsets: Ints, x: Floats, ceiling: Floats, slope: Floats) -
 
 
 def highest_profiles(
-    offsets: Ints, x: Floats, ceiling: Floats, floor: Floats, rising: Floats, falling: Floats, worth: float
+    offsets: Ints, x: Floats, ceiling: Floats, floor: Floats, rising: Floats, falling: Floats, high_point_cost: float
 ) -> Floats:
     """For each link, the levels under its `ceiling` that meet it at both ends and keep its two least slopes.
 
-    Of these it takes the one with the least area under the ceiling, counting `worth` more for each high point, and a
-    great deal more for going below the `floor`.
+    Of these it takes the one with the least area under the ceiling, counting `high_point_cost` more for each high
+    point, and a great deal more for going below the `floor`.
 
     A high point always touches the ceiling, so a profile is a chain of stretches that fall from a touch or rise to
     one, each as high as its slope allows. The least cost of reaching each point is kept for three states: rising into a
@@ -45,15 +48,15 @@ def highest_profiles(
         # The pipes beyond the ends are taken to run as this one does overall, so a high point at an end counts too.
         climbs = top[-1] >= top[0]
         cost[:, :count] = np.inf
-        cost[rise, 0], cost[fall, 0] = 0.0, worth if climbs else 0.0
+        cost[rise, 0], cost[fall, 0] = 0.0, high_point_cost if climbs else 0.0
         for point in range(count):
             for state in (rise, fall):
                 step, slope = (-1, rising[link]) if state == rise else (1, falling[link])
-                if state == fall and cost[rise, point] + worth < cost[fall, point]:
-                    cost[fall, point] = cost[rise, point] + worth
+                if state == fall and cost[rise, point] + high_point_cost < cost[fall, point]:
+                    cost[fall, point] = cost[rise, point] + high_point_cost
                     origin[fall, point, 0], origin[fall, point, 1] = rise, point
                 here, z, area, load = point + step, top[point], 0.0, 0.0
-                while 0 <= here < count and area <= 4 * worth:
+                while 0 <= here < count and area <= 4 * high_point_cost:
                     run = abs(at[here] - at[here - step])
                     z = min(z - slope * run, top[here])
                     before, load = load, top[here] - z + _TOO_DEEP * max(bottom[here] - z, 0.0)
@@ -89,7 +92,7 @@ def highest_profiles(
 
 
 def thinned(keep: Flags, x: Floats, levels: Floats, tolerances: Floats) -> Flags:
-    """More points to `keep`, so that straight lines between them follow each row of `levels` within its tolerance.
+    """Mark more points to `keep`, so that straight lines between them follow each row of `levels` within its tolerance.
 
     Both ends of every link are kept already.
     """

@@ -7,7 +7,7 @@ from geohydro.hydraulics import METRES_PER_BAR, Floats, Ints
 from geohydro.network.model import Network
 from geohydro.network.tree import Tree
 from geohydro.results import DesignInputs, Results
-from geohydro.works.profile import Profile, is_new, optional
+from geohydro.works.profile import Profile, is_new, optional_column
 from geohydro.works.runs import STATIONS
 
 PART_M = (5000.0, 10_000.0)
@@ -46,12 +46,12 @@ def network_tests(network: Network, profile: Profile, steady_m: Floats, inputs: 
     )
     own = rows.reindex(links["part"].reindex(range(len(pn))))
     network = network.with_links(gh_network_test=own["id"].astype(object).where(own["id"].notna(), None).to_numpy())
-    borne = (own["lowest_m"] + own["test_pressure_m"]).to_numpy(float) - lowest
-    return Results(network, tables={"gh_network_tests": rows.reset_index(drop=True)}), borne
+    pressure_on_pipe = (own["lowest_m"] + own["test_pressure_m"]).to_numpy(float) - lowest
+    return Results(network, tables={"gh_network_tests": rows.reset_index(drop=True)}), pressure_on_pipe
 
 
 def _class_needed(network: Network, steady_m: Floats, inputs: DesignInputs) -> Floats:
-    """The lowest class of the catalogue that holds each link's pressures (§5), and no higher than the link's own."""
+    """The lowest class of the catalogue that holds each link's pressures (§5), but no higher than the link's own."""
     settings, classes = inputs.settings, np.unique(inputs.catalogue.pipes["pn_bar"].dropna())
     pressure = np.fmax(steady_m, network.link("gh_max_pressure_m") / (1 + settings.surge.tolerance))
     needed = np.fmax(pressure / METRES_PER_BAR - _SLACK_BAR, settings.sizing.min_pn_bar)
@@ -61,13 +61,13 @@ def _class_needed(network: Network, steady_m: Floats, inputs: DesignInputs) -> F
 
 def _from_the_source(network: Network) -> Ints:
     """The links by falling flow, falling head and id, so that the order of the drawing plays no part."""
-    flow, head = (np.nan_to_num(optional(network, name)).round(9) for name in ("gh_flow_lps", "gh_head_up_m"))
+    flow, head = (np.nan_to_num(optional_column(network, name)).round(9) for name in ("gh_flow_lps", "gh_head_up_m"))
     return np.lexsort((network.links["id"].to_numpy(str), -head, -flow))
 
 
 def _parts(network: Network, pn: Floats, order: Ints) -> Ints:
     """For each link, the number of its part. Parts are closed from the ends of the network toward its source."""
-    count, new, static = len(pn), is_new(network), optional(network, "gh_static_head_m")
+    count, new, static = len(pn), is_new(network), optional_column(network, "gh_static_head_m")
     classes = np.nan_to_num(pn)
     feeder = np.full(len(network.nodes), -1)
     feeder[network.end[order[::-1]]] = order[::-1]

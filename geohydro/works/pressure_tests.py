@@ -33,7 +33,7 @@ class PressureTest:
     with_surge: bool
     factor: float
     margin_m: float
-    """The most by which the test exceeds that pressure."""
+    """The most by which the test pressure may exceed the highest pressure."""
     top_factor: float
 
     @classmethod
@@ -45,7 +45,7 @@ class PressureTest:
         return cls(True, works.test_factor, works.test_margin_bar * METRES_PER_BAR, top)
 
     def at_lowest_point(self, pressure_m: Floats) -> Floats:
-        """By EN 805, 60 m is tested at 90 m, and 120 m at 170 m."""
+        """The test pressure at the lowest point. By EN 805, 60 m is tested at 90 m, and 120 m at 170 m."""
         return np.minimum(self.factor * pressure_m, pressure_m + self.margin_m)
 
 
@@ -90,14 +90,16 @@ def pressure_tests(
     series = (*(pressure[runs.point] for pressure in pressures), runs.axis, -runs.axis)
     start, end = _equal_lengths(network, profile, runs, works.test_length_m)
     while True:
-        static, surged, highest, depth = _highest(runs, start, end, *series)
-        design = surged if test.with_surge else static
+        static, with_surge_m, highest, depth = _highest(runs, start, end, *series)
+        design = with_surge_m if test.with_surge else static
         tested, required = test.at_lowest_point(design), test.top_factor * design
         top = tested - (highest + depth)
         weak = top < required - _SLACK_M
         pieces = _Pieces.of(profile, runs, start, end)
-        borne = (tested - depth)[pieces.section] - pieces.lowest
-        overloaded = np.bincount(pieces.section, borne > CLASS_FACTOR * rated[pieces.link] + _OVERLOAD_M, len(start))
+        pressure_on_pipe = (tested - depth)[pieces.section] - pieces.lowest
+        overloaded = np.bincount(
+            pieces.section, pressure_on_pipe > CLASS_FACTOR * rated[pieces.link] + _OVERLOAD_M, len(start)
+        )
         halved = weak & (tested > required) & (end - start >= 2 * works.least_test_length_m - _SLACK_M)
         cuts = np.where(overloaded > 0, pieces.change_of_class(rated, len(start)), np.nan)
         cuts = np.where(np.isnan(cuts) & halved, (start + end) / 2, cuts)
@@ -109,13 +111,13 @@ def pressure_tests(
         lowest_m=-depth,
         highest_m=highest,
         static_pressure_m=static,
-        design_pressure_m=surged if test.with_surge else np.nan,
+        design_pressure_m=with_surge_m if test.with_surge else np.nan,
         test_pressure_m=tested,
         top_pressure_m=top,
         top_required_m=required,
     )
     in_test = np.full(len(rated), np.nan)
-    np.fmax.at(in_test, pieces.link, borne)
+    np.fmax.at(in_test, pieces.link, pressure_on_pipe)
     findings = (
         [] if rows.empty else [_weak_tops(network, profile, runs, rows, start, weak), _overloads(network, in_test)]
     )
@@ -136,6 +138,7 @@ def _equal_lengths(network: Network, profile: Profile, runs: Runs, longest: floa
 
 
 def _located(network: Network, profile: Profile, runs: Runs, start: Floats, end: Floats) -> pd.DataFrame:
+    """The id of each test section, and the segment and chainage at which it starts and ends."""
     ids = network.links["id"].to_numpy(object)
     ends: dict[str, np.ndarray] = {}
     for name, measure, inward in (("from", start, _SLACK_M), ("to", end, -_SLACK_M)):
@@ -149,7 +152,10 @@ def _located(network: Network, profile: Profile, runs: Runs, start: Floats, end:
 def _weak_tops(
     network: Network, profile: Profile, runs: Runs, rows: pd.DataFrame, start: Floats, weak: Flags
 ) -> Findings:
-    """Every gravity main fails beside its tank, where the pressure is next to nothing: one finding tells of all."""
+    """One finding for all the sections whose highest point sees too little of the test pressure.
+
+    Every gravity main has such a section beside its tank, where the pressure is next to nothing.
+    """
     top, required = rows["top_pressure_m"].to_numpy(), rows["top_required_m"].to_numpy()
     worst = np.argsort(np.where(weak, top - required, 0))[: int(weak.any())]
     point = runs.point[np.searchsorted(runs.measure, start[worst] + _SLACK_M)]

@@ -15,13 +15,13 @@ from geohydro.works.laying import highest_profiles, one_way_profiles
 
 _LONGEST_STEP_M = 20.0
 _MOST_STEPS = 5000
-"""Between two readings of the ground, however long a stated length makes them."""
+"""The most points between two readings of the ground, however far apart a stated length puts them."""
 _RAMP = 0.02
-"""The depth lost for each metre from a deep node: about a degree, which any joint takes."""
+"""The slope at which a pipe returns to its usual depth from a deep node: about a degree, which any joint can take."""
 _DIVE = 0.2
-"""The depth gained for each metre from a node that lacks cover."""
+"""The slope at which a pipe goes down to its usual depth from a node that lacks cover."""
 _LEAST_ROOM_M, _ROOM_M = 0.1, 0.5
-"""Where the greatest depth leaves less than the first to gain a slope in, the pipe may go the second deeper."""
+"""Where the greatest depth leaves less than `_LEAST_ROOM_M` to gain a slope in, a pipe may go `_ROOM_M` deeper."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Profile:
 
     @property
     def lowest_axis(self) -> Floats:
-        """Of each link."""
+        """The lowest level of each link's axis."""
         return -self.highest(-self.axis)
 
     def highest(self, values: Floats) -> Floats:
@@ -57,7 +57,7 @@ class Profile:
         return np.maximum.reduceat(values, self.first)
 
     def peak(self, values: Floats) -> Ints:
-        """For each link, the first point that has the highest value; its start if they are empty."""
+        """For each link, the first point that has the highest value, or its start if the values are NaN."""
         points = np.flatnonzero(~(values < self.highest(values)[self.link]))
         return points[np.diff(self.link[points], prepend=-1) > 0]
 
@@ -80,18 +80,18 @@ class Profile:
         return turns
 
 
-def optional(network: Network, column: str) -> Floats:
-    """A numeric column of the links, empty if they lack it."""
+def optional_column(network: Network, column: str) -> Floats:
+    """A numeric column of the links, or NaN for all if they lack it."""
     return network.link(column) if column in network.links else np.full(len(network.links), np.nan)
 
 
 def is_new(network: Network) -> Flags:
-    return optional(network, "gh_existing") != 1
+    return optional_column(network, "gh_existing") != 1
 
 
 def outer_m(network: Network) -> Floats:
     """The outer diameter of each link: its bore and walls, and no less than its DN."""
-    walled = optional(network, "gh_inner_mm") + 2 * np.nan_to_num(optional(network, "gh_wall_mm"))
+    walled = optional_column(network, "gh_inner_mm") + 2 * np.nan_to_num(optional_column(network, "gh_wall_mm"))
     return np.fmax(walled, network.link("gh_dn_mm")) / 1000
 
 
@@ -111,32 +111,32 @@ def lay(network: Network, inputs: DesignInputs) -> Profile:
     if network.links.empty:
         return Profile(np.empty(0, np.int64), *np.empty((4, 0)))
     works, new = inputs.settings.works, is_new(network)
-    plain = _following(network, works.smoothing_m)
-    length, climb = network.link("gh_length_m"), plain.axis[plain.last] - plain.axis[plain.first]
+    following = _following_the_ground(network, works.smoothing_m)
+    length, climb = network.link("gh_length_m"), following.axis[following.last] - following.axis[following.first]
     rising, falling = least_slopes(inputs.settings)
     chord = np.where(length <= works.short_pipe_m, np.abs(climb) / length, np.inf)
     up, down = np.minimum(rising, np.where(climb >= 0, chord, 1)), np.minimum(falling, np.where(climb < 0, chord, 1))
 
     slope = np.where(climb >= 0, up, -down)
-    ceiling = _ceiling(network, plain, slope, inputs.settings)
-    floor = plain.ground - (works.max_depth_m - works.bed_m - outer_m(network) / 2)[plain.link]
+    ceiling = _ceiling(network, following, slope, inputs.settings)
+    floor = following.ground - (works.max_depth_m - works.bed_m - outer_m(network) / 2)[following.link]
     floor = np.where(ceiling - floor < _LEAST_ROOM_M, ceiling - _ROOM_M, floor)
-    for end in (plain.first, plain.last):
+    for end in (following.first, following.last):
         floor[end] = ceiling[end]
 
-    axis = run_loop(one_way_profiles, len(ceiling) // 50, plain.offsets, plain.chainage, ceiling, slope)
-    turning = new & (plain.highest(floor - axis) > 1e-9)
+    axis = run_loop(one_way_profiles, len(ceiling) // 50, following.offsets, following.chainage, ceiling, slope)
+    turning = new & (following.highest(floor - axis) > 1e-9)
     if turning.any():
-        own, offsets = turning[plain.link], np.append(0, np.cumsum(np.diff(plain.offsets)[turning]))
+        own, offsets = turning[following.link], np.append(0, np.cumsum(np.diff(following.offsets)[turning]))
         limits = (ceiling[own], floor[own], up[turning], down[turning], float(works.high_point_m2))
-        axis[own] = run_loop(highest_profiles, offsets[-1], offsets, plain.chainage[own], *limits)
-    for end in (plain.first, plain.last):
+        axis[own] = run_loop(highest_profiles, offsets[-1], offsets, following.chainage[own], *limits)
+    for end in (following.first, following.last):
         axis[end] = ceiling[end]
-    return replace(plain, axis=np.where(new[plain.link], axis, plain.axis))
+    return replace(following, axis=np.where(new[following.link], axis, following.axis))
 
 
-def _following(network: Network, smoothing_m: float) -> Profile:
-    """The pipes at the depth of their nodes, with points enough to turn at where the ground has few."""
+def _following_the_ground(network: Network, smoothing_m: float) -> Profile:
+    """The profile that follows the ground at the depth of the nodes, with added points where the ground has few."""
     ground, length = network.ground, network.link("gh_length_m")
     step = np.append(np.maximum(np.diff(ground.share), 0), 0)
     counts = np.clip(np.ceil(step * length[ground.link] / _LONGEST_STEP_M - 1e-6), 1 + (step == 1), _MOST_STEPS)
@@ -145,17 +145,20 @@ def _following(network: Network, smoothing_m: float) -> Profile:
     share = ground.share[point] + step[point] * part
     level = ground.level[point] + np.append(np.diff(ground.level), 0)[point] * part
 
-    bare = Profile(link, share, share * length[link], level, level)
-    level = _smoothed(bare, length, smoothing_m) if smoothing_m else level
+    on_ground = Profile(link, share, share * length[link], level, level)
+    level = _smoothed(on_ground, length, smoothing_m) if smoothing_m else level
     axis = network.node("gh_axis_m")
     start, end = axis[network.start], axis[network.end]
-    laid = level - bare.between(level[bare.first] - start, level[bare.last] - end)
-    laid[bare.first], laid[bare.last] = start, end
-    return Profile(link, share, bare.chainage, level, laid)
+    pipe_axis = level - on_ground.between(level[on_ground.first] - start, level[on_ground.last] - end)
+    pipe_axis[on_ground.first], pipe_axis[on_ground.last] = start, end
+    return Profile(link, share, on_ground.chainage, level, pipe_axis)
 
 
 def _smoothed(profile: Profile, length: Floats, window: float) -> Floats:
-    """The ground averaged over `window` metres. Beyond a node it is taken as turned about the node, which so stays."""
+    """The ground averaged over `window` metres.
+
+    Beyond a node the ground is taken as its own reflection through that node, so the level at the node does not change.
+    """
     link, share = profile.link, profile.share
     chord = profile.between(profile.ground[profile.first], profile.ground[profile.last])
     above, half = profile.ground - chord, np.minimum(window / 2 / length, 1)[link]
@@ -165,38 +168,38 @@ def _smoothed(profile: Profile, length: Floats, window: float) -> Floats:
     return chord + (after - before) / (2 * half)
 
 
-def _ceiling(network: Network, plain: Profile, slope: Floats, settings: Settings) -> Floats:
-    """The highest level that the axis may take at each point. `slope` is the least for going straight to the end.
+def _ceiling(network: Network, following: Profile, slope: Floats, settings: Settings) -> Floats:
+    """The highest level that the axis may take at each point. `slope` is each link's least slope toward its end.
 
     It is the line of least cover, joined to each node by a ramp. A ramp gives way where the pipe could otherwise run
     one way from end to end, so that a ripple of the ground beside a node makes no high point.
     """
-    link, first, last, length = plain.link, plain.first, plain.last, network.link("gh_length_m")
-    covered = plain.ground - (settings.works.cover_m + outer_m(network) / 2)[link]
+    link, first, last, length = following.link, following.first, following.last, network.link("gh_length_m")
+    covered = following.ground - (settings.works.cover_m + outer_m(network) / 2)[link]
     ramped, short_of_cover = covered.copy(), np.zeros(len(link))
-    remaining = length[link] - plain.chainage
-    for end, distance in ((first, plain.chainage), (last, remaining)):
-        spare = covered[end] - plain.axis[end]
+    remaining = length[link] - following.chainage
+    for end, distance in ((first, following.chainage), (last, remaining)):
+        spare = covered[end] - following.axis[end]
         reach = np.clip(np.maximum(spare / _RAMP, -spare / _DIVE), 1e-9, length)
         ramped -= spare[link] * np.maximum(1 - distance / reach[link], 0)
         if (spare < 0).any():
             short_of_cover = np.maximum(short_of_cover, -spare[link] * (distance <= settings.works.short_pipe_m))
 
-    lower_end = np.minimum(plain.axis[first], plain.axis[last])
-    one_way = lower_end[link] + np.maximum(slope[link] * plain.chainage, -slope[link] * remaining)
-    direct = plain.highest(one_way - covered - short_of_cover) <= 1e-9
-    direct &= np.abs(slope) * length <= np.abs(plain.axis[last] - plain.axis[first]) + 1e-9
-    head = lowest_head(network, plain)
-    ceiling = np.fmin(ramped, np.maximum(head, plain.axis))
+    lower_end = np.minimum(following.axis[first], following.axis[last])
+    one_way = lower_end[link] + np.maximum(slope[link] * following.chainage, -slope[link] * remaining)
+    direct = following.highest(one_way - covered - short_of_cover) <= 1e-9
+    direct &= np.abs(slope) * length <= np.abs(following.axis[last] - following.axis[first]) + 1e-9
+    head = lowest_head(network, following)
+    ceiling = np.fmin(ramped, np.maximum(head, following.axis))
     ceiling = np.maximum(ceiling, np.where(direct[link], one_way, np.fmin(np.minimum(one_way, covered), head)))
-    ceiling[first], ceiling[last] = plain.axis[first], plain.axis[last]
+    ceiling[first], ceiling[last] = following.axis[first], following.axis[last]
     return ceiling
 
 
 def lowest_head(network: Network, profile: Profile) -> Floats:
     """At each point, the working head or the worst low head, whichever is lower; empty where neither is known."""
     ends = (
-        np.fmin(optional(network, f"gh_head_{end}_m"), optional(network, f"gh_min_head_{end}_m"))
+        np.fmin(optional_column(network, f"gh_head_{end}_m"), optional_column(network, f"gh_min_head_{end}_m"))
         for end in ("up", "down")
     )
     return profile.between(*ends)

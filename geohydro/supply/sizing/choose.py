@@ -1,4 +1,4 @@
-"""From a network with its demands to one in which every pipe has a size."""
+"""Gives every pipe of a town supply a size: the one that the user gave, or one that the search chooses."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,25 +27,26 @@ from geohydro.supply.sizing.search import Search
 from geohydro.supply.solver import Solver
 
 _SPARE_M = 0.002
-"""Kept over each required head, so that another solver's last digits find no shortfall."""
-_GIVEN_UP_M = 0.5
-"""A node that no sizes can serve is held this close to the best head attainable."""
+"""The sizing aims this far above each required head, so that another solver's rounding shows no shortfall."""
+_UNSERVED_SLACK_M = 0.5
+"""A node that no sizes can serve must come within this distance of its best attainable head."""
 _NARROW_MM = 50.0
-_NOTABLY = 1.02
+_NOTABLE_COST_RATIO = 1.02
 """Designs closer in cost than this may differ by the luck of the search alone."""
 _BUDGET = Text("Their budget (a begun step is finished)")
 _EFFORT, _OVERHEAD = 4_500_000, 150
-"""The budget is the first, divided by the number of links and the second: a solve takes time in that proportion."""
+"""The default budget of solves is `_EFFORT / (links + _OVERHEAD)`, since a solve takes time in proportion to that sum.
+"""
 
 
-def widest_laid(network: Network, inputs: DesignInputs, least_pn_bar: Floats | float = 0.0) -> Network:
-    """With the given sizes, and the widest on offer where there is none."""
+def with_widest_pipes(network: Network, inputs: DesignInputs, least_pn_bar: Floats | float = 0.0) -> Network:
+    """Give each link its own size, or the widest pipe on offer if it has none."""
     parts = [given(network, inputs.catalogue, least_pn_bar).sizes, widest(network, inputs.catalogue)]
     return laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
 
 
 def _highest_pressures(network: Network, inputs: DesignInputs) -> Floats:
-    """Along each link of a network laid with the widest pipes, at rest or at the peak hour.
+    """The highest pressure along each link, at rest or at the peak hour, in a network that has the widest pipes.
 
     A pump that fills a tank rises on its curve as the pipes narrow, so narrow ones are tried at rest too.
     """
@@ -66,15 +67,15 @@ def requirements(network: Network, model: Model, settings: Supply) -> tuple[Floa
     """The demands, weights and required heads of a `SizingProblem`: at the nodes, and on the ridges between them."""
     scenarios = flowing_scenarios(network, model, settings)
     required = np.array([scenario.required for scenario in scenarios]) - accepted_deficits(network, model)
-    high = ridges(network, model, required)
-    heads = np.hstack([required, np.tile(high.level, (len(required), 1))])
-    weights = vstack([eye_array(len(model.nodes)), high.weights], format="csr")
+    high_points = ridges(network, model, required)
+    heads = np.hstack([required, np.tile(high_points.level, (len(required), 1))])
+    weights = vstack([eye_array(len(model.nodes)), high_points.weights], format="csr")
     return np.array([scenario.demand for scenario in scenarios]), weights, np.nan_to_num(heads, nan=-np.inf) + _SPARE_M
 
 
 @dataclass(frozen=True)
-class _Task:
-    """A network whose links to be sized are the widest on offer, open in the solver."""
+class _SizingTask:
+    """The sizing of one network. The solver holds its model, with the widest pipe on offer in each link to be sized."""
 
     network: Network
     inputs: DesignInputs
@@ -84,7 +85,8 @@ class _Task:
     def options(self, most_lps: float, surge: Flags | bool = False) -> Options:
         return options_of(self.network, self.inputs.catalogue, self.pressure_m, most_lps, surge)
 
-    def begun(self, problem: SizingProblem) -> Search | None:
+    def _started(self, problem: SizingProblem) -> Search | None:
+        """A search that has found its first design, or None if even the largest options have no solution."""
         if (largest := problem.trial(problem.options.count - 1)) is None:
             return None
         search = Search(problem, largest, self.inputs.settings.supply.seed)
@@ -92,26 +94,27 @@ class _Task:
         return search
 
     def search(self) -> tuple[Search, float]:
-        """A search with a first design that meets all that can be met.
+        """A search whose first design meets every requirement that can be met, and a cost to compare it with.
 
-        Where the surge narrows its choice, also the cost of a first design that ignores the surge; else NaN.
+        Where water hammer narrows the choice of pipes, that cost is of a first design that ignores water hammer.
+        Otherwise it is NaN.
         """
         network, model, settings = self.network, self.solver.model, self.inputs.settings
         demands, weights, required = requirements(network, model, settings.supply)
         # Pumps and tanks may pass more than the town draws.
         most = np.abs(demands).sum(axis=1).max() if model.fixed.sum() == 1 else np.inf
         problem = SizingProblem(self.solver, self.options(most), demands, weights, required)
-        if (search := self.begun(problem)) is None:
+        if (search := self._started(problem)) is None:
             message = tr("A fire cannot be solved even with the widest pipes, so none can be sized.")
             raise refusal(message, tr("Check the pumps and valves on the way to the fire hydrants."), layer="pipes")
         best, links = search.best, problem.options.links
         overloaded = best.flow > problem.options.capacity.max(axis=1)
         if best.fault:
-            required = required + np.where(best.margin < 0, best.margin - _GIVEN_UP_M, 0)
+            required = required + np.where(best.margin < 0, best.margin - _UNSERVED_SLACK_M, 0)
             too_fast = best.flow > problem.options.of(problem.options.capacity, best.choice)
             overloaded |= too_fast
             problem = SizingProblem(self.solver, _uncapped(problem.options, overloaded), demands, weights, required)
-            search = self.begun(problem) or search
+            search = self._started(problem) or search
         if not settings.surge.protect:
             return search, np.nan
         strongest = self.options(most, True)
@@ -119,45 +122,45 @@ class _Task:
         options = _uncapped(self.options(most, protectable), overloaded)
         if np.array_equal(options.capacity, problem.options.capacity):
             return search, np.nan
-        protected = self.begun(SizingProblem(self.solver, options, demands, weights, required))
+        protected = self._started(SizingProblem(self.solver, options, demands, weights, required))
         if protected is None or protected.best.fault > search.best.fault:
             return search, np.nan
         return protected, search.best.cost
 
 
 def _uncapped(options: Options, overloaded: Flags) -> Options:
-    """With no limit on the largest option of the links that none can serve within its velocity."""
+    """Lift the velocity limit from the largest option of each `overloaded` link, which no option can keep."""
     largest = options.capacity == options.capacity.max(axis=1, keepdims=True)
     return replace(options, capacity=np.where(largest & overloaded[:, None], np.inf, options.capacity))
 
 
 @contextmanager
-def _searching(network: Network, inputs: DesignInputs, pressure_m: Floats) -> Iterator[tuple[Search, float]]:
-    network = widest_laid(network, inputs, pressure_m / METRES_PER_BAR)
+def _open_search(network: Network, inputs: DesignInputs, pressure_m: Floats) -> Iterator[tuple[Search, float]]:
+    network = with_widest_pipes(network, inputs, pressure_m / METRES_PER_BAR)
     with Solver(model_of(network, inputs), inputs.settings.hydraulics) as solver:
-        yield _Task(network, inputs, solver, pressure_m).search()
+        yield _SizingTask(network, inputs, solver, pressure_m).search()
 
 
 def first_cost(network: Network, inputs: DesignInputs) -> float:
-    """What the links to be sized cost in a first design."""
-    with _searching(network, inputs, _highest_pressures(widest_laid(network, inputs), inputs)) as (search, _):
+    """The cost of the links to be sized in a first design, before the search improves it."""
+    with _open_search(network, inputs, _highest_pressures(with_widest_pipes(network, inputs), inputs)) as (search, _):
         return search.best.cost
 
 
 def sized(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
-    """With every link laid: as given, or at the least cost that the budget finds."""
-    pressure = _highest_pressures(widest_laid(network, inputs), inputs)
+    """Give every link a size: its own, or the cheapest that the search finds within its budget."""
+    pressure = _highest_pressures(with_widest_pipes(network, inputs), inputs)
     known, summary = given(network, inputs.catalogue, pressure / METRES_PER_BAR), []
     parts, findings = [known.sizes], []
     if to_size(network).any():
         budget = inputs.settings.supply.sizing_solves
         budget = _EFFORT // (len(network.links) + _OVERHEAD) if budget is None else budget
-        with _searching(network, inputs, pressure) as (search, unprotected):
+        with _open_search(network, inputs, pressure) as (search, unprotected):
             search.improve(budget, progress)
             options, best = search.problem.options, search.confirmed()
         rows: Ints = options.of(options.size, best.choice)
-        dearer = best.cost > _NOTABLY * unprotected
-        findings.append(SIZED_FOR_SURGE.overall(network, dearer, value=best.cost, limit=unprotected))
+        costs_more = best.cost > _NOTABLE_COST_RATIO * unprotected
+        findings.append(SIZED_FOR_SURGE.overall(network, costs_more, value=best.cost, limit=unprotected))
         parts.append(inputs.catalogue.pipes.iloc[rows].set_axis(options.links))
         summary = [
             Figure("sizing_solves", Text("Solves of the sizing"), search.problem.spent),

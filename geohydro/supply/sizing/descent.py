@@ -1,41 +1,47 @@
-"""From any choice to a good one nearby: enlarge until every head is met, then reduce while they all still are."""
+"""A local search for sizes: enlarge pipes until every head is met, then reduce others while all heads stay met."""
 
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from geohydro.hydraulics import Flags, Floats, Ints
-from geohydro.supply.sizing.problem import POWER, SizingProblem, Trial
+from geohydro.supply.sizing.problem import FLOW_EXPONENT, SizingProblem, Trial
 from geohydro.supply.toolkit import State
 
 _ALL_WATCHED = 80
+"""Up to this many required heads, the search follows them all."""
 _MOST_WATCHED = 400
 _MOST_BYPASSED = 400
+"""Beyond this many links in loops, the search ignores that a change of size diverts flow around the loop."""
 
 
 def _as_added_loss(ratio: Floats, bypass: Floats) -> Floats:
-    """The loss, as a share of its own, whose adding to a link moves the heads as `ratio` times its resistance does.
+    """The added loss that moves the heads as multiplying a link's resistance by `ratio` does, as a share of its loss.
 
     In a branch it is `ratio - 1`. In a loop the flow changes too, by a factor x at which the link's new loss
     `ratio xⁿ` is what the rest of the network then gives it, `1 - n (x - 1) (1 - bypass) / bypass`.
     """
-    flow = np.maximum(1, ratio ** (-1 / POWER))
+    flow = np.maximum(1, ratio ** (-1 / FLOW_EXPONENT))
     for _ in range(6):
-        loss = ratio * flow**POWER
-        excess = bypass * (loss - 1) + (1 - bypass) * POWER * (flow - 1)
-        flow = flow - excess / (POWER * (bypass * loss / flow + 1 - bypass))
-    return ratio * flow**POWER - 1 - POWER * (flow - 1)
+        loss = ratio * flow**FLOW_EXPONENT
+        excess = bypass * (loss - 1) + (1 - bypass) * FLOW_EXPONENT * (flow - 1)
+        flow = flow - excess / (FLOW_EXPONENT * (bypass * loss / flow + 1 - bypass))
+    return ratio * flow**FLOW_EXPONENT - 1 - FLOW_EXPONENT * (flow - 1)
 
 
 class Descent:
-    """Each round solves the network, finds how the heads answer to each pipe's loss, and takes many steps on that."""
+    """Improves a choice of sizes in rounds.
+
+    Each round solves the network, linearises the heads with respect to each pipe's loss, and changes many pipes at once
+    on that estimate.
+    """
 
     def __init__(self, problem: SizingProblem, flow: Floats, random: np.random.Generator) -> None:
-        """`flow` is one that each link to be sized may well carry: its options are compared at that."""
+        """`flow` is a typical flow for each link to be sized, at which the losses of its options are compared."""
         self.problem, self.random = problem, random
         model, options = problem.model, problem.options
-        usual = np.maximum(flow, 0.3e-3 * np.pi / 4 * options.bore[:, 0] ** 2)[:, None]
-        self.resistance = problem.losses(usual, options.links[:, None], options.bore, options.roughness)
+        typical_flow = np.maximum(flow, 0.3e-3 * np.pi / 4 * options.bore[:, 0] ** 2)[:, None]
+        self.resistance = problem.losses(typical_flow, options.links[:, None], options.bore, options.roughness)
         self.columns = np.arange(options.size.shape[1])
         count = len(model.nodes)
         rows = np.concatenate([model.start, model.end, model.start, model.end, np.arange(count)])
@@ -45,16 +51,17 @@ class Descent:
         self._matrix = csc_array((np.ones(len(cells)), cells % count, pointers), shape=(count, count))
         looped = np.flatnonzero(problem.in_loop[options.links])
         self._looped = looped = looped if len(looped) <= _MOST_BYPASSED else looped[:0]
-        self._dipoles = np.zeros((count, len(looped)), order="F")
+        self._unit_flows = np.zeros((count, len(looped)), order="F")
         for ends, sign in ((model.start, 1), (model.end, -1)):
-            self._dipoles[ends[options.links[looped]], np.arange(len(looped))] = sign
+            self._unit_flows[ends[options.links[looped]], np.arange(len(looped))] = sign
 
     def run(
         self, choice: Ints, rounds: int, trims: int, held: Flags | None = None, seen: set[int] | None = None
     ) -> Trial | None:
-        """The best trial of some rounds, of which the first `trims` also reduce pipes.
+        """The best trial found in some rounds. Only the first `trims` rounds also reduce pipes.
 
-        The `held` links stay as they are while others can make up for them. It stops at a choice that is in `seen`.
+        The `held` links keep their sizes as long as others can make up for them. The search stops at a choice whose
+        hash is in `seen`.
         """
         best, own = None, set()
         held = np.zeros(len(choice), bool) if held is None else held
@@ -78,7 +85,9 @@ class Descent:
         return best
 
     def neighbours(self, choice: Ints, flow: Floats) -> tuple[Ints, Ints]:
-        """Each link's next larger option and its next cheaper one that can carry `flow`; its own if there is none."""
+        """For each link, the next larger and the next cheaper option that can carry `flow`, or its own if there is
+        none.
+        """
         options = self.problem.options
         able = options.real & (options.capacity >= np.minimum(flow, options.capacity.max(axis=1))[:, None])
         too_fast = ~options.of(able, choice)
@@ -100,18 +109,22 @@ class Descent:
         forced = (trial.flow > options.of(options.capacity, choice)) & ~held
         margin += rise[forced] @ effect[forced]
         able = np.flatnonzero((up != choice) & ~held & ~forced)
-        dearer = (options.of(options.cost, up) - cost)[able]
-        enlarged = np.union1d(np.flatnonzero(forced), able[self._mend(margin, effect[able] * rise[able, None], dearer)])
+        extra_cost = (options.of(options.cost, up) - cost)[able]
+        enlarged = np.union1d(
+            np.flatnonzero(forced), able[self._pick_enlargements(margin, effect[able] * rise[able, None], extra_cost)]
+        )
         choice[enlarged] = up[enlarged]
         if trim:
             able = np.flatnonzero((down != trial.choice) & ~held & (choice == trial.choice))
             saving = (cost - options.of(options.cost, down))[able]
-            reduced = able[self._trim(margin, effect[able] * fall[able, None], saving)]
+            reduced = able[self._pick_reductions(margin, effect[able] * fall[able, None], saving)]
             choice[reduced] = down[reduced]
         return choice
 
-    def _mend(self, margin: Floats, change: Floats, price: Floats) -> list[int]:
-        """The steps that make up the shortfalls at the least price for a metre. `margin` follows them."""
+    def _pick_enlargements(self, margin: Floats, change: Floats, price: Floats) -> list[int]:
+        """Pick the enlargements that remove the shortfalls at the least price per metre of head. Updates `margin` in
+        place.
+        """
         taken: list[int] = []
         price = np.maximum(price, 1e-9) * self.random.uniform(1, 1.1, len(price))
         while len(price) and len(short := np.flatnonzero(margin < 0)):
@@ -123,8 +136,10 @@ class Descent:
             taken.append(best)
         return taken
 
-    def _trim(self, margin: Floats, change: Floats, saving: Floats) -> list[int]:
-        """The steps that the margins can bear, first those that save the most for the share of margin that they use."""
+    def _pick_reductions(self, margin: Floats, change: Floats, saving: Floats) -> list[int]:
+        """Pick the reductions that the margins can bear, starting with those that save most for the margin that they
+        use.
+        """
         room = np.maximum(margin, 0) + 1e-9
         used = (-change / room).max(axis=1, initial=0)
         worth = saving / (used + 0.1) * self.random.uniform(1, 1.5, len(saving))
@@ -136,7 +151,11 @@ class Descent:
         return taken
 
     def _watched(self, trial: Trial) -> Flags:
-        """The requirements that may bind: in a large network, those that no neighbour beats, and the closest."""
+        """The required heads that may govern the sizes.
+
+        In a large network these are the points whose margin is no larger than any neighbour's, and of those the
+        smallest.
+        """
         margin, model = trial.margin, self.problem.model
         watched = np.isfinite(margin)
         if watched.sum() <= _ALL_WATCHED:
@@ -149,27 +168,34 @@ class Descent:
         return watched
 
     def _linearised(self, trial: Trial) -> tuple[Floats, Floats, Floats]:
-        """The watched margins; link by margin, the change of each were the link's loss added again; and the share of a
-        change of flow between each link's ends that the rest of the network would take.
+        """A linear model of the network about a trial, as three arrays.
+
+        The first holds the watched margins. The second, with a row for each link, holds the change of each margin if
+        that link's loss were added once more. The third holds the share of a change of flow between each link's ends
+        that the rest of the network would take.
         """
         problem, model, links = self.problem, self.problem.model, self.problem.options.links
         watched, effects = self._watched(trial), [np.empty((len(links), 0))]
         start, end, bypass = model.start[links], model.end[links], np.zeros(len(links))
         for scenario in np.flatnonzero(watched.any(axis=1)).tolist():
             steady = trial.states[scenario]
-            ease, pinned = 1 / problem.slopes(steady), model.fixed.astype(float)
+            conductance, pinned = 1 / problem.slopes(steady), model.fixed.astype(float)
             pinned[model.end[problem.reducing & (steady.state == State.ACTIVE)]] = 1
-            self._matrix.data = np.bincount(self._cell, np.concatenate([ease, ease, -ease, -ease, pinned * 1e12]))
+            self._matrix.data = np.bincount(
+                self._cell, np.concatenate([conductance, conductance, -conductance, -conductance, pinned * 1e12])
+            )
             factors = splu(self._matrix, permc_spec="MMD_AT_PLUS_A")
-            answer = factors.solve(self._loads(np.flatnonzero(watched[scenario])))
+            response = factors.solve(self._unit_demands(np.flatnonzero(watched[scenario])))
             if len(effects) == 1 and len(looped := self._looped):
-                across, own = factors.solve(self._dipoles), np.arange(len(looped))
-                bypass[looped] = 1 - (across[start[looped], own] - across[end[looped], own]) * ease[links[looped]]
+                across, own = factors.solve(self._unit_flows), np.arange(len(looped))
+                bypass[looped] = (
+                    1 - (across[start[looped], own] - across[end[looped], own]) * conductance[links[looped]]
+                )
             loss = np.nan_to_num(steady.head[start] - steady.head[end])
-            effects.append((answer[start] - answer[end]) * (ease[links] * loss)[:, None])
+            effects.append((response[start] - response[end]) * (conductance[links] * loss)[:, None])
         return trial.margin[watched], np.hstack(effects), np.clip(bypass, 0, 1 - 1e-9)
 
-    def _loads(self, points: Ints) -> Floats:
+    def _unit_demands(self, points: Ints) -> Floats:
         weights = self.problem.weights
         if len(points) and points[-1] >= weights.shape[1]:
             return weights[points].toarray().T

@@ -34,21 +34,25 @@ def options_of(
     """
     links, (offer, offered) = np.flatnonzero(to_size(network)), offers(network, catalogue)
     own = network.link("hazen_williams_c" if by_c(catalogue.settings) else "roughness_mm")
-    asked = pd.DataFrame({"offer": offer, "pressure": np.ceil(np.nan_to_num(pressure_m)), "own": own, "surge": surge})
-    asked = asked.iloc[links]
-    kind = asked.groupby(list(asked.columns), dropna=False, sort=False).ngroup().to_numpy()
-    ladders = _Ladders(catalogue, most_lps)
-    found = [ladders.of(offered[row.offer], *row[1:]) for row in asked.drop_duplicates().itertuples(index=False)]
+    conditions = pd.DataFrame(
+        {"offer": offer, "pressure": np.ceil(np.nan_to_num(pressure_m)), "own": own, "surge": surge}
+    )
+    conditions = conditions.iloc[links]
+    kind = conditions.groupby(list(conditions.columns), dropna=False, sort=False).ngroup().to_numpy()
+    lister = _OptionLister(catalogue, most_lps)
+    found = [lister.of(offered[row.offer], *row[1:]) for row in conditions.drop_duplicates().itertuples(index=False)]
     count = np.array([len(rows) for rows, _, _ in found])
     size, roughness, capacity = (
         np.array([np.pad(values, (0, count.max() - len(values)), "edge") for values in column])[kind]
         for column in zip(*found, strict=True)
     )
-    cost = ladders.price[size] * network.link("gh_length_m")[links, None]
-    return Options(links, count[kind], size, ladders.bore[size], roughness, cost, capacity)
+    cost = lister.price[size] * network.link("gh_length_m")[links, None]
+    return Options(links, count[kind], size, lister.bore[size], roughness, cost, capacity)
 
 
-class _Ladders:
+class _OptionLister:
+    """Lists the options of a link from the catalogue, in order of price."""
+
     def __init__(self, catalogue: Catalogue, most_lps: float) -> None:
         pipes, self.settings, self.most_lps = catalogue.pipes, catalogue.settings, most_lps
         self.bore, self.price, self.fastest, wall = (
@@ -62,17 +66,20 @@ class _Ladders:
         self.wave_speed = np.where(np.isnan(wall * modulus), np.nan, speed)
 
     def of(self, offered: Flags, pressure: float, own: float, surge: bool) -> tuple[Ints, Floats, Floats]:
-        """The rows, roughnesses and capacities of the pipes that no other beats in price, loss and capacity at once."""
+        """The catalogue rows, roughnesses and capacities of the options.
+
+        A pipe is left out if another is as good in price, loss and capacity at once.
+        """
         offered = offered & (self.rated >= min(pressure, self.rated[offered].max()))
         ample = offered & (self.area * _SLOWEST_MS > self.most_lps)
         rows = np.flatnonzero(offered & (self.bore <= 1.3 * self.bore[ample].min(initial=np.inf)))
         rows = rows[np.lexsort((-self.bore[rows], self.price[rows]))]
         roughness = self.roughness[rows] if np.isnan(own) else np.full(len(rows), own)
         spare = self.rated[rows] * (1 + self.settings.surge.tolerance) - pressure
-        held = np.maximum(spare, 1e-3) * GRAVITY / self.wave_speed[rows] if surge else np.nan
-        capacity = np.fmin(self.fastest[rows], held) * self.area[rows]
+        surge_limit_ms = np.maximum(spare, 1e-3) * GRAVITY / self.wave_speed[rows] if surge else np.nan
+        capacity = np.fmin(self.fastest[rows], surge_limit_ms) * self.area[rows]
         loss = (
             own_gradient(self.area[rows], self.bore[rows], roughness, self.settings.hydraulics) / self.area[rows] ** 2
         )
-        beaten = np.tril((loss <= loss[:, None]) & (capacity >= capacity[:, None]), -1).any(axis=1)
-        return rows[~beaten], roughness[~beaten], capacity[~beaten]
+        dominated = np.tril((loss <= loss[:, None]) & (capacity >= capacity[:, None]), -1).any(axis=1)
+        return rows[~dominated], roughness[~dominated], capacity[~dominated]

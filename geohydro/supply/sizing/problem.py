@@ -1,4 +1,4 @@
-"""What the sizing chooses from, what it must meet, and how one choice fares."""
+"""The sizing problem: the options of each pipe, the heads to be met, and the trial of one choice of options."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from geohydro.supply.friction import own_gradient, velocity_head
 from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
 
-POWER = 1.85
+FLOW_EXPONENT = 1.85
 """A loss grows about as this power of the flow."""
 _LEAST_FLOW_LPS = 0.01
 _FLATTEST, _STEEPEST = 1e-7, 1e6
@@ -36,6 +36,7 @@ class Options:
 
     @cached_property
     def real(self) -> Flags:
+        """Which cells of the tables are options, and not padding."""
         return np.arange(self.size.shape[1]) < self.count[:, None]
 
     @cached_property
@@ -55,20 +56,22 @@ class Trial:
     cost: float
     states: list[Steady]
     margin: Floats
-    """Scenario by point, in m."""
+    """The head above the required one, in m, with a row for each scenario and a column for each point."""
     flow: Floats
-    """The largest in each link to be sized."""
+    """The largest flow of any scenario in each link to be sized."""
     fault: float
     """The sum of the shortfalls of head in m, and of the shares by which flows pass their capacities."""
 
     @property
     def rank(self) -> tuple[float, float]:
-        """The lower the better."""
+        """The key by which trials are compared. The lower is the better."""
         return self.fault, self.cost
 
 
 class SizingProblem:
-    """Heads are required at points: the nodes, and then the places between two nodes where the ground stands high.
+    """The options, demands and required heads of a network, with the solver that tries them.
+
+    Heads are required at points: first the nodes, and then the ridges between them.
 
     `weights` gives the head at each point from those at the nodes; `demands` and `required` have a row for each
     scenario, and `required` is -inf where nothing is asked. `spent` counts the solves.
@@ -101,6 +104,7 @@ class SizingProblem:
         return chord
 
     def solved(self, bore: Floats, roughness: Floats, scenarios: Ints | range) -> list[Steady] | None:
+        """The states of some scenarios with these pipes, or None if one has no solution."""
         self.solver.resize(self.options.links, bore, roughness)
         states = []
         for scenario in scenarios:
@@ -112,7 +116,7 @@ class SizingProblem:
         return states
 
     def trial(self, choice: Ints) -> Trial | None:
-        """None if a scenario has no solution."""
+        """Solve a choice in every scenario. Returns None if a scenario has no solution."""
         options = self.options
         bore, roughness = options.of(options.bore, choice), options.of(options.roughness, choice)
         if (states := self.solved(bore, roughness, range(len(self.demands)))) is None:
@@ -136,7 +140,7 @@ class SizingProblem:
         loss[pipes] = self.losses(
             flow[pipes], np.flatnonzero(pipes), self.solver.bore[pipes], self.solver.roughness[pipes]
         )
-        slope = POWER * loss / flow
+        slope = FLOW_EXPONENT * loss / flow
         for pump in self.pumps.tolist():
             slope[pump] = self._pump_slope(pump, flow[pump], loss[pump])
         held = (steady.state <= State.CLOSED) | ((self.regulating | self.reducing) & (steady.state == State.ACTIVE))

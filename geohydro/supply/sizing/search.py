@@ -1,8 +1,11 @@
-"""The search for the cheapest choice.
+"""The search for the cheapest sizes.
 
 In a looped network the cheapest design is nearly a tree, with the smallest pipes closing its loops. So the first part
-of the budget goes on which tree: each is sized by linear programmes, which then shift its flows downhill. The rest goes
-on the best designs so far: a few pipes are changed at random, and a descent mends what that broke.
+of the budget goes on finding that tree. Each spanning tree that is tried is sized by linear programmes, which then
+shift its flows so that the cost falls.
+
+The rest of the budget goes on the best designs so far: a few pipes are changed at random, and a descent repairs the
+heads that then fail.
 """
 
 from itertools import islice
@@ -16,17 +19,19 @@ from geohydro.supply.sizing.descent import Descent
 from geohydro.supply.sizing.problem import SizingProblem, Trial
 from geohydro.supply.sizing.relaxed import Mix, Relaxation
 
-_ON_TREES = 0.6
-"""The share of the budget."""
-_REACHES = (0.4, 0.2, 0.07)
+_TREE_BUDGET_SHARE = 0.6
+"""The share of the budget that goes on trying spanning trees."""
+_FLOW_SHIFTS = (0.4, 0.2, 0.07)
+"""The shares by which successive linear programmes may shift the flows."""
 _MOST_SCENARIOS = 4
 _PROMISING = 1.02
-_SETTLED = 1.02
+_NEAR_CHEAPEST = 1.02
 """A design this close to the cost of the smallest pipes is not worth trying other trees or starts for."""
 _MOST_STARTS = 4
 _PATIENCE = 2000
 _FEW_PIPES, _SAMPLES, _SWAPS, _NEAR = 16, 200_000, 1000, 0.97
 _CUT_MM = 5.0
+"""The bore that stands for a link left out of a spanning tree."""
 _MOST_ROUNDS = 60
 
 
@@ -40,35 +45,43 @@ class Search:
         self._starts: list[Trial] = []
         self.looped = np.flatnonzero(problem.in_loop[problem.options.links])
 
-    def _keep(self, trial: Trial | None) -> Trial | None:
+    def _record(self, trial: Trial | None) -> Trial | None:
+        """Record a trial as the best if it is, and return it."""
         if trial is not None and trial.rank < self.best.rank:
             self.best = trial
         return trial
 
-    def _settle(self, choice: Ints) -> Trial | None:
-        if trial := self._keep(self.descent.run(choice, _MOST_ROUNDS, 5)):
+    def _descend_from(self, choice: Ints) -> Trial | None:
+        """Run a descent from a choice, and keep its result among the starts for later improvement."""
+        if trial := self._record(self.descent.run(choice, _MOST_ROUNDS, 5)):
             self._starts = sorted([*self._starts, trial], key=lambda start: start.rank)[:_MOST_STARTS]
         return trial
 
-    def relaxed(self, choice: Ints, cut: Flags | None = None, reaches: tuple[float, ...] = (0.0,)) -> Mix | None:
-        """Linear programmes, one after another, about the flows of a choice whose `cut` links carry next to nothing."""
+    def relaxed(self, choice: Ints, cut: Flags | None = None, flow_shifts: tuple[float, ...] = (0.0,)) -> Mix | None:
+        """Solve one linear programme for each of the `flow_shifts`, starting from the flows of a choice.
+
+        The `cut` links are narrowed so that they carry next to nothing.
+        """
         problem, options = self.problem, self.problem.options
         bore = options.of(options.bore, choice)
         bore = bore if cut is None else np.where(cut[options.links], _CUT_MM, bore)
         if (states := problem.solved(bore, options.of(options.roughness, choice), self.scenarios)) is None:
             return None
         relaxation, mix = Relaxation(problem, self.scenarios, states), None
-        if reaches[0]:
+        if flow_shifts[0]:
             mix = Mix(np.eye(options.size.shape[1])[choice], np.inf, [state.flow for state in states])
-        for reach in reaches:
-            if (mix := relaxation.solve(mix, reach, cut)) is None:
+        for flow_shift in flow_shifts:
+            if (mix := relaxation.solve(mix, flow_shift, cut)) is None:
                 break
         return mix
 
     def begin(self) -> Trial:
-        """A first design. The programmes take the peak hour, and the fires that a design for it alone serves worst."""
+        """Find a first design.
+
+        The linear programmes cover the peak hour, and the fires that a design for the peak hour alone serves worst.
+        """
         problem = self.problem
-        cheapest = self._keep(problem.trial(np.zeros_like(self.largest.choice)))
+        cheapest = self._record(problem.trial(np.zeros_like(self.largest.choice)))
         if cheapest is not None and not cheapest.fault:
             return cheapest
         cut = self._chords(self.largest.flow)
@@ -79,20 +92,20 @@ class Search:
             mix = self.relaxed(self.largest.choice, cut)
         for start in (mix, self.relaxed(self.largest.choice)) if len(self.looped) else (mix,):
             if start is not None:
-                shifted = self.relaxed(start.rounded, None, _REACHES) if len(self.looped) else None
-                self._settle((shifted or start).rounded)
+                shifted = self.relaxed(start.rounded, None, _FLOW_SHIFTS) if len(self.looped) else None
+                self._descend_from((shifted or start).rounded)
         if self.best.fault or problem.model.fixed.sum() > 1:
             # Wide pipes let tanks drain into each other, which calls for wide pipes: so narrow ones are grown too.
-            grown = self._settle(np.zeros_like(self.largest.choice))
-            if grown is not None and (shifted := self.relaxed(grown.choice, None, _REACHES)):
-                self._settle(shifted.rounded)
+            grown = self._descend_from(np.zeros_like(self.largest.choice))
+            if grown is not None and (shifted := self.relaxed(grown.choice, None, _FLOW_SHIFTS)):
+                self._descend_from(shifted.rounded)
         if self.best.fault or self.best is self.largest:
-            self._settle(self.largest.choice)
+            self._descend_from(self.largest.choice)
         return self.best
 
     def improve(self, budget: int, progress: Progress) -> Trial:
-        """The best design that `budget` solves find, counted from the first. It may stop sooner."""
-        if self.best.cost > _SETTLED * self.problem.options.cost[:, 0].sum():
+        """The best design found within `budget` solves, including those already made. It may stop sooner."""
+        if self.best.cost > _NEAR_CHEAPEST * self.problem.options.cost[:, 0].sum():
             self._try_trees(budget, progress)
         else:
             del self._starts[1:]
@@ -103,26 +116,31 @@ class Search:
         return self.best
 
     def _chords(self, weight: Floats) -> Flags:
-        """The links to be sized that the heaviest tree leaves out. All the sources count as one node."""
+        """The links to be sized that the spanning tree of greatest `weight` leaves out. The sources count as one."""
         model, links = self.problem.model, self.problem.options.links
         node = np.where(model.fixed, -1, np.arange(len(model.nodes)))
-        heavy = np.full(len(model.links), np.inf)
-        heavy[links] = weight
-        looped, joined, chords = np.flatnonzero(self.problem.in_loop), UnionFind(), np.zeros(len(heavy), bool)
-        for link in looped[np.argsort(-heavy[looped], kind="stable")].tolist():
+        link_weight = np.full(len(model.links), np.inf)
+        link_weight[links] = weight
+        looped, joined, chords = np.flatnonzero(self.problem.in_loop), UnionFind(), np.zeros(len(link_weight), bool)
+        for link in looped[np.argsort(-link_weight[looped], kind="stable")].tolist():
             one, other = node[model.start[link]], node[model.end[link]]
-            chords[link] = joined[one] == joined[other] and np.isfinite(heavy[link])
+            chords[link] = joined[one] == joined[other] and np.isfinite(link_weight[link])
             joined.union(one, other)
         return chords
 
     def _try_trees(self, budget: int, progress: Progress) -> None:
+        """Size other spanning trees, and run a descent from each one that promises to be cheaper."""
         problem, links = self.problem, self.problem.options.links
         promising = _PROMISING + 1 / len(links)  # with few pipes, much hangs on how their sizes round
-        flow, least, least_tree, idle = self.best.flow, np.inf, np.inf, 0
+        flow, least, least_tree, rounds_without_gain = self.best.flow, np.inf, np.inf, 0
         tried: set[bytes] = set()
-        while len(self.looped) and problem.spent < _ON_TREES * budget and idle < 20 + len(self.looped):
+        while (
+            len(self.looped)
+            and problem.spent < _TREE_BUDGET_SHARE * budget
+            and rounds_without_gain < 20 + len(self.looped)
+        ):
             progress("sizes", problem.spent / budget)
-            weight, idle = flow.copy(), idle + 1
+            weight, rounds_without_gain = flow.copy(), rounds_without_gain + 1
             if tried:  # a loop is opened elsewhere, most often where little flows
                 slowest = self.looped[np.argsort(flow[self.looped], kind="stable")]
                 weight[slowest[(self.random.random(self.random.integers(1, 3)) ** 2 * len(slowest)).astype(int)]] = -1
@@ -134,39 +152,49 @@ class Search:
             if tree is None or tree.cost > promising * least_tree:
                 continue
             least_tree = min(least_tree, tree.cost)
-            mix = self.relaxed(tree.rounded, None, _REACHES)
+            mix = self.relaxed(tree.rounded, None, _FLOW_SHIFTS)
             if mix is not None and mix.cost < promising * least:
-                self._settle(mix.rounded)
+                self._descend_from(mix.rounded)
             if mix is not None and mix.cost < least:
-                idle = 0 if mix.cost < 0.9995 * least else idle
+                rounds_without_gain = 0 if mix.cost < 0.9995 * least else rounds_without_gain
                 flow, least = np.abs(mix.flows)[:, links].max(axis=0), mix.cost
 
     def _try_changes(self, current: Trial, seen: set[int], budget: int, progress: Progress) -> Trial:
-        """A dearer design is now and then taken as the next start, so that the search can leave a hollow."""
-        problem, best, idle = self.problem, current, 0
+        """Change a few pipes at random and run a descent, again and again.
+
+        A dearer design is sometimes taken as the next start, so that the search can leave a local minimum.
+        """
+        problem, best, rounds_without_gain = self.problem, current, 0
         patience = self._patience(current)
-        while problem.spent < budget and idle < patience and current.choice.any():
-            if idle % 20 == 19:
+        while problem.spent < budget and rounds_without_gain < patience and current.choice.any():
+            if rounds_without_gain % 20 == 19:
                 progress("sizes", problem.spent / budget)
             choice, held = self._changed(current)
-            trial, idle = self._keep(self.descent.run(choice, 6, 4, held, seen)), idle + 1
+            trial, rounds_without_gain = (
+                self._record(self.descent.run(choice, 6, 4, held, seen)),
+                rounds_without_gain + 1,
+            )
             leeway = best.cost / len(choice) * self.random.exponential(0.15) * (1 - problem.spent / budget)
             if trial is not None and trial.rank <= (best.fault, max(current.cost, best.cost + leeway)):
                 current = trial
             if current.rank < best.rank:
-                best, idle = current, 0
+                best, rounds_without_gain = current, 0
         return best
 
     def _patience(self, start: Trial) -> float:
-        """The changes in a row that may fail. A small network costs little to search well, but has few designs."""
+        """How many changes in a row may bring no gain before the search stops.
+
+        A small network is cheap to search thoroughly, but has few designs to try.
+        """
         problem, above_least = self.problem, int(np.count_nonzero(start.choice))
         patience = max(30 * above_least, _PATIENCE // (len(problem.demands) * len(start.choice)))
         designs = float(np.prod(problem.options.count[:30], dtype=float))
         return min(patience, 2 * designs**0.5) / (1 if start.rank <= self.best.rank else 4)
 
     def _try_swaps(self, best: Trial, budget: int) -> None:
-        """With few pipes the steps are coarse, and a descent oversteps. So the designs that differ in up to four pipes
-        and cost a little less are simply solved, the dearest first.
+        """In a small network, solve the designs that differ in up to four pipes and cost a little less, dearest first.
+
+        With few pipes each change of size is a large step, and a descent passes over such designs.
         """
         problem, options, count = self.problem, self.problem.options, len(best.choice)
         while count <= _FEW_PIPES:
@@ -180,7 +208,7 @@ class Search:
             near = np.flatnonzero((cost < best.cost - 1e-6) & (cost > _NEAR * best.cost))
             dearest = dict.fromkeys(map(tuple, choices[near[np.argsort(-cost[near], kind="stable")]].tolist()))
             trials = (
-                self._keep(problem.trial(np.array(choice)))
+                self._record(problem.trial(np.array(choice)))
                 for choice in islice(dearest, _SWAPS // len(problem.demands))
                 if problem.spent < budget
             )
@@ -198,6 +226,6 @@ class Search:
         return choice, choice != trial.choice
 
     def confirmed(self) -> Trial:
-        """The best design under the friction law itself, mended or trimmed if that differs from EPANET's."""
+        """The best design, checked under the exact friction law and adjusted if that law differs from EPANET's."""
         self.problem.exact = True
         return self.descent.run(self.best.choice, _MOST_ROUNDS, 2) or self.best
