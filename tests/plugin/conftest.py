@@ -45,16 +45,7 @@ def example(folder):
     return folder / "irrigation.gpkg"
 
 
-@pytest.fixture(scope="session")
-def designed_once(tmp_path_factory):
-    """The folder of the irrigation example, designed. A test that changes it takes `designed_example`."""
-    folder = tmp_path_factory.mktemp("designed")
-    cli("example", "irrigation", folder)
-    cli("design", folder / "irrigation.gpkg")
-    return folder
-
-
 @pytest.fixture
-def designed_example(designed_once, folder):
-    shutil.copytree(designed_once, folder, dirs_exist_ok=True)
+def designed_irrigation(designed_example, folder):
+    shutil.copytree(designed_example("irrigation").parent, folder, dirs_exist_ok=True)
     return folder / "irrigation.gpkg"

@@ -5,6 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from geohydro.readers import in_qgis
+from geohydro.stored_messages import worded
 from tests.plugin import projects
 from tests.support import ORIGIN, cli, dump, node, pipe, read, write_dem, write_project
 
@@ -22,8 +24,8 @@ def test_a_network_drawn_with_the_mouse_snaps_and_is_designed(qgis, folder):
     assert read(folder / "νέο έργο.gpkg", "nodes")["kind"].tolist() == ["source", "hydrant"]
 
 
-def test_edits_are_not_saved_without_consent_and_stale_results_are_called_so(qgis, designed_example):
-    qgis.play("drawing.keep_edits_unsaved", designed_example)
+def test_edits_are_not_saved_without_consent_and_stale_results_are_called_so(qgis, designed_irrigation):
+    qgis.play("drawing.keep_edits_unsaved", designed_irrigation)
 
 
 def test_cancel_leaves_the_file_unchanged(qgis, folder):
@@ -43,15 +45,16 @@ def test_a_refusal_points_to_its_feature(qgis, folder):
 def test_a_finding_leads_to_its_place_and_the_summary_starts_with_the_cost(qgis, folder):
     path = projects.two_hydrants(folder / "p.gpkg", far={"ground_m": 80})
     outcome = qgis.play("drawing.follow_a_finding", path)
-    first, total = read(path, "gh_findings").iloc[0], read(path, "gh_summary", "key").loc["total_eur"]
-    assert outcome["findings"][0] == f"far: {first['message']}"
+    first = worded(read(path, "gh_findings"), "message", in_qgis("en"))[0]
+    total = read(path, "gh_summary", "key").loc["total_eur"]
+    assert outcome["findings"][0] == f"far: {first}"
     assert outcome["centre"] == pytest.approx(FAR, abs=1)
     assert outcome["first"] == [total["label"], f"{total['value']:,.0f}", "€"]
 
 
-def test_the_form_stores_every_shape_of_setting(qgis, designed_example):
-    qgis.play("drawing.edit_settings", designed_example)
-    settings = stored_settings(designed_example)
+def test_the_form_stores_every_shape_of_setting(qgis, designed_irrigation):
+    qgis.play("drawing.edit_settings", designed_irrigation)
+    settings = stored_settings(designed_irrigation)
     assert settings["irrigation.outlet_flow_lps"] == 4.5
     assert settings["report.title"] == 'Δίκτυο "Α" \\ 1=2'
     assert settings["sizing.materials"] == ["PVC", "GRP"]
@@ -75,8 +78,8 @@ def test_a_chosen_dem_gives_the_levels(qgis, folder):
     assert qgis.play("drawing.choose_dem", path, dem) == pytest.approx({"T": 100, "H": 50})
 
 
-def test_the_catalogue_is_edited_as_a_table(qgis, designed_example):
-    qgis.play("drawing.edit_catalogue", designed_example)
+def test_the_catalogue_is_edited_as_a_table(qgis, designed_irrigation):
+    qgis.play("drawing.edit_catalogue", designed_irrigation)
 
 
 def test_unloading_during_a_run_leaves_nothing_behind(qgis, folder):

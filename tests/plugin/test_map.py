@@ -12,14 +12,12 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def shown(qgis, tmp_path_factory):
+def shown(qgis, designed_example):
     """For a system: its designed example, and how each theme classes it."""
 
     @cache
     def show(system):
-        path = tmp_path_factory.mktemp(system) / f"{system}.gpkg"
-        cli("example", system, path.parent)
-        cli("design", path, *(["--set", "supply.sizing_solves=0"] if system == "supply" else []))
+        path = designed_example(system)
         return path, qgis.play("looks.themes", path)
 
     return show

@@ -36,8 +36,8 @@ def assert_both_agree(rows, column, language):
 
 
 @pytest.mark.parametrize("table", MESSAGE_COLUMNS)
-def test_it_agrees_with_the_engine_on_every_message_of_a_design(designed_once, table, language):
-    assert_both_agree(read(designed_once / "irrigation.gpkg", table), MESSAGE_COLUMNS[table], language)
+def test_it_agrees_with_the_engine_on_every_message_of_a_design(designed_irrigation, table, language):
+    assert_both_agree(read(designed_irrigation, table), MESSAGE_COLUMNS[table], language)
 
 
 def test_it_agrees_with_the_engine_on_every_message_of_the_source(language):

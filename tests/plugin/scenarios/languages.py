@@ -33,7 +33,7 @@ def attribute_table(user, path, table, column):
     setup = layer.editorWidgetSetup(index)
     formatter = QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
     cells = [formatter.representValue(layer, index, setup.config(), None, row[column]) for row in layer.getFeatures()]
-    return cells, [shown.name for shown in layer.attributeTableConfig().columns() if shown.hidden]
+    return cells, [shown.name for shown in layer.attributeTableConfig().columns() if shown.hidden and shown.name]
 
 
 def findings_then_refusal(user, path, changes):
