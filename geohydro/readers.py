@@ -29,6 +29,7 @@ _OPTIONS = {
     "crs": Text("CRS"),
     "dem": Text("button|DEM"),
     "encoding": Text("Encoding"),
+    "event": Text("At the selected nodes"),
     "hour": Text("Design hour"),
     "layer": Text("Layers"),
     "system": Text("System"),

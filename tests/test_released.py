@@ -52,6 +52,13 @@ def test_a_stored_design_is_reported_and_exported_as_it_stands(project):
     assert dump(project) == before
 
 
+def test_only_a_setting_that_the_design_read_makes_it_stale(project):
+    cli("settings", project, "--set", "report.title=Again")
+    assert design_state(project) == "current"
+    cli("settings", project, "--set", "network.snap_m=0.4")
+    assert design_state(project) == "stale"
+
+
 def test_a_stored_project_keeps_its_design(project):
     segments, heads = read(project, "gh_segments"), read(project, "gh_junctions", "id")["gh_head_m"]
     layers = {layer: drawn(project, layer) for layer in ("pipes", "nodes")}

@@ -72,13 +72,16 @@ def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign
     return replace(design, project=_with_section(design.project, command, asked))
 
 
-def _changes_of_design(command: str, stored: ProjectSettings, asked: ProjectSettings) -> list[Problem]:
+def design_changes(stored: ProjectSettings, asked: ProjectSettings) -> list[str]:
+    """The settings and lookup tables that a design reads, and in which the two differ."""
     old, new = flat_settings(stored.settings), flat_settings(asked.settings)
     keys = [key for key in old | new if old.get(key) != new.get(key) and not key.startswith(AFTER_DESIGN)]
-    keys += [
-        name for name, rows in stored.lookup_tables.items() if not _same(rows, asked.lookup_tables.get(name, rows))
-    ]
-    remedy = _ONLY_OWN_SETTINGS[command].say()
+    tables = stored.lookup_tables
+    return keys + [name for name, rows in tables.items() if not _same(rows, asked.lookup_tables.get(name, rows))]
+
+
+def _changes_of_design(command: str, stored: ProjectSettings, asked: ProjectSettings) -> list[Problem]:
+    keys, remedy = design_changes(stored, asked), _ONLY_OWN_SETTINGS[command].say()
     return [
         Problem(
             tr("The design was made with another value of the setting {setting}.", setting=reference("setting", key)),

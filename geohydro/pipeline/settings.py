@@ -9,12 +9,14 @@ from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
 from geohydro.locale import Reader
-from geohydro.pipeline.later_results import Amendment, amend, read_for
+from geohydro.pipeline.later_results import Amendment, amend, design_changes, read_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_project
+from geohydro.project.fingerprint import fingerprint, layers_digest
+from geohydro.project.layers import find_sources
 from geohydro.project.migrations import migrate, opened_project
-from geohydro.project.stored_settings import file_keys, flat_settings, read_setup, write_setup
+from geohydro.project.stored_settings import file_keys, flat_settings, read_setup, write_meta, write_setup
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared
 
@@ -23,11 +25,16 @@ def project_settings(path: Path, given: Mapping[str, Any]) -> list[dict[str, Any
     """The settings of a project, after storing the `given` ones in it."""
     try:
         _drop_outdated_runs(path, given)
+        is_current = bool(given) and design_state(path) == "current"
         with gpkg.transaction(path) if given else opened_project(path) as db:
             migrate(db)
             setup = read_setup(db, path, given)
             if given:
+                stays_current = is_current and not design_changes(read_setup(db, path, {}), setup)
                 write_setup(db, setup)
+                if stays_current:  # a project of an earlier release has just gained the settings that it lacked
+                    layers = layers_digest(db, find_sources(db, setup.settings))
+                    write_meta(db, fingerprint=fingerprint(db, layers, setup.settings.system))
     except InputError as error:
         raise error.within(path) from error
     return describe(setup.settings)
