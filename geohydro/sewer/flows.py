@@ -59,9 +59,8 @@ def _catchments(network: Network, loads: Floats, tolerance: float) -> tuple[Floa
     """
     can_take_load, shapes = _takes_loads(network), network.areas["geometry"].to_numpy()
     named, node = network.areas["node"].notna().to_numpy(), np.full(len(shapes), -1)
-    node_kinds = "manhole, station or outfall"
     node[named], problems = serving_nodes(
-        replace(network, areas=network.areas[named]), can_take_load, node_kinds, tolerance
+        replace(network, areas=network.areas[named]), can_take_load, "manhole, station or outfall", tolerance
     )
 
     inlets = np.flatnonzero(can_take_load)
