@@ -55,7 +55,7 @@ def test_levels_that_may_be_a_towers_heights_get_advice_that_works(tmp_path):
     tower = tank(elevation=20, min_level=25, max_level=30)
     warnings, nodes, _ = imported(tmp_path, **tower)
     assert nodes["head_m"]["T"] == 25
-    assert "--set fields.nodes.min_level_m=min_level" in warnings
+    assert "set fields.nodes.min_level_m to min_level" in warnings
     (other := tmp_path / "other").mkdir()
     heights = ("--set", "fields.nodes.min_level_m=min_level", "--set", "fields.nodes.max_level_m=max_level")
     assert imported(other, *heights, **tower)[1].loc["T", ["head_m", "static_head_m"]].tolist() == [45, 50]
