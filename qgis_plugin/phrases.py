@@ -51,7 +51,7 @@ def step_name(step: str) -> str:
     return steps.get(step, step)
 
 
-def finding_counts(findings: Mapping[str, int]) -> str:
+def finding_counts(findings: Mapping[str, Any]) -> str:
     if not any(findings.values()):
         return tr("No findings.")
     return tr("Errors: {error}, warnings: {warning}, notes: {note}.", **findings)

@@ -28,7 +28,7 @@ msgstr "Bemessen"
 msgid "Calculation book"
 msgstr "Prüfbericht"
 """
-UNKNOWN_MATERIAL = {"a": {"dn_mm": 110, "material": "bamboo"}}
+UNKNOWN_MATERIAL = {"a": {"material": "bamboo"}}
 KEY = re.compile(r"[a-z]_[a-z]|`|geohydro |--[a-z]")
 
 
@@ -41,7 +41,9 @@ def greek_qgis(new_home, archive):
 
 @pytest.fixture
 def short_of_pressure(folder):
-    path = projects.two_hydrants(folder / "p.gpkg", far={"ground_m": 80})
+    path = projects.two_hydrants(
+        folder / "p.gpkg", far={"ground_m": 80}, first_pipe={"material": "PE", "dn_mm": 160.0, "pn_bar": 10.0}
+    )
     cli("design", path)
     return path
 

@@ -43,7 +43,8 @@ def findings_then_refusal(user, path, changes):
     pipes.startEditing()
     for id, values in changes.items():
         for field, value in values.items():
-            pipes.changeAttributeValue(user.feature("pipes", id).id(), pipes.fields().indexOf(field), value)
+            index = pipes.fields().indexOf(field)
+            assert pipes.changeAttributeValue(user.feature("pipes", id).id(), index, value)
     assert pipes.commitChanges()
     user.press("design")
     return findings, user.listed()
