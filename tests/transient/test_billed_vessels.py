@@ -53,6 +53,7 @@ def test_a_given_vessel_is_priced_by_the_design_alone(tmp_path):
     assert read(path, "gh_quantities").query("item == 'air_vessel'")["amount_eur"].item() == 6000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["irrigation", "supply"])
 def test_vessels_at_any_node_and_from_the_setting_follow_every_run(tmp_path, system):
     nodes = [
@@ -75,6 +76,7 @@ def test_vessels_at_any_node_and_from_the_setting_follow_every_run(tmp_path, sys
     assert billed(path) == {"J": 200}
 
 
+@pytest.mark.slow
 def test_a_station_takes_the_simulated_vessel_and_goes_back_to_its_first_guess(tmp_path):
     path = station(tmp_path)
     guess, before = billed(path)["PS"], read(path, "gh_stations")
@@ -118,6 +120,7 @@ def test_a_vessel_at_a_fixed_level_is_billed_and_said_to_be_left_out(tmp_path):
     assert billed(path) == {"S": 300} and found(path, "transient_left_out")["feature"].tolist() == ["S"]
 
 
+@pytest.mark.slow
 def test_a_stored_copy_of_the_rates_without_a_vessel_takes_the_built_in_rate(tmp_path):
     path = pumped(tmp_path)
     with gpkg.transaction(path) as db:

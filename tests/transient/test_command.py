@@ -287,6 +287,7 @@ def test_a_vessel_with_too_much_air_empties(tmp_path):
     assert found(path, "transient_vessel_empties")[["feature", "limit"]].to_numpy().tolist() == [["PS", 500]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["supply", "sewer"])
 def test_the_examples_run_unasked_from_their_own_heads(tmp_path, system):
     cli("example", system, tmp_path)

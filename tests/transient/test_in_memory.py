@@ -32,7 +32,9 @@ RISING_MAIN = (
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("system", "drawing"), [("irrigation", PUMPED_MAIN), ("sewer", RISING_MAIN)])
+@pytest.mark.parametrize(
+    ("system", "drawing"), [("irrigation", PUMPED_MAIN), ("supply", PUMPED_MAIN), ("sewer", RISING_MAIN)]
+)
 def test_a_design_in_memory_has_the_extremes_of_the_command(tmp_path, system, drawing):
     path = write_project(tmp_path / "net.gpkg", *drawing)
     settings, drawn = {"system": system, "transient.size_vessels": False}, path.read_bytes()
