@@ -161,6 +161,7 @@ class Catalogue:
         problems = [
             Problem(message, remedy, file, "catalogue", describe(pipe.material, pipe.dn_mm, pipe.pn_bar), None, field)
             for broken, field, message, remedy in faults
+            if broken.any()
             for pipe in pipes[broken].itertuples()
         ]
         known = ", ".join(pipes["material"].unique())

@@ -45,7 +45,7 @@ class GivenSizes:
 
 
 def has_size(network: Network) -> Flags:
-    return (network.links["dn_mm"].notna() | network.links["inner_mm"].notna()).to_numpy(copy=True)
+    return ~(np.isnan(network.link("dn_mm")) & np.isnan(network.link("inner_mm")))
 
 
 def offers(network: Network, catalogue: Catalogue) -> tuple[Ints, Flags]:

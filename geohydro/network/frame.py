@@ -1,6 +1,7 @@
 """A plane in true metres around the project, whatever CRS it was drawn in."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,11 @@ class Frame:
         crs = crs.to_2d()
         if crs.geodetic_crs is None:
             return cls(crs, None, None)
-        longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+        longitude, latitude = _to_geodetic(crs).transform(x, y)
         degrees = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         if not abs(latitude * degrees) <= 90 or not abs(longitude * degrees) <= 360:
             raise ValueError(tr("({x}, {y}) is no place on Earth in {crs}", x=f"{x:.9g}", y=f"{y:.9g}", crs=crs.name))
-        centre = TransverseMercatorConversion(round(latitude * degrees, 2), round(longitude * degrees, 2))
-        plane = ProjectedCRS(centre, geodetic_crs=crs.geodetic_crs)
-        return cls(crs, plane, Transformer.from_crs(crs, plane, always_xy=True))
+        return cls(crs, *_plane_at(crs, round(latitude * degrees, 2), round(longitude * degrees, 2)))
 
     def to_metres(self, xy: Floats) -> Floats:
         """Rows of x and y, from the project's CRS."""
@@ -62,3 +61,15 @@ class Frame:
             return shapely.length(lines)
         east = shapely.bounds(lines)[:, [0, 2]].mean(axis=1)
         return shapely.length(lines) / np.cosh(east / _EARTH_RADIUS_M)
+
+
+@lru_cache(maxsize=16)
+def _to_geodetic(crs: CRS) -> Transformer:
+    return Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+
+
+@lru_cache(maxsize=16)
+def _plane_at(crs: CRS, latitude: float, longitude: float) -> tuple[CRS, Transformer]:
+    """The plane centred on a place, and the transformation to it from `crs`, which PROJ is slow to find."""
+    plane = ProjectedCRS(TransverseMercatorConversion(latitude, longitude), geodetic_crs=crs.geodetic_crs)
+    return plane, Transformer.from_crs(crs, plane, always_xy=True)

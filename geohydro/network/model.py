@@ -53,7 +53,7 @@ class Network:
 
     @property
     def xy(self) -> Floats:
-        return self.nodes[["x", "y"]].to_numpy(float)
+        return np.column_stack([self.node("x"), self.node("y")])
 
     @cached_property
     def lines(self) -> Lines:

@@ -189,8 +189,9 @@ def _cells(values: pd.Series, field: Field) -> list[Any]:
     integer column as integers.
     """
     if field.type == "text":
-        return values.astype(object).where(values.notna(), np.nan).tolist()
-    numbers = values.astype(float).to_numpy()
+        texts = values.to_numpy(object)
+        return np.where(pd.isna(texts), np.nan, texts).tolist()
+    numbers = (values if values.dtype == float else values.astype(float)).to_numpy()
     return np.where(np.isinf(numbers), np.nan, numbers).tolist()
 
 
@@ -205,7 +206,8 @@ def replace_table(db: sqlite3.Connection, table: Table, rows: pd.DataFrame, srs_
         layer = _create_table(db, table, srs_id)
     add_columns(db, layer, table.fields)
     db.execute(f"DELETE FROM {name}")
-    given = [field for field in table.fields if len(rows) and field.name in rows and rows[field.name].notna().any()]
+    filled = set(rows.columns[rows.notna().to_numpy(bool).any(axis=0)]) if len(rows) else set()
+    given = [field for field in table.fields if field.name in filled]
     names, cells = [layer.key, *(field.name for field in given)], [range(1, len(rows) + 1)]
     columns: list[Any] = [*cells, *(_cells(rows[field.name], field) for field in given)]
     bounds = [None] * 4

@@ -111,17 +111,23 @@ def layer_columns(tables: Mapping[str, pd.DataFrame], system: System) -> dict[st
     for role, name, key in (("pipes", "gh_segments", "pipe_fid"), ("nodes", "gh_junctions", "node_fid")):
         rows = tables[name][tables[name][key].notna()].astype({key: np.int64})
         carried = [field for field in fields.table(name, system).fields if field.gather]
-        columns[role] = {field: _gathered(rows, key, field) for field in carried}
+        picks = {field.gather for field in carried} & {"largest", "first", "last"}
+        picked = {pick: _one_row_each(rows, key, pick) for pick in picks}
+        columns[role] = {
+            field: picked[field.gather][field.name] if field.gather in picked else _gathered(rows, key, field)
+            for field in carried
+        }
     return columns
 
 
+def _one_row_each(rows: pd.DataFrame, key: str, pick: str | None) -> pd.DataFrame:
+    """Of the rows of each feature, the `first`, the `last` or that of the `largest` pipe, by feature id."""
+    if pick == "largest":
+        rows = rows.sort_values("gh_dn_mm", ascending=False, kind="stable")
+    return rows.drop_duplicates(key, keep="last" if pick == "last" else "first").set_index(key).sort_index()
+
+
 def _gathered(rows: pd.DataFrame, key: str, field: Field) -> pd.Series:
-    if field.gather in ("largest", "first", "last"):
-        rows = rows[[key, *{field.name, *(["gh_dn_mm"] if field.gather == "largest" else [])}]]
-        if field.gather == "largest":
-            rows = rows.sort_values("gh_dn_mm", ascending=False, kind="stable")
-        rows = rows.drop_duplicates(key, keep="last" if field.gather == "last" else "first")
-        return rows.set_index(key)[field.name].sort_index()
     values = rows[field.name].astype(float)
     gathered = values.groupby(rows[key]).agg(field.gather)
     return gathered.mask(values.isna().groupby(rows[key]).any()) if field.gather == "sum" else gathered

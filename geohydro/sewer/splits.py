@@ -74,9 +74,9 @@ def _outlets(network: Network) -> dict[int, Ints]:
     start, station = network.start, network.is_kind("pump_station")
     pumped = station[start] & (Drainage(network).leaving[start] == np.arange(len(start)))
     links = np.flatnonzero(divides_at(network)[start] & ~pumped & ~is_rising(network))
-    return {
-        int(start[links[rows[0]]]): links[rows] for rows in network.links.iloc[links].groupby("start").indices.values()
-    }
+    links = links[np.argsort(start[links], kind="stable")]
+    nodes, first = np.unique(start[links], return_index=True)
+    return dict(zip(nodes.tolist(), np.split(links, first)[1:], strict=True))
 
 
 def _stated_shares(network: Network) -> Floats:

@@ -85,7 +85,10 @@ def parse_fields(
     for field in (field for field in fields if field.required):
         missing = pd.isna(columns[field.name]) & ~faulty[field.name]
         reject(np.flatnonzero(missing), field, tr("The value is missing."), tr("Give it."))
-    return pd.DataFrame({name: pd.Series(column, dtype=column.dtype) for name, column in columns.items()})
+    # A Series keeps pandas from taking a column of objects for one of strings, whose empty value is not None.
+    index = pd.RangeIndex(len(cells) if columns else 0)
+    typed = {name: pd.Series(one, index, object) if one.dtype == object else one for name, one in columns.items()}
+    return pd.DataFrame(typed, index)
 
 
 def _clean_numbers(raw: Any, field: Field, conventions: ValueConventions) -> Any:
