@@ -139,6 +139,7 @@ def test_an_address_with_no_scheduler_is_refused(monkeypatch):
     assert "No Dask scheduler answers" in said
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_designs_the_files_and_survives_a_crash(tmp_path, monkeypatch):
     from distributed import LocalCluster
 

@@ -25,6 +25,7 @@ def test_public_networks_go_in_and_out(tmp_path, name):
     assert done["head_difference_m"] < 0.01
 
 
+@pytest.mark.slow
 def test_a_design_of_net3_has_epanets_heads_and_wntr_reads_its_export(tmp_path):
     import wntr
 

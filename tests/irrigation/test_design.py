@@ -161,6 +161,7 @@ def present_cost(result):
 
 
 @pytest.mark.parametrize("valley", [50, -2])
+@pytest.mark.slow
 def test_the_economic_head_costs_no_more_than_any_other(run, valley):
     """In the deeper valley a higher head calls for a higher class."""
 

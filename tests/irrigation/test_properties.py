@@ -12,6 +12,8 @@ from tests.irrigation.programme import least_cost
 from tests.irrigation.random_networks import random_network
 from tests.support import DATA, write_project
 
+pytestmark = pytest.mark.slow
+
 CATALOGUE = DATA / "irrigation" / "catalogue.csv"
 SEEDS, SIZES = st.integers(0, 2**32), st.integers(2, 16)
 

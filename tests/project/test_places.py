@@ -146,6 +146,7 @@ def test_heights_with_no_unit_on_a_plan_in_feet_are_a_warning(tmp_path):
 
 
 @pytest.mark.parametrize("variable", ["PROJ_LIB", "PROJ_DATA"])
+@pytest.mark.slow
 def test_another_programs_proj_database_does_no_harm(tmp_path, monkeypatch, variable):
     dem = write_dem(tmp_path / "dem.tif", lambda x, y: 200 + 0.05 * x)
     source = write_project(tmp_path / "source.gpkg", NODES, PIPES, crs="EPSG:32634")

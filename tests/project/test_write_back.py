@@ -187,13 +187,13 @@ import resource, signal, sys
 from geohydro.cli import main
 from geohydro.project import file
 
-def limited(*arguments, write=project.write_results):
+def limited(*arguments, write=file.write_results):
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))
     signal.signal(signal.SIGXFSZ, signal.{"SIG_DFL" if killed else "SIG_IGN"})
     write(*arguments)
 
-project.write_results = limited
+file.write_results = limited
 main()
 """
     run = subprocess.run([sys.executable, "-B", "-c", script, "design", plain], capture_output=True, encoding="utf-8")

@@ -54,6 +54,7 @@ def test_heads_and_flows_from_plain_layers(tmp_path, friction, sizes):
     assert epanet_heads(tmp_path / "study.inp")[heads.index].to_numpy() == pytest.approx(heads, abs=0.002)
 
 
+@pytest.mark.slow
 def test_the_example_with_the_published_sizes_and_with_ours(tmp_path):
     cli("example", "supply", tmp_path)
     ours, theirs = tmp_path / "supply.gpkg", tmp_path / "published.gpkg"

@@ -9,7 +9,7 @@ from geohydro.hydraulics import compiled
 from geohydro.pipeline.design import compute, given_settings, prepared
 from geohydro.sewer import gravity
 from tests.sewer.towns import designed, manning, normal
-from tests.support import node, pipe, write_dem, write_project
+from tests.support import node, pipe, slow, write_dem, write_project
 
 PRICES = {0.2: 12.0, 0.3: 17.0, 0.4: 26.0}
 STEP, COVER, DEPTH, FASTEST = 0.1, 1.2, 3.4, 1.6
@@ -64,7 +64,7 @@ def cheapest(a, b, c, d):
     return totals.min(initial=np.inf)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 3, *slow(1, 2, 4, 5, 6, 7)])
 def test_small_trees_equal_exhaustive_search(tmp_path, seed):
     random = np.random.default_rng(seed)
     tilt, swell, phase = random.choice([-0.004, 0, 0.004, 0.015, 0.04]), random.uniform(0, 0.45), random.uniform(0, 6)
@@ -136,7 +136,7 @@ def random_town(seed, count=14, troubled=True):
     return nodes, pipes, ground
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", [0, 1, *slow(*range(2, 9))])
 def test_every_rule_holds_or_has_its_finding(tmp_path, seed):
     nodes, pipes, ground = random_town(seed, troubled=seed % 3 > 0)
     design = designed(tmp_path, nodes, pipes, {"sewer.max_velocity_ms": 3, "sewer.max_depth_m": 4.5}, ground)
@@ -181,6 +181,7 @@ def test_every_rule_holds_or_has_its_finding(tmp_path, seed):
         assert rules in (set(), {"sewer_depth", "pump_station_needed"})
 
 
+@pytest.mark.slow
 def test_the_compiled_search_gives_the_same_design(tmp_path, monkeypatch):
     nodes, pipes, ground = random_town(4, 10)
     plain = designed(tmp_path, nodes, pipes, None, ground).segments
@@ -190,6 +191,7 @@ def test_the_compiled_search_gives_the_same_design(tmp_path, monkeypatch):
     assert fast[columns].to_numpy() == pytest.approx(plain[columns].to_numpy())
 
 
+@pytest.mark.slow
 def test_thinning_the_alternatives_costs_next_to_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(compiled, "COMPILE_FROM", 0)
     limits, totals = gravity.Limits, []

@@ -141,6 +141,7 @@ def test_a_pump_trip_swings_both_ways(tmp_path):
     assert "pump_trip_high" not in rules(result)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.integers(0, 2**32), st.integers(4, 11), st.sampled_from([None, 2]))
 def test_no_fewer_valves_would_do(tmp_path_factory, seed, count, ratio):
@@ -176,6 +177,7 @@ def test_no_fewer_valves_would_do(tmp_path_factory, seed, count, ratio):
     assert fewest in (None, len(placed))
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 2**32), st.integers(3, 25), st.sampled_from(["circular", "michaud"]))
 def test_a_sized_network_ends_within_its_classes(tmp_path_factory, seed, count, method):
