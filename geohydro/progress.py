@@ -28,7 +28,7 @@ STEP_LABELS = {
     "events": Text("simulating the events"),
     "size vessels": Text("sizing the air vessels"),
     "plots": Text("recording the worst events"),
-    "draws": Text("random draws"),
+    "draws": Text("random sets of outlets"),
     "curves": Text("curves"),
     "tables": Text("tables"),
     "plan": Text("plan"),

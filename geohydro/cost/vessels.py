@@ -46,6 +46,16 @@ def air_vessels(
     return pd.DataFrame({"litres": litres, "existing": nodes["vessel_existing"].eq(True)})[litres > 0]
 
 
+def air_vessels_of_segments(
+    nodes: pd.DataFrame, segments: pd.DataFrame, stations: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    """As `air_vessels`, with the rising mains and the running pumps taken from rows like those of `gh_segments`."""
+    links = segments.reindex(columns=["from_node", "to_node", "gh_kind", "gh_flow_lps"])
+    on_mains = links.loc[links["gh_kind"] == "rising_main", ["from_node", "to_node"]].to_numpy().ravel()
+    outlets = links["to_node"][(links["gh_kind"] == "pump") & (links["gh_flow_lps"] > 0)]
+    return air_vessels(nodes, stations, on_mains, outlets, settings)
+
+
 def vessel_items(vessels: pd.DataFrame, inputs: DesignInputs) -> list[Item]:
     """A line for each new vessel."""
     rate = _built_in_rate(inputs)

@@ -32,10 +32,8 @@ class Vessels:
 
     def of(self, tables: Tables) -> pd.DataFrame:
         """The air vessels of a stored design, as `cost.vessels.air_vessels` gives them."""
-        links = tables["gh_segments"].reindex(columns=["from_node", "to_node", "gh_kind", "gh_flow_lps"])
-        mains = links.loc[links["gh_kind"] == "rising_main", ["from_node", "to_node"]].to_numpy().ravel()
-        outlets = links["to_node"][(links["gh_kind"] == "pump") & (links["gh_flow_lps"] > 0)]
-        return cost.air_vessels(self._nodes(tables), self._stations(tables), mains, outlets, self.setup.settings)
+        nodes, stations = self._nodes(tables), self._stations(tables)
+        return cost.air_vessels_of_segments(nodes, tables["gh_segments"], stations, self.setup.settings)
 
     def revise(self, tables: Tables) -> Tables:
         """The tables with these vessels in the place of those that they had."""

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from geohydro import fields
-from geohydro.cost.vessels import air_vessels
+from geohydro.cost.vessels import air_vessels_of_segments
 from geohydro.network.model import NOT_DRAWN
 from geohydro.results import DesignInputs, Results
 from geohydro.settings import Settings
@@ -50,7 +50,8 @@ class DesignedNetwork:
         )
         findings = [(found.rule.id, feature) for found in results.findings for feature in found.rows["feature"]]
         tables = {**results.tables, "gh_findings": pd.DataFrame(findings, columns=["rule", "feature"])}
-        vessels = _vessel_litres(nodes, links, tables.get("gh_stations", pd.DataFrame()), inputs.settings)
+        stations = tables.get("gh_stations", pd.DataFrame())
+        vessels = air_vessels_of_segments(nodes, links, stations, inputs.settings)["litres"]
         return cls.from_tables(nodes, links, tables, vessels, inputs.settings, inputs.lookup_tables)
 
     @classmethod
@@ -82,10 +83,3 @@ class DesignedNetwork:
     def table(self, name: str, *columns: str) -> pd.DataFrame:
         """Columns of a result table, which has no rows if the system has no such table."""
         return self.tables.get(name, pd.DataFrame()).reindex(columns=columns)
-
-
-def _vessel_litres(nodes: pd.DataFrame, links: pd.DataFrame, stations: pd.DataFrame, settings: Settings) -> pd.Series:
-    kind = links.reindex(columns=["gh_kind"])["gh_kind"]
-    on_mains = [*links["from_node"][kind == "rising_main"], *links["to_node"][kind == "rising_main"]]
-    pump_outlets = links["to_node"][(kind == "pump") & (links["gh_flow_lps"] > 0)]
-    return air_vessels(nodes, stations, on_mains, pump_outlets, settings)["litres"]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from geohydro.cost.bill_rates import BLOCK_ITEMS, look_up
 from geohydro.fields import table
+from geohydro.fields.column_checks import check_table_columns
 from geohydro.hydraulics import Floats
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs, Results
@@ -25,7 +26,9 @@ def fittings(network: Network, profile: Profile, runs: Runs, thrust_pressure: Fl
         *air_valves_and_washouts(network, profile, runs, settings),
     ]
     rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
-    rows = rows.reindex(columns=[*table("gh_fittings", settings.system).names, "link", "share", "other"])
+    declared = table("gh_fittings", settings.system)
+    check_table_columns(declared, rows.columns)
+    rows = rows.reindex(columns=[*declared.names, "link", "share", "other"])
     rows = _located(rows.iloc[np.lexsort((rows["share"], rows["link"]))].reset_index(drop=True), network, profile)
 
     link, other = rows["link"].to_numpy(), rows["other"].fillna(rows["link"]).to_numpy(np.int64)
