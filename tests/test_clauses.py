@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from docs.reference import all_rules
 from geohydro.cost.bill import UNPRICED
 from tests.report.books import TOWN, designed, fork, town
 from tests.support import read
+from tools.reference import all_rules
 
 SUBJECTS = {
     "2.4": "local_losses",

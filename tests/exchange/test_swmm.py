@@ -191,6 +191,7 @@ def test_ids_in_the_code_page_of_the_desktop_program(tmp_path):
 
 
 @pytest.mark.parametrize("register", [sant_boi, bellinge])
+@pytest.mark.slow
 def test_a_real_register_runs_by_dynamic_wave(tmp_path, register):
     project = register(tmp_path)
     links, report = simulated(project)

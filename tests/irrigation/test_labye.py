@@ -41,6 +41,7 @@ def test_cost_equals_the_linear_programme(seed, count, reach):
 
 
 @pytest.mark.parametrize("reach", [1, 5, 10_000])
+@pytest.mark.slow
 def test_the_compiled_loops_do_the_same_on_deep_and_bushy_trees(reach):
     with patch.object(compiled, "COMPILE_FROM", 0):
         check_against_highs(reach, 1500, reach)

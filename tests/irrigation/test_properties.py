@@ -4,7 +4,7 @@ import fluids
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import geohydro
@@ -54,6 +54,7 @@ def test_cost_is_the_optimum_and_every_reachable_requirement_is_met(tmp_path_fac
 
 @settings(max_examples=10)
 @given(SEEDS, SIZES, st.sampled_from(["rotation", "clement"]))
+@example(seed=0, count=5, demand="rotation")  # its test parts were once numbered in the order of drawing
 def test_order_and_direction_of_drawing_play_no_part(tmp_path_factory, seed, count, demand):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("order")
     nodes, pipes, _ = random_network(rng, count, head=165)

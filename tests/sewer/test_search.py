@@ -136,7 +136,8 @@ def random_town(seed, count=14, troubled=True):
     return nodes, pipes, ground
 
 
-@pytest.mark.parametrize("seed", [0, 1, *slow(*range(2, 9))])
+@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_every_rule_holds_or_has_its_finding(tmp_path, seed):
     nodes, pipes, ground = random_town(seed, troubled=seed % 3 > 0)
     design = designed(tmp_path, nodes, pipes, {"sewer.max_velocity_ms": 3, "sewer.max_depth_m": 4.5}, ground)

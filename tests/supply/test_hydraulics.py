@@ -240,6 +240,7 @@ def test_a_decimal_comma_in_the_locale_changes_nothing(tmp_path, monkeypatch):
     assert real(locale.LC_NUMERIC) == before
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_in_a_greek_folder(tmp_path):
     folder, scratch = tmp_path / EL.Town_supply, tmp_path / EL.temporary
     folder.mkdir()

@@ -34,6 +34,7 @@ def ring_serves(bores, draw_a, draw_b):
 
 
 @pytest.mark.parametrize("draws", [(4, 9), (14, 3), (11, 12)])
+@pytest.mark.slow
 def test_a_ring_equals_exhaustive_search(tmp_path, catalogue, draws):
     price = dict(zip(BORES, PRICES, strict=True))
     good = (bores for bores in product(BORES, repeat=3) if ring_serves(bores, *draws))
@@ -54,6 +55,7 @@ def grid(size=5):
     return nodes, [pipe(f"P{row}", *(200 * np.array(ends))) for row, ends in enumerate(steps)]
 
 
+@pytest.mark.slow
 def test_sizes_hold_in_every_scenario_and_repeat_within_the_budget(tmp_path):
     nodes, pipes = grid()
     pipes[0] |= {"material": "PE", "dn_mm": 200, "pn_bar": 10}
@@ -115,6 +117,7 @@ def test_sizing_behind_a_pump_and_a_pressure_reducing_valve(tmp_path, catalogue)
     )
 
 
+@pytest.mark.slow
 def test_dearer_energy_lowers_the_economic_head(tmp_path, catalogue):
     nodes, pipes = [tap("P", 0, kind="pump", suction_m=0), tap("A", 1000, 0, 8)], [pipe("P", (0, 0), (1000, 0))]
     found = [

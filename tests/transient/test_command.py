@@ -289,6 +289,7 @@ def test_a_vessel_with_too_much_air_empties(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("system", ["supply", "sewer"])
+@pytest.mark.slow
 def test_the_examples_run_unasked_from_their_own_heads(tmp_path, system):
     cli("example", system, tmp_path)
     path = tmp_path / f"{system}.gpkg"

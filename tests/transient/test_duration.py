@@ -52,6 +52,7 @@ def test_a_duration_that_ends_inside_a_closure_is_not_settled():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_a_short_duration_is_an_error_whose_advice_works_and_does_not_size_the_vessel(tmp_path):
     path = pumped(tmp_path, vessel_l=1500)
     transient(path)
@@ -68,6 +69,7 @@ def test_a_short_duration_is_an_error_whose_advice_works_and_does_not_size_the_v
         assert found(path, "transient_unsettled").empty and extremes(path, "PS") == pytest.approx(right, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_a_network_that_drains_is_followed_until_its_vessel_is_spent(tmp_path):
     nodes = [
