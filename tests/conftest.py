@@ -49,8 +49,19 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects by the marks
 def pytest_collection_modifyitems(items):
-    """The long tests first, so that no worker is left alone with one at the end."""
+    """Mark as slow all but the first case of a parametrised test that writes files, and put the long tests first.
+
+    Most such cases make and design a project of their own, at over half a second each. The order keeps a worker from
+    being left alone with a long test at the end.
+    """
+    seen = set()
+    for item in items:
+        test = item.nodeid.partition("[")[0]
+        if test in seen and "tmp_path" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+        seen.add(test)
     items.sort(key=lambda item: not item.nodeid.startswith(("tests/test_install", "tests/plugin")))
 
 

@@ -31,11 +31,6 @@ def public_data(name):
     return Path(os.environ["GEOHYDRO_PUBLIC_DATA"], name)
 
 
-def slow(*cases):
-    """Cases of a parametrised test that only `make test-all` runs."""
-    return [pytest.param(*(case if isinstance(case, tuple) else [case]), marks=pytest.mark.slow) for case in cases]
-
-
 def node(id, x, y, kind=None, **fields):
     """A node at metres from `ORIGIN`."""
     return {"id": id, "kind": kind, **fields, "geometry": shapely.Point(ORIGIN + np.array([x, y]))}

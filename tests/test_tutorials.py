@@ -5,17 +5,15 @@ import re
 import pytest
 from pypdf import PdfReader
 
-from tests.support import read, slow
+from tests.support import read
 from tools.tutorials import PAGES, follow
-
-QUICK = [("irrigation", "en"), ("sewer", "el")]
 
 
 def single_spaced(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize(("system", "language"), [*QUICK, *slow(*(page for page in PAGES if page not in QUICK))])
+@pytest.mark.parametrize(("system", "language"), PAGES)
 def test_a_tutorial_leads_from_an_empty_folder_past_a_mistake_to_the_book(system, language, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = PAGES[system, language]

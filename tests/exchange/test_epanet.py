@@ -8,14 +8,12 @@ import pytest
 from tests.exchange.models import assert_same_heads, assert_same_run, edit, exported, imported, outcome, town
 from tests.greek import EL
 from tests.supply.towns import epanet_heads, main, source, tap
-from tests.support import cli, pipe, public_data, read, sets, slow, write_project
+from tests.support import cli, pipe, public_data, read, sets, write_project
 
 WNTR = Path(find_spec("wntr").origin).parent / "library" / "networks"
 
 
-@pytest.mark.parametrize(
-    "name", ["Net1", "Net2", *slow("Net3", "ky10", "CTOWN", "FOS_undefined_pattern", "marchi_rural")]
-)
+@pytest.mark.parametrize("name", ["Net1", "Net2", "Net3", "ky10", "CTOWN", "FOS_undefined_pattern", "marchi_rural"])
 def test_public_networks_go_in_and_out(tmp_path, name):
     """The benchmark has the large ones too."""
     original = WNTR / f"{name}.inp" if (WNTR / f"{name}.inp").exists() else public_data(f"networks/{name}.inp")

@@ -110,6 +110,7 @@ def test_a_supply_book_has_the_nodes_and_a_map_for_each_scenario(supply):
     assert sorted(maps) == ["At rest", "Fire C", "Fire E", "Peak hour"]
 
 
+@pytest.mark.slow
 def test_transients_and_reliability_appear_once_they_are_run(tmp_path, irrigation_pages):
     assert not re.search("Transient analysis|On-demand reliability", irrigation_pages[1])
     settings = {"irrigation.demand": "clement", "hydraulics.friction": "chen", "irrigation.probability": 0.4}

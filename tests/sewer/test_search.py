@@ -9,7 +9,7 @@ from geohydro.hydraulics import compiled
 from geohydro.pipeline.design import compute, given_settings, prepared
 from geohydro.sewer import gravity
 from tests.sewer.towns import designed, manning, normal
-from tests.support import node, pipe, slow, write_dem, write_project
+from tests.support import node, pipe, write_dem, write_project
 
 PRICES = {0.2: 12.0, 0.3: 17.0, 0.4: 26.0}
 STEP, COVER, DEPTH, FASTEST = 0.1, 1.2, 3.4, 1.6
@@ -64,7 +64,7 @@ def cheapest(a, b, c, d):
     return totals.min(initial=np.inf)
 
 
-@pytest.mark.parametrize("seed", [0, 3, *slow(1, 2, 4, 5, 6, 7)])
+@pytest.mark.parametrize("seed", range(8))
 def test_small_trees_equal_exhaustive_search(tmp_path, seed):
     random = np.random.default_rng(seed)
     tilt, swell, phase = random.choice([-0.004, 0, 0.004, 0.015, 0.04]), random.uniform(0, 0.45), random.uniform(0, 6)
