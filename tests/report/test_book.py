@@ -10,10 +10,12 @@ from pypdf import PdfReader
 
 import geohydro
 from geohydro.clauses import binding
+from geohydro.readers import of_book
 from geohydro.report.document import Column, DataTable, Heading, TitleBlock
 from geohydro.report.formats import pdf
 from geohydro.report.formats.columns import PAGE_MM, fitted
 from geohydro.report.typography import width
+from geohydro.stored_messages import worded
 from tests.greek import EL
 from tests.report.books import designed, figures, fork, pages, printed, report
 from tests.support import cli, read
@@ -36,8 +38,9 @@ def test_the_summary_is_one_page_with_the_cost_and_the_open_findings(irrigation,
     summary = " ".join(irrigation_pages[2].split())
     assert f"{read(irrigation, 'gh_quantities')['amount_eur'].sum():,.0f} €" in summary
     assert "February 2012" in summary
-    for message in read(irrigation, "gh_findings").drop_duplicates("rule")["message"]:
+    for message in worded(read(irrigation, "gh_findings").drop_duplicates("rule"), "message", of_book("en")):
         assert message in summary
+    assert "geohydro transient" not in summary
     assert "Plan of the network" in irrigation_pages[3]
 
 
