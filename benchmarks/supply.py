@@ -19,7 +19,7 @@ from benchmarks.measure import verdict
 from geohydro.pipeline.design import prepared
 from geohydro.project import geopackage as gpkg
 from geohydro.supply.demand_allocation import with_demands
-from geohydro.supply.pipes import as_meant, given, laid, model_of
+from geohydro.supply.pipes import given_supply_sizes, model_of, with_inputs_interpreted, with_supply_sizes
 from geohydro.supply.scenarios import flowing_scenarios
 from geohydro.supply.solver import Solver
 from tests.supply.towns import epanet_heads, write_catalogue
@@ -61,8 +61,8 @@ def our_fire_run(project: Path, junctions: list[str]) -> np.ndarray:
     """Fire by junction, the pressures. The time includes reading the project."""
     with prepared(project, {}) as job:
         inputs, settings = job.inputs, job.inputs.settings
-        network = with_demands(as_meant(job.network, settings), settings.supply).network
-        network = laid(network, given(network, inputs.catalogue).sizes, settings)
+        network = with_demands(with_inputs_interpreted(job.network, settings), settings.supply).network
+        network = with_supply_sizes(network, given_supply_sizes(network, inputs.catalogue).sizes, settings)
     model, rows = model_of(network, inputs), pd.Index(network.nodes["id"]).get_indexer(junctions)
     drawn, axis, pressures = flowing_scenarios(network, model, settings.supply)[0].demand, model.node("axis"), []
     with Solver(model, settings.hydraulics) as solver:

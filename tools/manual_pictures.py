@@ -27,8 +27,8 @@ def save_page(book: Path, words: str, picture: Path) -> None:
     """Save the last page that has these words, without its white margins."""
     number = str(max(n for n, page in enumerate(PdfReader(book).pages, 1) if words in page.extract_text()))
     command = ["pdftoppm", "-png", "-r", "100", "-singlefile", "-f", number, str(book)]
-    page = Image.open(io.BytesIO(subprocess.run(command, check=True, capture_output=True).stdout))
-    page = ImageOps.expand(page.crop(ImageChops.invert(page).getbbox()), 12, "white")
+    whole = Image.open(io.BytesIO(subprocess.run(command, check=True, capture_output=True).stdout))
+    page = ImageOps.expand(whole.crop(ImageChops.invert(whole).getbbox()), 12, "white")
     page.quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
 
 

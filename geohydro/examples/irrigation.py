@@ -9,7 +9,7 @@ from pyproj import CRS, Proj
 
 from geohydro.examples import dem_of
 from geohydro.examples.terrain import surface_through, write_dem
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.project.template import create_project
 from geohydro.resources import published_table
 
@@ -72,4 +72,4 @@ def write(path: Path) -> None:
         "sizing": {"materials": ["PE", "GRP"], "min_dn_mm": 110},
     }
     layers = {"pipes": lines, "nodes": nodes.assign(geometry=shapely.points(xy))}
-    create_project(path, _CRS, read_setup(None, path, settings), layers)
+    create_project(path, _CRS, read_project_settings(None, path, settings), layers)

@@ -10,7 +10,7 @@ from pyproj import CRS
 from geohydro.examples import dem_of
 from geohydro.examples.terrain import write_dem
 from geohydro.hydraulics import Floats
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.project.template import create_project
 
 _CRS = CRS.from_epsg(2100)
@@ -72,4 +72,6 @@ def write(path: Path) -> None:
         "report": {"title": "A seaside village (made-up layout, loads and terrain)"},
         "sizing": {"materials": ["PE"]},
     }
-    create_project(path, _CRS, read_setup(None, path, settings), {"pipes": pipes, "nodes": nodes, "areas": areas})
+    create_project(
+        path, _CRS, read_project_settings(None, path, settings), {"pipes": pipes, "nodes": nodes, "areas": areas}
+    )

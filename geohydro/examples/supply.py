@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from geohydro.examples import dem_of
 from geohydro.examples.terrain import surface_through, write_dem
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.project.template import create_project
 from geohydro.resources import published_table
 
@@ -74,4 +74,4 @@ def write(path: Path) -> None:
 
     write_dem(dem_of(path), _CRS, xy, surface_through(xy, ground))
     settings = _SETTINGS | {"dem": str(dem_of(path).resolve()), "network": {"laying_depth_m": _DEPTH_M}}
-    create_project(path, _CRS, read_setup(None, path, settings), {"pipes": lines, "nodes": points})
+    create_project(path, _CRS, read_project_settings(None, path, settings), {"pipes": lines, "nodes": points})

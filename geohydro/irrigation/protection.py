@@ -14,7 +14,7 @@ from geohydro.irrigation.sizing import Sizer, Sizing
 from geohydro.results import DesignInputs
 from geohydro.surge.allowance import Allowance
 from geohydro.surge.hammer import Envelope, WaterHammer
-from geohydro.works.profile import lay
+from geohydro.works.profile import lay_profile
 
 _SLACK_M = 1e-6
 _ROUNDS_WITHOUT_MARGIN = 2
@@ -74,7 +74,7 @@ def _size_and_place_valves(
     while True:
         sizing = sizer.size(head, sizer.least_classes(head, min_class))
         network, tree, origin = apply_sizing(sizer.network, sizing)
-        profile = lay(network, inputs)
+        profile = lay_profile(network, inputs)
         allowance = Allowance.of(network, profile.link, profile.share, profile.axis, settings.tolerance)
         hammer = WaterHammer(network, tree, allowance, inputs)
         sites = True if among is None else np.pad(among, (0, len(network.nodes) - len(among)))

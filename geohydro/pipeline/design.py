@@ -27,7 +27,7 @@ from geohydro.project.dem import open_dem
 from geohydro.project.file import Project, read_project, write_results
 from geohydro.project.layers import in_users_names
 from geohydro.project.result_tables import Tables, tabulate
-from geohydro.project.stored_settings import anchored, read_config
+from geohydro.project.stored_settings import read_config, with_absolute_paths
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings.resolve import nested, overlay
 from geohydro.works.blocks import block_problems
@@ -54,7 +54,7 @@ def given_settings(
 ) -> dict[str, Any]:
     """The settings given for a run. The DEM overrides the single settings, and those override the settings file."""
     single = nested({**(settings or {}), **({} if dem is None else {"dem": Path(dem)})})
-    return overlay({} if config is None else read_config(Path(config)), anchored(single, Path.cwd()))
+    return overlay({} if config is None else read_config(Path(config)), with_absolute_paths(single, Path.cwd()))
 
 
 @dataclass(frozen=True)

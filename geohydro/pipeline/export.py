@@ -20,9 +20,9 @@ from geohydro.progress import Progress, part, silent
 from geohydro.project.file import design_state, read_design
 from geohydro.project.migrations import opened_project
 from geohydro.project.result_tables import tabulate
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.supply.demand_allocation import with_demands
-from geohydro.supply.pipes import as_meant, given, laid, to_size
+from geohydro.supply.pipes import given_supply_sizes, to_size, with_inputs_interpreted, with_supply_sizes
 from geohydro.supply.pumping import has_open_head
 from geohydro.supply.refusals import model_problems
 from geohydro.supply.sizing.choose import sized
@@ -45,7 +45,7 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
         raise refusal(tr("An export is an input file of EPANET or SWMM."), tr("End its name with .inp."), target)
     try:
         with opened_project(path) as db:
-            system = read_setup(db, path, {}).settings.system
+            system = read_project_settings(db, path, {}).settings.system
     except InputError as error:
         raise error.within(path) from error
     if system == "sewer":
@@ -65,18 +65,18 @@ def export(path: Path, target: Path, progress: Progress = silent, encoding: str 
 def _supply(job: Job) -> Exported:
     """From the layers, whose links run as they were drawn, with what the design chose."""
     inputs, settings = job.inputs, job.inputs.settings
-    network = with_demands(as_meant(job.network, settings), settings.supply).network
+    network = with_demands(with_inputs_interpreted(job.network, settings), settings.supply).network
     placeholder_bores = np.where(
         to_size(network), placeholders(inputs.lookup_tables["epanet"], network.links["id"]), np.nan
     )
     if np.isfinite(placeholder_bores).any() and design_state(job.project.path) == "none":
         network = network.with_links(inner_mm=network.links["inner_mm"].fillna(pd.Series(placeholder_bores)))
-    known = given(network, inputs.catalogue)
+    known = given_supply_sizes(network, inputs.catalogue)
     if to_size(network).any() or has_open_head(network).any():
         return of_supply(_as_designed(network, job), inputs)
     if known.assumed.any():  # the pressures pick the class, and so the bore
         return of_supply(sized(network, inputs, silent).network, inputs)
-    return of_supply(laid(network, known.sizes, settings), inputs)
+    return of_supply(with_supply_sizes(network, known.sizes, settings), inputs)
 
 
 def _as_designed(network: Network, job: Job) -> Network:

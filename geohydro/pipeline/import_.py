@@ -25,7 +25,7 @@ from geohydro.project import limits
 from geohydro.project.crs import parse_crs
 from geohydro.project.file import atomic_write
 from geohydro.project.mapping import readable, unit_of
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.project.tabular.decoding import known_encoding
 from geohydro.project.template import create_project
 from geohydro.project.toml_files import as_toml
@@ -113,7 +113,7 @@ def _from_model(request: Request, crs: CRS | None, path: Path, dry_run: bool, pr
         raise refusal(message, tr("Import it alone, with no mapping, {option.layer} or other {option.system}."))
     limits.file_within("MB in a table", request.sources[0])
     model = read_inp(request.sources[0], crs, _encoding(request), request.hour)
-    setup = read_setup(None, path, overlay(model.settings, request.given))
+    setup = read_project_settings(None, path, overlay(model.settings, request.given))
     lookup_tables = {name: rows for name, rows in model.lookup_tables.items() if not request.given.get(name)}
     if not dry_run:
         progress("write", 0.6)
@@ -135,7 +135,7 @@ def _from_layers(request: Request, crs: CRS | None, path: Path, dry_run: bool, p
             notes.insert(0, system_note("supply", tr("its pipes form loops once their ends are joined")))
     system, rows = proposal.settings.system, {role: layer.rows for role, layer in layers.items()}
     needed = review.settings_for(proposal, rows["pipes"], own, notes)
-    setup = read_setup(None, path, overlay(own, needed) | {"system": system})
+    setup = read_project_settings(None, path, overlay(own, needed) | {"system": system})
     tables = [layer for layer in found if system == "supply" and curve_columns(layer)]
     if system == "supply" and len(curves := gather_curves(rows, tables, proposal.settings)):
         given = setup.lookup_tables["curves"]

@@ -24,7 +24,7 @@ from geohydro.project.file import Project, StoredDesign, read_design, write_resu
 from geohydro.project.fingerprint import AFTER_DESIGN
 from geohydro.project.migrations import opened_project
 from geohydro.project.result_tables import Tables, declared_columns, findings_tables, on_map, summary_table, with_status
-from geohydro.project.stored_settings import ProjectSettings, flat_settings, read_setup
+from geohydro.project.stored_settings import ProjectSettings, flat_settings, read_project_settings
 from geohydro.results import Figure
 
 _BY_ID = ("gh_segments", "gh_junctions")
@@ -56,7 +56,7 @@ class Amendment:
     """Changes what the design itself wrote, where that rests on a setting of the command."""
 
 
-def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign:
+def read_design_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign:
     """The stored design, with the `given` settings of the command's own section.
 
     A given setting that the design read is refused unless it is the same, so one settings file can serve both.
@@ -64,7 +64,7 @@ def read_for(command: str, path: Path, given: Mapping[str, Any]) -> StoredDesign
     design = read_design(path)
     try:
         with opened_project(path) as db:
-            asked = read_setup(db, path, given)
+            asked = read_project_settings(db, path, given)
         if problems := _changes_of_design(command, design.project.setup, asked):
             raise InputError(problems)
     except InputError as error:
@@ -103,7 +103,7 @@ def _with_section(project: Project, command: str, source: ProjectSettings) -> Pr
 def amend(command: str, design: StoredDesign, amendment: Amendment) -> Tables:
     """Store an amendment, and the settings that made it, in the place of the command's last one, in one transaction.
 
-    `design` is what `read_for` gave. Returns all the project's result tables as they now stand.
+    `design` is what `read_design_for` gave. Returns all the project's result tables as they now stand.
     """
     now = read_design(design.project.path)  # another command may have added its own during a long run
     if now.project.fingerprint != design.project.fingerprint:

@@ -8,7 +8,7 @@ from geohydro.errors import refusal
 from geohydro.irrigation.reliability import assess
 from geohydro.irrigation.reliability_heads import BranchedNetwork, networks
 from geohydro.locale import tr
-from geohydro.pipeline.later_results import Amendment, amend, read_for
+from geohydro.pipeline.later_results import Amendment, amend, read_design_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import StoredDesign, read_project
 from geohydro.project.result_tables import Tables
@@ -19,7 +19,7 @@ COMMAND = "reliability"
 def run(path: Path, given: Mapping[str, Any], progress: Progress = silent) -> Tables:
     """Draw sets of open outlets in a designed irrigation project, and add what they show to its results."""
     progress("read", 0.0)
-    design = read_for(COMMAND, path, given)
+    design = read_design_for(COMMAND, path, given)
     found = assess(stored_networks(design), design.project.setup.settings.reliability, part(progress, 0.1, 0.85))
     progress("write", 0.85)
     results = {"gh_junctions": found.nodes, "gh_reliability_curves": found.curves}

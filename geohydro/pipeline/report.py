@@ -6,7 +6,7 @@ from typing import Any
 
 from geohydro.errors import refusal
 from geohydro.locale import Language, tr
-from geohydro.pipeline.later_results import read_for
+from geohydro.pipeline.later_results import read_design_for
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import atomic_write
 from geohydro.report.document import WrittenReport
@@ -24,7 +24,7 @@ def write_report(
     if target.exists() and path.exists() and target.samefile(path):
         raise refusal(tr("The report would replace the project."), tr("Name another file."), target)
     progress("read", 0.0)
-    design = read_for("report", path, given)
+    design = read_design_for("report", path, given)
 
     from geohydro.report.chapters.book import blocks, title_block
     from geohydro.report.context import ReportContext

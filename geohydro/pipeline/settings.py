@@ -9,14 +9,20 @@ from pydantic_core import to_jsonable_python
 
 from geohydro.errors import InputError
 from geohydro.locale import Reader
-from geohydro.pipeline.later_results import Amendment, amend, design_changes, read_for
+from geohydro.pipeline.later_results import Amendment, amend, design_changes, read_design_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_project
 from geohydro.project.fingerprint import fingerprint, layers_digest
 from geohydro.project.layers import find_sources
 from geohydro.project.migrations import migrate, opened_project
-from geohydro.project.stored_settings import file_keys, flat_settings, read_setup, write_meta, write_setup
+from geohydro.project.stored_settings import (
+    file_keys,
+    flat_settings,
+    read_project_settings,
+    write_meta,
+    write_project_settings,
+)
 from geohydro.settings import Settings
 from geohydro.settings.resolve import declared
 
@@ -28,10 +34,10 @@ def project_settings(path: Path, given: Mapping[str, Any]) -> list[dict[str, Any
         is_current = bool(given) and design_state(path) == "current"
         with gpkg.transaction(path) if given else opened_project(path) as db:
             migrate(db)
-            setup = read_setup(db, path, given)
+            setup = read_project_settings(db, path, given)
             if given:
-                stays_current = is_current and not design_changes(read_setup(db, path, {}), setup)
-                write_setup(db, setup)
+                stays_current = is_current and not design_changes(read_project_settings(db, path, {}), setup)
+                write_project_settings(db, setup)
                 if stays_current:  # a project of an earlier release has just gained the settings that it lacked
                     layers = layers_digest(db, find_sources(db, setup.settings))
                     write_meta(db, fingerprint=fingerprint(db, layers, setup.settings.system))
@@ -47,9 +53,9 @@ def _drop_outdated_runs(path: Path, given: Mapping[str, Any]) -> None:
     """
     for command in given.keys() & {"transient", "reliability"}:
         with opened_project(path) as db:
-            old, new = (getattr(read_setup(db, path, values).settings, command) for values in ({}, given))
+            old, new = (getattr(read_project_settings(db, path, values).settings, command) for values in ({}, given))
         if old != new and design_state(path) == "current":
-            design = read_for(command, path, {command: given[command]})
+            design = read_design_for(command, path, {command: given[command]})
             vessels = Vessels(read_project(path, {})[1].nodes, design.project.setup)
             amend(command, design, Amendment(revise=vessels.revise if command == "transient" else None))
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geohydro import fields
 from geohydro.errors import InputError
-from geohydro.pipeline.later_results import Amendment, amend, read_for
+from geohydro.pipeline.later_results import Amendment, amend, read_design_for
 from geohydro.pipeline.vessels import Vessels
 from geohydro.progress import Progress, part, silent
 from geohydro.project.file import read_project
@@ -29,7 +29,7 @@ def run(
 ) -> tuple[fields.System, Tables]:
     """Simulate the `events` at the nodes of those ids, or else the worst, and add the results to the project."""
     progress("read", 0.0)
-    design = read_for(COMMAND, path, given)
+    design = read_design_for(COMMAND, path, given)
     setup, drawing = design.project.setup, read_project(path, {})[1]
     vessels = Vessels(drawing.nodes, setup)
     network = DesignedNetwork.from_tables(

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from geohydro.errors import InputError, Problem
-from geohydro.exchange.gis.layer import objects
+from geohydro.exchange.gis.layer import object_array
 from geohydro.locale import reference, tr
 from geohydro.progress import Progress, silent
 from geohydro.project import geopackage as gpkg
 from geohydro.project.file import design_state, read_design
-from geohydro.project.mapping import LIFE, mappable
+from geohydro.project.mapping import LIFECYCLE_COLUMNS, mappable
 from geohydro.project.stored_settings import read_meta
 from geohydro.project.tabular.pipe_labels import material_names
 from geohydro.register import history
@@ -84,7 +84,10 @@ def _holds_its_design(path: Path) -> bool:
 
 def _check_settings(design: DesignFeatures, register: Register) -> None:
     settings = design.setup.settings
-    known = sorted({*mappable("pipes", settings.system), *mappable("nodes", settings.system)} - {*LIFE, "id", "x", "y"})
+    known = sorted(
+        {*mappable("pipes", settings.system), *mappable("nodes", settings.system)}
+        - {*LIFECYCLE_COLUMNS, "id", "x", "y"}
+    )
     problems = [
         Problem(
             tr("The setting {setting.registry.attributes} cannot name {name!r}.", name=name),
@@ -116,7 +119,7 @@ def _plan(
 ) -> Plan:
     settings, matches = design.setup.settings.registry, {}
     for role, features in design.features.items():
-        shapes = design.frame.shapes_to_metres(objects([feature.shape for feature in features]))
+        shapes = design.frame.shapes_to_metres(object_array([feature.shape for feature in features]))
         matches[role] = match(features, shapes, register.assets[role], settings.tolerance_m)
     baseline = read_baseline(db, path, design, matches["pipes"], materials, is_project)
     writers = {

@@ -22,7 +22,14 @@ from geohydro.project.fingerprint import fingerprint, layers_digest
 from geohydro.project.layers import Source, by_layer, find_sources, in_users_names, read_drawing, read_layer
 from geohydro.project.migrations import NOTES, migrate, migration_notes, opened_project
 from geohydro.project.result_tables import Tables, layer_columns, result_tables
-from geohydro.project.stored_settings import ProjectSettings, moved, read_meta, read_setup, write_meta, write_setup
+from geohydro.project.stored_settings import (
+    ProjectSettings,
+    moved,
+    read_meta,
+    read_project_settings,
+    write_meta,
+    write_project_settings,
+)
 from geohydro.project.styles import store_styles
 
 
@@ -47,7 +54,7 @@ class StoredDesign:
 
 
 def _project(db: sqlite3.Connection, path: Path, given: Mapping[str, Any]) -> Project:
-    setup = read_setup(db, path, given)
+    setup = read_project_settings(db, path, given)
     sources = find_sources(db, setup.settings)
     digest = fingerprint(db, layers_digest(db, sources), setup.settings.system)
     return Project(path, setup, sources, digest, tuple(migration_notes(read_meta(db))))
@@ -141,7 +148,9 @@ def write_results(project: Project, tables: Tables, copy: Path | None = None, *,
         for role, values in columns.items():
             for layer, own in by_layer(sources[role], values):
                 _write_columns(db, layer, own)
-        write_setup(db, project.setup if copy is None else moved(project.setup, project.path.parent, copy.parent))
+        write_project_settings(
+            db, project.setup if copy is None else moved(project.setup, project.path.parent, copy.parent)
+        )
         store_styles(db, sources, project.setup.settings)
         now = datetime.now(UTC).isoformat(timespec="seconds")
         stamp = {"designed_by": __version__, "designed_at": now, NOTES: None}  # the notes are among the findings now

@@ -32,13 +32,13 @@ from geohydro.project.mapping import (
     ROLES,
     Headings,
     find_columns,
-    ids_apart,
     is_retired,
     layer_kinds,
+    lookalike_ids,
     mapping_problems,
     read_features,
     readable,
-    twins,
+    unique_across_layers,
 )
 from geohydro.project.tabular.pipe_labels import built_in_materials, family, material_names
 from geohydro.settings import Settings
@@ -224,7 +224,7 @@ def read_rows(
     if not tables:
         rows = read_features(pd.DataFrame(), {}, (role, ""), settings, complain)
         return rows[ours].assign(fid=np.empty(0, np.int64)), []
-    ids = ids_apart([rows["id"] for rows in tables], [(part.layer.name, part.kind) for part in parts])
+    ids = unique_across_layers([rows["id"] for rows in tables], [(part.layer.name, part.kind) for part in parts])
     return pd.concat([rows.assign(id=own) for rows, own in zip(tables, ids, strict=True)], ignore_index=True), faults
 
 
@@ -316,7 +316,7 @@ def _features(
     for row in np.flatnonzero(rows["id"].notna() & rows["id"].duplicated(keep=False)).tolist():
         faults.append((row, "id", tr("The id is a duplicate: another feature has it too."), tr("Give each its own.")))
     ids = filled_ids(rows["id"], fids, role[0].upper())
-    faults += [(row, "id", message, remedy) for row, message, remedy in twins(ids)]
+    faults += [(row, "id", message, remedy) for row, message, remedy in lookalike_ids(ids)]
 
     dimension, wrong_shape = _SHAPES[role]
     geometry = frame.shapes_to_metres(drawn)

@@ -25,7 +25,7 @@ from geohydro.spelling import difference, look
 ROLES = ("pipes", "nodes", "areas")
 RETIRED = "retired"
 """The status of a feature that is out of service for good, and the field that holds the date of that."""
-LIFE = {RETIRED: "gh_retired", "successor": "gh_successor", "laid": "gh_laid"}
+LIFECYCLE_COLUMNS = {RETIRED: "gh_retired", "successor": "gh_successor", "laid": "gh_laid"}
 """The fields of an asset's life, each with the column that holds it where the register has none of its own."""
 PLACE = (real("x", "X"), real("y", "Y"))
 """The coordinates of a node that is given as a row of a table."""
@@ -51,10 +51,12 @@ def layer_kinds(role: str, system: System) -> list[str]:
 
 
 def mappable(role: str, system: System) -> list[str]:
-    """The names that `[fields]` takes beside the source fields: input fields, those of `LIFE`, and results."""
+    """The names that `[fields]` takes beside the source fields: input fields, those of `LIFECYCLE_COLUMNS`, and
+    results.
+    """
     results = {"pipes": "gh_segments", "nodes": "gh_junctions"}.get(role)
     carried = [field.name for field in fields.table(results, system).fields if field.gather] if results else []
-    return [*fields.table(role, system).names, *LIFE, *carried, *(["x", "y"] if role == "nodes" else [])]
+    return [*fields.table(role, system).names, *LIFECYCLE_COLUMNS, *carried, *(["x", "y"] if role == "nodes" else [])]
 
 
 def readable(role: str, system: System) -> dict[str, Field]:
@@ -80,7 +82,7 @@ def find_columns(layer: Headings, settings: Settings) -> dict[str, str]:
             if field in names and (not column or _plain(column) in own):
                 mapped[field] = column if column in layer.columns else own.get(_plain(column), "")
     by_name = (field for field in mappable(layer.role, settings.system) if field not in mapped)
-    unmapped = {field: own.get(LIFE.get(field, field), "") for field in by_name}
+    unmapped = {field: own.get(LIFECYCLE_COLUMNS.get(field, field), "") for field in by_name}
     found = {field: column for field, column in unmapped.items() if column not in mapped.values()} | mapped
     return {field: found[field] for field in names if found.get(field)}
 
@@ -244,7 +246,7 @@ def is_retired(cells: pd.DataFrame, settings: Settings) -> Flags:
     return retired
 
 
-def ids_apart(ids: Sequence[pd.Series], layers: Sequence[tuple[str, str]]) -> list[pd.Series]:
+def unique_across_layers(ids: Sequence[pd.Series], layers: Sequence[tuple[str, str]]) -> list[pd.Series]:
     """The ids of several layers, each given by its name and kind, made unique across them.
 
     An id that two layers use gets its layer's name in front. The first layer of plain nodes keeps its ids, since
@@ -260,7 +262,7 @@ def ids_apart(ids: Sequence[pd.Series], layers: Sequence[tuple[str, str]]) -> li
     ]
 
 
-def twins(ids: Sequence[str]) -> list[tuple[int, str, str]]:
+def lookalike_ids(ids: Sequence[str]) -> list[tuple[int, str, str]]:
     """The rows whose id only looks the same as another's, each with a message and a remedy."""
     foreign = {look(name): name for name in ids if not name.isascii()}
     return [

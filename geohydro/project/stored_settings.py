@@ -79,10 +79,10 @@ def read_config(path: Path) -> dict[str, Any]:
     """The values of a settings file, with the files that it names made absolute."""
     values = read_toml(path, file_keys())
     with_slashes = {key: name.replace("\\", "/") for key in file_keys() if isinstance(name := values.get(key), str)}
-    return anchored(values | with_slashes, path.parent)
+    return with_absolute_paths(values | with_slashes, path.parent)
 
 
-def anchored(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def with_absolute_paths(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Settings whose files, named relative to `folder`, are made absolute."""
     try:
         return _with_files(values, lambda name: (folder / name).resolve())
@@ -108,7 +108,7 @@ def moved(setup: ProjectSettings, old_folder: Path, new_folder: Path) -> Project
     return replace(setup, settings=resolve(values))
 
 
-def read_setup(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> ProjectSettings:
+def read_project_settings(db: sqlite3.Connection | None, path: Path, given: Mapping[str, Any]) -> ProjectSettings:
     """Defaults, then what the project stores (if it exists yet), then the `given` values, whose files are absolute.
 
     A lookup table is read from its file when `given` names it, or is the built-in one when `given` empties it.
@@ -186,7 +186,7 @@ def flat_settings(settings: Settings) -> dict[str, Any]:
     return flat
 
 
-def write_setup(db: sqlite3.Connection, setup: ProjectSettings) -> None:
+def write_project_settings(db: sqlite3.Connection, setup: ProjectSettings) -> None:
     rows = [(key, json.dumps(value, ensure_ascii=False)) for key, value in flat_settings(setup.settings).items()]
     replace_table(db, _SETTINGS, pd.DataFrame(rows, columns=["key", "value"]))
     for table in lookup_table_declarations(setup.settings.system):

@@ -20,7 +20,7 @@ from geohydro.project.crs import LOCAL_CRS, parse_crs, storable  # noqa: F401
 from geohydro.project.file import atomic_write
 from geohydro.project.layers import ROLES, find_sources
 from geohydro.project.result_tables import result_tables
-from geohydro.project.stored_settings import ProjectSettings, write_setup
+from geohydro.project.stored_settings import ProjectSettings, write_project_settings
 from geohydro.project.styles import store_styles
 from geohydro.readers import in_qgis
 
@@ -63,7 +63,7 @@ def create_project(
                 _describe_columns(db, source.layer.name, fields.table(role, settings.system))
             for table in result_tables(settings.system):
                 gpkg.replace_table(db, table, pd.DataFrame(), sources["pipes"].layer.srs_id)
-            write_setup(db, setup)
+            write_project_settings(db, setup)
             store_styles(db, sources, settings)
 
 

@@ -22,7 +22,7 @@ from geohydro.locale import tr
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import ballpark_warning, is_ballpark, transformed
 from geohydro.project.layers import check_size, read_shapes
-from geohydro.project.mapping import ids_apart, is_retired, read_features
+from geohydro.project.mapping import is_retired, read_features, unique_across_layers
 from geohydro.project.stored_settings import stored_settings
 from geohydro.register.design_features import DesignFeatures, Values, records
 from geohydro.settings import Settings
@@ -187,7 +187,7 @@ def _assets(
     register_layers: Sequence[RegisterLayer], shapes: Sequence[Any], settings: Settings, design: DesignFeatures
 ) -> list[Asset]:
     read = [_read(register_layer, settings) for register_layer in register_layers]
-    ids = ids_apart(
+    ids = unique_across_layers(
         [rows["id"] for rows, _, _ in read],
         [(register_layer.layer.name, register_layer.kind) for register_layer in register_layers],
     )

@@ -17,7 +17,7 @@ from geohydro.locale import tr
 from geohydro.network.frame import Frame
 from geohydro.project import geopackage as gpkg
 from geohydro.project.crs import transformed
-from geohydro.project.mapping import LIFE, RETIRED, unit_of
+from geohydro.project.mapping import LIFECYCLE_COLUMNS, RETIRED, unit_of
 from geohydro.project.tabular import numbers, units
 from geohydro.project.tabular.pipe_labels import Label, family, read_label
 from geohydro.project.tabular.values import as_text, value_key
@@ -64,7 +64,9 @@ class FieldWriter:
 
     def column(self, field: str) -> str | None:
         """The column of a field. One of our own, which an update adds, for a result or an asset's life."""
-        own = LIFE[field] if field in (RETIRED, "successor") else field if field.startswith("gh_") else None
+        own = (
+            LIFECYCLE_COLUMNS[field] if field in (RETIRED, "successor") else field if field.startswith("gh_") else None
+        )
         return self.register_layer.columns.get(field, own)
 
     def holds(self, field: str) -> bool:

@@ -22,7 +22,7 @@ from geohydro.fields.declare import integer, text
 from geohydro.locale import tr
 from geohydro.project import geopackage as gpkg
 from geohydro.project.geopackage import NOW, Layer, quoted
-from geohydro.project.mapping import LIFE, RETIRED
+from geohydro.project.mapping import LIFECYCLE_COLUMNS, RETIRED
 
 ADD, CHANGE, RETIRE = "add", "change", "retire"
 _NEW_COLUMN, _UNCHANGED = "add_column", "keep"
@@ -188,7 +188,7 @@ def _add_columns(db: sqlite3.Connection, layer: Layer, edits: Sequence[Edit]) ->
     cells = {column: cell for edit in edits for column, cell in edit.new.items() if column != layer.geometry}
     lacking = [column for column in cells if not layer.column(column)]
     for column in lacking:
-        kind = "DATE" if column == LIFE[RETIRED] else "TEXT" if isinstance(cells[column], str) else "REAL"
+        kind = "DATE" if column == LIFECYCLE_COLUMNS[RETIRED] else "TEXT" if isinstance(cells[column], str) else "REAL"
         db.execute(f"ALTER TABLE {quoted(layer.name)} ADD COLUMN {quoted(column)} {kind}")
     return lacking
 
@@ -239,7 +239,7 @@ def _changed_since(db: sqlite3.Connection, layer: Layer, edit: Edit) -> list[Pro
             else [Problem(tr("The asset was deleted after the update."), tr("Restore it."), *place)]
         )
     if edit.action == ADD:
-        ours = [column for column in row if not column.startswith("gh_") or column in LIFE.values()]
+        ours = [column for column in row if not column.startswith("gh_") or column in LIFECYCLE_COLUMNS.values()]
         changed = {column: edit.new.get(column) for column in ours if row[column] != edit.new.get(column)}
     else:
         changed = {column: new for column, new in edit.new.items() if row.get(column) not in (new, edit.old[column])}

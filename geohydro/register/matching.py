@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geohydro.exchange.gis.layer import objects
+from geohydro.exchange.gis.layer import object_array
 from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.network.snap import SAME_PLACE_M
@@ -77,7 +77,7 @@ def _by_id(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset], to
             pairs.append((at, named[0]))
         elif name and (hint := alike.hint(name)):
             matches[at] = Match(doubt=tr("No asset has its id, but one seems to:") + hint)
-    ours, theirs = shapes[[at for at, _ in pairs]], objects([asset.shape for _, asset in pairs])
+    ours, theirs = shapes[[at for at, _ in pairs]], object_array([asset.shape for _, asset in pairs])
     gaps, surplus = shapely.distance(ours, theirs), shapely.length(theirs) - shapely.length(ours)
     moved = np.flatnonzero(shapely.hausdorff_distance(ours, theirs) > tolerance)
     rivals = dict(zip(moved.tolist(), _lying_at(ours[moved], assets, tolerance), strict=True))
@@ -107,7 +107,7 @@ def _is_elsewhere(line: Any, other: Any, tolerance: float) -> bool:
 def _lying_at(shapes: Any, assets: Sequence[Asset], tolerance: float) -> list[Asset | None]:
     """For each shape, an asset in service that has the same."""
     live = [asset for asset in assets if not asset.retired] if len(shapes) else []
-    theirs = objects([asset.shape for asset in live])
+    theirs = object_array([asset.shape for asset in live])
     at, other = shapely.STRtree(theirs).query(shapes, predicate="dwithin", distance=tolerance)
     is_same = shapely.hausdorff_distance(shapes[at], theirs[other]) <= tolerance
     found = dict(zip(at[is_same].tolist(), other[is_same].tolist(), strict=True))
@@ -115,7 +115,7 @@ def _lying_at(shapes: Any, assets: Sequence[Asset], tolerance: float) -> list[As
 
 
 def _by_place(features: Sequence[Feature], shapes: Any, assets: Sequence[Asset], tolerance: float) -> list[Match]:
-    theirs = objects([asset.shape for asset in assets])
+    theirs = object_array([asset.shape for asset in assets])
     at, other = shapely.STRtree(theirs).query(shapes, predicate="dwithin", distance=_NEARLY * tolerance)
     apart = shapely.hausdorff_distance(shapes[at], theirs[other])
     is_taken = np.isin(other, other[apart <= SAME_PLACE_M]) & (apart > SAME_PLACE_M)

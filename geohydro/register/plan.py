@@ -8,7 +8,7 @@ from typing import Any
 
 import shapely
 
-from geohydro.exchange.gis.layer import objects
+from geohydro.exchange.gis.layer import object_array
 from geohydro.locale import tr
 from geohydro.network.snap import SAME_PLACE_M
 from geohydro.project.mapping import RETIRED
@@ -70,7 +70,7 @@ class Planner:
             for a in register.assets["pipes"]
             if (a.register_layer.layer.name, a.fid) in baseline.past.added and not a.retired
         ]
-        self._added_index = shapely.STRtree(objects([asset.shape for asset in self._added_earlier]))
+        self._added_index = shapely.STRtree(object_array([asset.shape for asset in self._added_earlier]))
 
     def plan(self, matches: Mapping[str, Sequence[Match]]) -> Plan:
         for role, decide in (("nodes", self._node), ("pipes", self._pipe)):

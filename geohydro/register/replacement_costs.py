@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from geohydro.exchange.gis.layer import objects
+from geohydro.exchange.gis.layer import object_array
 from geohydro.register.design_features import DesignFeatures, Values
 from geohydro.register.plan import Plan
 from geohydro.spelling import folded
@@ -14,7 +14,7 @@ def replacement_costs(plan: Plan, design: DesignFeatures, materials: Mapping[str
     """What is replaced, by the old material and size. A new pipe is shared among the old ones by their lengths."""
     totals: dict[tuple[str, float], Values] = {}
     for feature, assets in plan.replaced:
-        drawn = np.nan_to_num(design.frame.lengths(objects([asset.shape for asset in assets])))
+        drawn = np.nan_to_num(design.frame.lengths(object_array([asset.shape for asset in assets])))
         lengths = np.array([asset.values["length_m"] or own for asset, own in zip(assets, drawn, strict=True)])
         shares = lengths / lengths.sum() if lengths.sum() else np.full(len(assets), 1 / len(assets))
         for asset, length, share in zip(assets, lengths.tolist(), shares.tolist(), strict=True):

@@ -16,7 +16,7 @@ from geohydro.sewer import checks, existing, layout, prices, rules
 from geohydro.sewer import results as sewer_results
 from geohydro.sewer.checks import check
 from geohydro.sewer.flows import Flows, Loads, flows_of, loads_of
-from geohydro.sewer.gravity import laid, steps_needed
+from geohydro.sewer.gravity import design_sewers, steps_needed
 from geohydro.sewer.inverts import is_fixed
 from geohydro.sewer.kinds import is_first, is_gravity, is_rising, is_structure
 from geohydro.sewer.mains import mains_of
@@ -150,7 +150,7 @@ def _design_sewers_and_stations(
         flow = flows.on_links()[:, ~rising]
         if not rising.all() and not np.array_equal(flow, designed_for):
             sewers = network.only(~rising).with_links(gh_flow_lps=flow.max(axis=0), gh_min_flow_lps=flow.min(axis=0))
-            sewers, designed_for = with_hydraulics(laid(sewers, inputs), settings.sewer), flow
+            sewers, designed_for = with_hydraulics(design_sewers(sewers, inputs), settings.sewer), flow
         if not mains:
             return flows, sewers, None
         stations = design_stations(network.only(rising), sewers, mains, flows, inputs)

@@ -287,7 +287,7 @@ def _with_provisional_values(sewers: Network) -> Network:
     )
 
 
-def laid(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices.cost_tables) -> Network:
+def design_sewers(sewers: Network, inputs: DesignInputs, cost_tables: CostTables = prices.cost_tables) -> Network:
     """Design the gravity links, which must have their largest and smallest flows: add sizes, inverts, depth and cost.
 
     `gh_assumed` marks the given sizes that name no one pipe, `gh_fixed` the links with a level that is the user's,

@@ -18,7 +18,7 @@ from geohydro.results import DesignInputs
 from geohydro.supply import rules
 from geohydro.supply.devices import valve_kinds
 from geohydro.supply.model import Model, is_pipe
-from geohydro.supply.pipes import USUAL_C, by_c
+from geohydro.supply.pipes import USUAL_C, uses_hazen_williams
 from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.solver import Solver, Steady
@@ -176,7 +176,7 @@ class _Diagnosis:
         """Try larger sizes for the pipes whose size the user gave."""
         if not self.advice.failing.any():
             return
-        network, own, uses_c = self.network, len(self.network.links), by_c(self.inputs.settings)
+        network, own, uses_c = self.network, len(self.network.links), uses_hazen_williams(self.inputs.settings)
 
         def resized(sizes: pd.DataFrame) -> tuple[Floats, Floats]:
             """A pipe's own roughness is kept where it is the worse, so that the advice holds with it or without."""

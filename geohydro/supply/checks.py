@@ -24,7 +24,7 @@ from geohydro.supply.devices import (
     valve_kinds,
 )
 from geohydro.supply.model import is_pipe, link_kinds
-from geohydro.supply.pipes import USUAL_C, by_c
+from geohydro.supply.pipes import USUAL_C, uses_hazen_williams
 from geohydro.supply.results import ScenarioResults
 from geohydro.supply.scenarios import accepted_deficits
 from geohydro.supply.toolkit import State
@@ -92,7 +92,9 @@ def _unused(network: Network, settings: Settings) -> list[Findings]:
     }
     used["device_status"] |= (network.nodes["device_status"] == "open").to_numpy(bool)
     kinds = np.where(valve == "", network.nodes["kind"].to_numpy(object), valve)
-    with_c = np.flatnonzero(network.links["hazen_williams_c"].notna() & is_pipe(network) & (not by_c(settings)))
+    with_c = np.flatnonzero(
+        network.links["hazen_williams_c"].notna() & is_pipe(network) & (not uses_hazen_williams(settings))
+    )
     count = network.links["fid"].iloc[with_c].nunique()
     return [
         *(

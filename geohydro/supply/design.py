@@ -18,7 +18,7 @@ from geohydro.supply.demand_allocation import with_demands
 from geohydro.supply.devices import valve_kinds
 from geohydro.supply.fire import available_flows
 from geohydro.supply.model import is_pipe
-from geohydro.supply.pipes import as_meant, model_of
+from geohydro.supply.pipes import model_of, with_inputs_interpreted
 from geohydro.supply.pumping import has_open_head, with_economic_heads, with_least_heads, with_pumping
 from geohydro.supply.refusals import check
 from geohydro.supply.results import ScenarioResults, scenario_tables, with_results, without_impossible_heads
@@ -46,7 +46,7 @@ def design(network: Network, inputs: DesignInputs, progress: Progress) -> Result
     """The design of a network that passed `check`."""
     settings = inputs.settings
     progress("demand", 0.0)
-    results = with_demands(as_meant(network, settings), settings.supply)
+    results = with_demands(with_inputs_interpreted(network, settings), settings.supply)
 
     progress("sizes", 0.05)
     open_heads = has_open_head(network)

@@ -45,7 +45,7 @@ def _transition(ratio: Floats, relative: Floats, turbulent: Floats) -> Floats:
     return 0.032 * (1 + t) * (1 - t) ** 2 + t**2 * (turbulent * (3 - 2 * t) + slope * (t - 1))
 
 
-def own_gradient(flow_lps: Floats, bore_mm: Floats, roughness: Floats, law: Hydraulics) -> Floats:
+def design_gradient(flow_lps: Floats, bore_mm: Floats, roughness: Floats, law: Hydraulics) -> Floats:
     """The friction that a supply design takes, with its share of local losses, in m per m."""
     if is_native(law):
         friction = epanet_gradient(flow_lps, bore_mm, roughness, law)

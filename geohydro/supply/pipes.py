@@ -17,18 +17,18 @@ USUAL_C = 130.0
 """Taken, with a finding, where neither a pipe nor its material has a Hazen-Williams C."""
 
 
-def by_c(settings: Settings) -> bool:
+def uses_hazen_williams(settings: Settings) -> bool:
     """Whether friction is computed by Hazen-Williams, from a coefficient C."""
     return settings.hydraulics.friction == "hazen-williams"
 
 
-def as_meant(network: Network, settings: Settings) -> Network:
+def with_inputs_interpreted(network: Network, settings: Settings) -> Network:
     """Read the links as the user meant them.
 
     Each is turned to its stated direction. Under Hazen-Williams a roughness of 50 to 160 is a C, as it is in EPANET.
     """
     roughness = network.links["roughness_mm"]
-    is_c = roughness.between(*C_RANGE) & by_c(settings)
+    is_c = roughness.between(*C_RANGE) & uses_hazen_williams(settings)
     c = network.links["hazen_williams_c"].fillna(roughness.where(is_c))
     return with_stated_directions(network).with_links(hazen_williams_c=c, roughness_mm=roughness.mask(is_c))
 
@@ -44,7 +44,7 @@ def is_bore_only(network: Network, settings: Settings) -> Flags:
     return ~is_pipe(network) | (plain & settings.supply.dn_is_bore)
 
 
-def given(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float = 0.0) -> GivenSizes:
+def given_supply_sizes(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float = 0.0) -> GivenSizes:
     """The size of every link that is not to be sized."""
     bore_only = is_bore_only(network, catalogue.settings)
     listed = network.with_links(**{name: network.links[name].mask(bore_only) for name in ("dn_mm", "inner_mm")})
@@ -52,7 +52,9 @@ def given(network: Network, catalogue: Catalogue, least_pn_bar: Floats | float =
     if not bore_only.any():
         return found
     sizes = _bore_only_sizes(network, bore_only, catalogue)
-    unknown = sizes.index[sizes["roughness_mm"].isna() & is_pipe(network)[bore_only] & (not by_c(catalogue.settings))]
+    unknown = sizes.index[
+        sizes["roughness_mm"].isna() & is_pipe(network)[bore_only] & (not uses_hazen_williams(catalogue.settings))
+    ]
     fault = (
         tr("The roughness of the pipe is not known."),
         tr("Give it, or give the pipe's `{field.material}`."),
@@ -86,14 +88,14 @@ def _bore_only_sizes(network: Network, bore_only: Flags, catalogue: Catalogue) -
     )
 
 
-def laid(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
+def with_supply_sizes(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
     """Give each link its size from `sizes`, which is indexed by link. `gh_c_assumed` marks the pipes whose C is
     assumed.
     """
     pipe = is_pipe(network)
     network = with_sizes(network, sizes.reindex(network.links.index))
     c = network.links["hazen_williams_c"].fillna(network.links["gh_hazen_williams_c"])
-    needs_c = pipe & by_c(settings)
+    needs_c = pipe & uses_hazen_williams(settings)
     return network.with_links(
         gh_hazen_williams_c=c.fillna(USUAL_C).where(needs_c),
         gh_c_assumed=c.isna() & needs_c,
@@ -103,5 +105,5 @@ def laid(network: Network, sizes: pd.DataFrame, settings: Settings) -> Network:
 
 def model_of(network: Network, inputs: DesignInputs) -> Model:
     """The EPANET model of a network whose links all have a size."""
-    roughness = network.link("gh_hazen_williams_c" if by_c(inputs.settings) else "gh_roughness_mm")
+    roughness = network.link("gh_hazen_williams_c" if uses_hazen_williams(inputs.settings) else "gh_roughness_mm")
     return build_model(network, curves_of(inputs.lookup_tables["curves"]), network.link("gh_inner_mm"), roughness)

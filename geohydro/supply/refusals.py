@@ -13,20 +13,20 @@ from geohydro.results import DesignInputs
 from geohydro.supply import demand_allocation
 from geohydro.supply.devices import device_kinds, directions, has_curve_or_power, is_closed, is_feeding
 from geohydro.supply.model import build_model, curves_of, is_pipe, link_kinds
-from geohydro.supply.pipes import as_meant, given
+from geohydro.supply.pipes import given_supply_sizes, with_inputs_interpreted
 from geohydro.supply.pumping import has_open_head
 
 
 def model_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why no EPANET model can be made of the network."""
-    network, curves = as_meant(network, inputs.settings), curves_of(inputs.lookup_tables["curves"])
+    network, curves = with_inputs_interpreted(network, inputs.settings), curves_of(inputs.lookup_tables["curves"])
     pipes = network.only(is_pipe(network))
     return [
         *unreached(network, network.is_kind("source", "pump"), "source or pump"),
         *_node_problems(network, curves),
         *_link_problems(network, curves),
         *_curve_problems(network, curves),
-        *given(network, inputs.catalogue).problems,
+        *given_supply_sizes(network, inputs.catalogue).problems,
         *(without_candidates(pipes, inputs.catalogue) if len(pipes.links) else ()),
         *demand_allocation.problems(network, inputs.settings.supply),
     ]
@@ -34,7 +34,7 @@ def model_problems(network: Network, inputs: DesignInputs) -> list[Problem]:
 
 def check(network: Network, inputs: DesignInputs) -> list[Problem]:
     """Every reason why the network cannot be designed."""
-    return model_problems(network, inputs) or _cut_off(as_meant(network, inputs.settings), inputs)
+    return model_problems(network, inputs) or _cut_off(with_inputs_interpreted(network, inputs.settings), inputs)
 
 
 def _node_problems(network: Network, curves: dict[str, Floats]) -> list[Problem]:

@@ -9,7 +9,7 @@ from geohydro.errors import refusal
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.locale import tr
 from geohydro.settings.common import Hydraulics
-from geohydro.supply.friction import SMOOTHEST_MM, epanet_gradient, is_native, own_gradient, velocity_head
+from geohydro.supply.friction import SMOOTHEST_MM, design_gradient, epanet_gradient, is_native, velocity_head
 from geohydro.supply.inp import Names, Units, as_text, sections
 from geohydro.supply.model import PIPES, Model
 from geohydro.supply.toolkit import EpanetError, Link, Node, State, Statistic, Toolkit
@@ -153,7 +153,7 @@ class Solver:
         """Correct the stretch of each pipe whose loss differs from the friction law's. Returns whether any did."""
         rows = self._pipes[flow[self._pipes] != 0]
         pipe = (flow[rows], self.bore[rows], self.roughness[rows], self.law)
-        of_epanet, of_law = epanet_gradient(*pipe), own_gradient(*pipe)
+        of_epanet, of_law = epanet_gradient(*pipe), design_gradient(*pipe)
         off = np.abs(of_law - of_epanet * self._stretch[rows]) * self.length[rows] > _CORRECTED_TO_M * (1 + of_law)
         rows = rows[off]
         self._stretch[rows] = of_law[off] / of_epanet[off]

@@ -12,7 +12,7 @@ from geohydro.works.fittings import fittings
 from geohydro.works.laying import thinned
 from geohydro.works.network_tests import network_tests
 from geohydro.works.pressure_tests import pressure_tests
-from geohydro.works.profile import Profile, lay, lowest_head, optional_column
+from geohydro.works.profile import Profile, lay_profile, lowest_head, optional_column
 from geohydro.works.runs import Runs
 
 LINK_RESULTS = ("gh_max_pressure_m", "gh_trench_depth_m", "gh_deflection_pct", "gh_deflection_cover_m")
@@ -36,7 +36,7 @@ def detail_works(network: Network, inputs: DesignInputs) -> Results:
     """
     if network.links.empty:
         return Results(network.with_links(**dict.fromkeys(LINK_RESULTS, np.nan)))
-    settings, profile = inputs.settings, lay(network, inputs)
+    settings, profile = inputs.settings, lay_profile(network, inputs)
     results = laying_checks(network, profile, inputs)
 
     profile = _thinned(network, profile)

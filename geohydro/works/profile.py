@@ -101,7 +101,7 @@ def least_slopes(settings: Settings) -> tuple[float, float]:
     return (max(slopes), max(slopes)) if settings.system == "supply" else slopes
 
 
-def lay(network: Network, inputs: DesignInputs) -> Profile:
+def lay_profile(network: Network, inputs: DesignInputs) -> Profile:
     """The profile with the least excavation that keeps cover and slopes, for sized links that run with the flow.
 
     Nodes stay at `gh_axis_m`. A pipe that can rise or fall all the way within the greatest depth does so. An existing

@@ -11,7 +11,7 @@ import pytest
 from geohydro import InputError, resources
 from geohydro.findings import Rule
 from geohydro.locale import Text
-from geohydro.pipeline.later_results import Amendment, amend, read_for, written_by
+from geohydro.pipeline.later_results import Amendment, amend, read_design_for, written_by
 from geohydro.project.file import read_design
 from geohydro.results import Figure
 from tests.support import ORIGIN, cli, dump, node, pipe, read, write_project
@@ -38,7 +38,7 @@ def amendment(name, **tables):
 
 
 def add(command, path, amendment, **given):
-    return amend(command, read_for(command, path, given), amendment)
+    return amend(command, read_design_for(command, path, given), amendment)
 
 
 def content(path):
@@ -63,7 +63,7 @@ def test_an_empty_amendment_undoes_a_full_one(path):
 
 
 def test_commands_keep_each_others_results_even_when_they_overlap(path):
-    slow = read_for("transient", path, {})
+    slow = read_design_for("transient", path, {})
     add("reliability", path, amendment("first"), reliability={"seed": 5})
     add("reliability", path, amendment("second"))
     amend("transient", slow, amendment("other"))
@@ -105,7 +105,7 @@ def test_one_settings_file_serves_the_design_and_the_command_until_its_catalogue
 
 @pytest.mark.parametrize("designed_again", [False, True])
 def test_an_edit_during_the_run_is_refused(path, designed_again):
-    design = read_for("reliability", path, {})
+    design = read_design_for("reliability", path, {})
     if designed_again:
         cli("design", path, "--set", "irrigation.outlet_flow_lps=9")
     else:

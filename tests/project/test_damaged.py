@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from geohydro import fields
 from geohydro.errors import InputError
 from geohydro.pipeline.import_ import Request, run
-from geohydro.project.stored_settings import read_config, read_setup
+from geohydro.project.stored_settings import read_config, read_project_settings
 from geohydro.project.tabular.lookup_tables import read_lookup_table
 from geohydro.project.tabular.pipe_labels import read_label
 from geohydro.project.tabular.units import split_heading
@@ -113,7 +113,7 @@ def test_layers(folder, samples, cuts, suffix):
 @given(CUTS, st.sampled_from(["utf-8", "cp1253", "utf-16"]))
 def test_settings(folder, cuts, encoding):
     (folder / "a.toml").write_bytes(damaged(CONFIG.encode(encoding), cuts))
-    outcome(lambda: read_setup(None, folder / "a.gpkg", read_config(folder / "a.toml")))
+    outcome(lambda: read_project_settings(None, folder / "a.gpkg", read_config(folder / "a.toml")))
 
 
 @settings(max_examples=100)

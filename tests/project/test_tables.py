@@ -4,7 +4,7 @@ import pytest
 
 from geohydro import design, fields
 from geohydro.errors import InputError
-from geohydro.project.stored_settings import flat_settings, read_config, read_setup
+from geohydro.project.stored_settings import flat_settings, read_config, read_project_settings
 from geohydro.project.tabular.lookup_tables import read_lookup_table
 from geohydro.settings.resolve import resolve
 from tests.greek import EL, sample
@@ -133,7 +133,7 @@ def test_settings_as_windows_saves_them(tmp_path, encoding):
     (tmp_path / EL.prices).mkdir()
     (tmp_path / EL.prices / "new.csv").write_text(CLEAN, "utf-8")
     (tmp_path / "a.toml").write_bytes(SETTINGS.replace("\n", "\r\n").encode(encoding))
-    setup = read_setup(None, tmp_path / "a.gpkg", read_config(tmp_path / "a.toml"))
+    setup = read_project_settings(None, tmp_path / "a.gpkg", read_config(tmp_path / "a.toml"))
     expected = {"catalogue": f"{EL.prices}/new.csv", "irrigation": {"outlet_flow_lps": 7.5, "split_pipes": False}}
     assert flat_settings(setup.settings) == flat_settings(resolve(expected))
     assert len(setup.lookup_tables["catalogue"]) == 2

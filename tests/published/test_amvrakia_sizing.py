@@ -4,7 +4,7 @@ import pytest
 
 from geohydro.catalogue import Catalogue
 from geohydro.cost.economics import factors, pumping_costs
-from geohydro.project.stored_settings import read_setup
+from geohydro.project.stored_settings import read_project_settings
 from geohydro.settings.economics import Economics
 from tests.published.amvrakia import NETWORKS, STUDY, project, table
 from tests.support import cli, read, sets
@@ -45,7 +45,7 @@ def test_the_published_sizes_give_the_published_losses(network, tmp_path):
 
 
 def test_built_in_prices_are_the_published_trench_build_up(tmp_path):
-    setup = read_setup(None, tmp_path / "p.gpkg", {})
+    setup = read_project_settings(None, tmp_path / "p.gpkg", {})
     catalogue = Catalogue.of(setup.lookup_tables["catalogue"], setup.lookup_tables["materials"], setup.settings)
     printed = table("pipe_costs")
     ours = catalogue.pipes[~catalogue.pipes["estimate"]].merge(printed, on=["material", "dn_mm"])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from geohydro.pipeline.design import given_settings, prepared
-from geohydro.sewer.gravity import laid
+from geohydro.sewer.gravity import design_sewers
 from geohydro.sewer.layout import with_the_flow
 from tests.sewer.towns import normal
 from tests.support import node, pipe, public_data, write_project
@@ -56,7 +56,7 @@ def solved(tmp_path_factory):
         assert network.links["id"].tolist() == rows.index.tolist()
         network.ground.level[:] = rows[["ground_up_m", "ground_down_m"]].to_numpy().ravel()
         flow = rows["design_flow_lps"].to_numpy()
-        links = laid(network.with_links(gh_flow_lps=flow, gh_min_flow_lps=flow), job.inputs, cost_tables).links
+        links = design_sewers(network.with_links(gh_flow_lps=flow, gh_min_flow_lps=flow), job.inputs, cost_tables).links
     links = links.set_index("id")
     return rows.assign(bore=links["gh_dn_mm"] / 1000, up=links["gh_invert_up_m"], down=links["gh_invert_down_m"])
 

@@ -6,7 +6,7 @@ from fluids.friction import friction_factor
 
 from geohydro.works.checks import deflection_pct
 from geohydro.works.detail import detail_works
-from geohydro.works.profile import lay
+from geohydro.works.profile import lay_profile
 from tests.support import ORIGIN, node, pipe, read
 from tests.works.mains import PE, STILL, designed, fitted, found, main, sized
 
@@ -35,7 +35,7 @@ def test_cover_slopes_and_depth_hold_on_any_ground(tmp_path, seed):
         return 50 + tilt * x + swell * np.sin(x / wave) + rng.normal(0, noise, x.shape)
 
     with sized(tmp_path, [node("S", 0, 0, "source", head_m=120), *nodes], pipes, ground) as (network, inputs):
-        profile = lay(network, inputs)
+        profile = lay_profile(network, inputs)
     depth, slope = profile.ground - profile.axis, slopes(profile)
     assert depth.min() >= 1.0 + 0.055 - 1e-9
     assert depth.max() + 0.055 + 0.1 <= 2.505
@@ -71,8 +71,8 @@ def test_supply_keeps_the_steeper_slope_both_ways(tmp_path):
         supply = type(inputs)(
             inputs.settings.model_copy(update={"system": "supply"}), inputs.catalogue, inputs.lookup_tables
         )
-        assert np.abs(slopes(lay(network, inputs))).min() == pytest.approx(0.001)
-        assert np.abs(slopes(lay(network, supply))).min() == pytest.approx(0.004)
+        assert np.abs(slopes(lay_profile(network, inputs))).min() == pytest.approx(0.001)
+        assert np.abs(slopes(lay_profile(network, supply))).min() == pytest.approx(0.004)
 
 
 def test_a_stated_length_sets_chainage_and_slopes(tmp_path):
@@ -114,7 +114,7 @@ def test_smoothing_leaves_only_the_noise_of_the_nodes_themselves(tmp_path):
 
 def test_smoothing_is_a_moving_mean_that_keeps_the_nodes(tmp_path):
     with sized(tmp_path, *main(), hill(10, 400), FINE | {"works.smoothing_m": 100}) as (network, inputs):
-        profile, raw = lay(network, inputs), network.ground.level
+        profile, raw = lay_profile(network, inputs), network.ground.level
     assert profile.ground[[0, -1]] == pytest.approx(raw[[0, -1]])
     assert profile.ground[200] == pytest.approx(np.trapezoid(raw[175:226]) / 50, abs=1e-4)
 

@@ -26,11 +26,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     from geohydro.project.crs import parse_crs
-    from geohydro.project.stored_settings import read_setup
+    from geohydro.project.stored_settings import read_project_settings
     from geohydro.project.template import create_project
 
     with command_output(as_json) as output:
-        setup = read_setup(None, file, options.given(dem, config, assignments) | {"system": system})
+        setup = read_project_settings(None, file, options.given(dem, config, assignments) | {"system": system})
         create_project(file, parse_crs(crs), setup)
         output.result(
             tr("Made {file}. Draw its pipes and nodes, then run `{action.design}`.", file=str(file)), file=str(file)

@@ -15,9 +15,9 @@ from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.network.model import Network
 from geohydro.results import DesignInputs
-from geohydro.supply.friction import own_gradient
+from geohydro.supply.friction import design_gradient
 from geohydro.supply.model import Model, boosted, link_table
-from geohydro.supply.pipes import USUAL_C, by_c, model_of
+from geohydro.supply.pipes import USUAL_C, model_of, uses_hazen_williams
 from geohydro.supply.scenarios import flowing_scenarios
 from geohydro.supply.solver import Solver
 
@@ -32,7 +32,7 @@ def of_supply(network: Network, inputs: DesignInputs) -> Exported:
         peak = solver.solve(demand)
     unknown = np.zeros(len(model.links)), np.full(len(model.nodes), np.nan)
     flow, head = unknown if peak is None or peak.starved.any() else (peak.flow, peak.head)
-    friction = own_gradient(flow, model.link("bore"), model.link("roughness"), law) * model.link("length")
+    friction = design_gradient(flow, model.link("bore"), model.link("roughness"), law) * model.link("length")
     xy = network.frame.to_map(network.xy)[model.nodes["owner"]]
     lines = network.frame.shapes_to_map(network.links["geometry"].to_numpy())
     title = f"Town supply at the peak hour, from geohydro {__version__}"
@@ -56,7 +56,11 @@ def _with_placeholders(model: Model, network: Network, inputs: DesignInputs) -> 
     """With each placeholder that is not built as the closed pipe that it was in its file."""
     rows = np.flatnonzero(model.is_kind("placeholder"))
     links, given = model.links.copy(), network.links.iloc[rows]
-    roughness = given["hazen_williams_c"].fillna(USUAL_C) if by_c(inputs.settings) else given["roughness_mm"].fillna(0)
+    roughness = (
+        given["hazen_williams_c"].fillna(USUAL_C)
+        if uses_hazen_williams(inputs.settings)
+        else given["roughness_mm"].fillna(0)
+    )
     links.loc[rows, "kind"] = "pipe"
     links.loc[rows, "length"] = network.link("gh_length_m")[rows]
     links.loc[rows, "bore"] = np.nan_to_num(
@@ -86,7 +90,7 @@ def of_irrigation(tables: Mapping[str, pd.DataFrame], closed_fids: Ints, inputs:
     level = np.where(junctions["kind"].isin(["source", "pump"]), head, np.nan)
     axis = _through_reducers(junctions["gh_axis_m"].to_numpy(float), start, end, length)
     nodes = pd.DataFrame({"id": ids, "axis": axis, "head": level, "static": level, "owner": np.arange(len(ids))})
-    roughness = segments["gh_hazen_williams_c" if by_c(inputs.settings) else "gh_roughness_mm"]
+    roughness = segments["gh_hazen_williams_c" if uses_hazen_williams(inputs.settings) else "gh_roughness_mm"]
     sizes = {"length": length, "bore": segments["gh_inner_mm"], "roughness": roughness}
     model = Model(nodes, link_table(id=segments["id"], start=start, end=end, closed=closed, **sizes), {})
     boosters = np.flatnonzero(junctions["kind"] == "booster")

@@ -21,7 +21,7 @@ from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.file import atomic_write
 from geohydro.settings.common import Hydraulics
-from geohydro.supply.friction import SMOOTHEST_MM, epanet_gradient, own_gradient, velocity_head
+from geohydro.supply.friction import SMOOTHEST_MM, design_gradient, epanet_gradient, velocity_head
 from geohydro.supply.inp import Names, Sections, as_text, number, sections
 from geohydro.supply.model import PIPES, Model
 from geohydro.supply.toolkit import EpanetError, Node
@@ -114,7 +114,7 @@ def _with_matching_losses(exported: Exported) -> Model:
     usual = np.pi / 4 * bore**2 / 1000
     moving = flow > _STILL_MS * usual
     flow = np.where(moving, flow, usual)
-    wanted = np.where(moving, exported.friction_m[rows] / length, own_gradient(flow, bore, roughness[rows], law))
+    wanted = np.where(moving, exported.friction_m[rows] / length, design_gradient(flow, bore, roughness[rows], law))
     lacking = wanted - epanet_gradient(flow, bore, roughness[rows], law)
     zeta[rows] += np.round(np.maximum(lacking, 0) * length / velocity_head(flow, bore), 5)
     if law.friction != "hazen-williams":

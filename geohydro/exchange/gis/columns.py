@@ -15,7 +15,7 @@ from geohydro.fields import Field
 from geohydro.fields.declare import real
 from geohydro.fields.supply import VALVE_KINDS
 from geohydro.locale import reference, tr
-from geohydro.project.mapping import LIFE, find_columns, readable
+from geohydro.project.mapping import LIFECYCLE_COLUMNS, find_columns, readable
 from geohydro.project.tabular import units
 from geohydro.project.tabular.pipe_labels import INCH_MM, read_label
 from geohydro.project.tabular.values import ValueConventions, as_text, is_numeric, parse_fields, truth_of, value_key
@@ -120,7 +120,10 @@ def _devices(one: LayerInRole, found: Mapping[str, str], settings: Settings) -> 
 
 
 def _candidates(one: LayerInRole, found: Mapping[str, str], settings: Settings) -> list[_Candidate]:
-    devices, known = _devices(one, found, settings), {*readable(one.role, settings.system), *LIFE, "x", "y"}
+    devices, known = (
+        _devices(one, found, settings),
+        {*readable(one.role, settings.system), *LIFECYCLE_COLUMNS, "x", "y"},
+    )
     matches = {
         column: match
         for column in one.layer.columns

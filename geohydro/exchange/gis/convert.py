@@ -26,7 +26,7 @@ from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project.derived_fields import PIPE_DEPTHS, Unused, source_fields, with_inverts
 from geohydro.project.layers import filled_ids
-from geohydro.project.mapping import ROLES, ids_apart, is_retired, read_features, twins
+from geohydro.project.mapping import ROLES, is_retired, lookalike_ids, read_features, unique_across_layers
 from geohydro.project.tabular.values import as_text, value_key
 from geohydro.spelling import Lookalikes
 
@@ -70,13 +70,15 @@ def convert(proposal: Proposal, has_dem: bool, notes: list[str]) -> dict[str, Co
         role: [_read(one, proposal, problems, notes) for one in proposal.taken if one.role == role] for role in ROLES
     }
     for own in parts.values():
-        ids = ids_apart([part.rows["id"] for part in own], [(p.taken.layer.name, p.taken.kind or "") for p in own])
+        ids = unique_across_layers(
+            [part.rows["id"] for part in own], [(p.taken.layer.name, p.taken.kind or "") for p in own]
+        )
         for part, names in zip(own, ids, strict=True):
             part.rows["id"] = names
         named_features = [
             (part, row, name) for part in own for row, name in enumerate(part.rows["id"]) if isinstance(name, str)
         ]
-        for at, message, remedy in twins([name for _, _, name in named_features]):
+        for at, message, remedy in lookalike_ids([name for _, _, name in named_features]):
             problems.append(_problem(*named_features[at][:2], "id", message, remedy))
     points = {
         name: point

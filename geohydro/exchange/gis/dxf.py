@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from geohydro.errors import InputError, refusal
-from geohydro.exchange.gis.layer import SourceLayer, objects
+from geohydro.exchange.gis.layer import SourceLayer, object_array
 from geohydro.locale import tr
 from geohydro.project import limits
 
@@ -48,7 +48,7 @@ def read_dxf(path: Path) -> list[SourceLayer]:
     layers = []
     for name, entities in found.items():
         cells = pd.DataFrame([row for _, row in entities], index=range(1, len(entities) + 1), dtype=object)
-        shapes = objects([drawn for drawn, _ in entities])
+        shapes = object_array([drawn for drawn, _ in entities])
         layers.append(SourceLayer(path, name, cells.where(cells.notna(), None), shapes, plan=plan))
     return layers
 

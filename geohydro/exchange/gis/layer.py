@@ -76,7 +76,7 @@ def listed_ids(ids: Iterable[Any]) -> str:
     return listed(name if isinstance(name, str) and name else tr("one with no id") for name in ids)
 
 
-def objects(values: Any) -> Any:
+def object_array(values: Any) -> Any:
     """A list as an array of objects."""
     array = np.empty(len(values), object)
     array[:] = values

@@ -10,11 +10,11 @@ import shapely
 from geohydro.errors import InputError, Problem, refusal
 from geohydro.exchange.gis import names
 from geohydro.exchange.gis.dxf import read_dxf
-from geohydro.exchange.gis.layer import SourceLayer, by_shape, objects
+from geohydro.exchange.gis.layer import SourceLayer, by_shape, object_array
 from geohydro.exchange.gis.vector_files import DRIVERS, read_gis, read_kml
 from geohydro.locale import tr
 from geohydro.project.tabular.decoding import guess_notes
-from geohydro.project.tabular.spreadsheets import Knows, read_grids
+from geohydro.project.tabular.spreadsheets import IsHeading, read_grids
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".qmd", ".qpj", ".sbn", ".sbx")
@@ -39,7 +39,7 @@ def read_sources(paths: Sequence[Path], encoding: str = "", headings: Sequence[s
     return [_with_distinct_columns(layer) for layer in _with_distinct_names(layers)]
 
 
-def _read(path: Path, encoding: str, knows: Knows) -> list[SourceLayer]:
+def _read(path: Path, encoding: str, knows: IsHeading) -> list[SourceLayer]:
     suffix = path.suffix.casefold()
     if suffix in DRIVERS:
         return read_gis(path, encoding)
@@ -65,7 +65,7 @@ def _with_wkt(table: SourceLayer) -> SourceLayer:
     """A table that QGIS saved with its shapes in a column is a layer."""
     if table.columns.count("WKT") != 1:
         return table
-    texts = objects([cell if isinstance(cell, str) else None for cell in table.cells["WKT"]])
+    texts = object_array([cell if isinstance(cell, str) else None for cell in table.cells["WKT"]])
     return replace(table, cells=table.cells.drop(columns="WKT"), shapes=shapely.from_wkt(texts, on_invalid="ignore"))
 
 

@@ -24,7 +24,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from geohydro.errors import refusal
-from geohydro.exchange.gis.layer import SourceLayer, objects
+from geohydro.exchange.gis.layer import SourceLayer, object_array
 from geohydro.exchange.gis.views import as_layer, views_of
 from geohydro.locale import tr
 from geohydro.project import limits
@@ -139,7 +139,7 @@ def _with_key(layer: SourceLayer) -> SourceLayer:
     key = pyogrio.read_info(layer.file.resolve(), layer=layer.name)["fid_column"]
     if key.casefold() in ("", "fid", "ogc_fid", *map(str.casefold, layer.columns)):  # a view lists its key already
         return layer
-    cells = layer.cells.assign(**{key: objects(layer.cells.index.tolist())})
+    cells = layer.cells.assign(**{key: object_array(layer.cells.index.tolist())})
     return replace(layer, cells=cells, types=layer.types | {key: "int"})
 
 
@@ -156,7 +156,7 @@ def _collected(source: Any, path: Path, name: str) -> SourceLayer:
         limits.within("vertices", vertices, path, name)
     cells = pd.DataFrame(rows, index=fids, columns=list(declared), dtype=object)
     types = {column: kind.partition(":")[0].rstrip("0123456789") for column, kind in declared.items()}
-    return SourceLayer(path, name, cells, objects(shapes), crs=_crs(source.crs_wkt), types=types)
+    return SourceLayer(path, name, cells, object_array(shapes), crs=_crs(source.crs_wkt), types=types)
 
 
 def _cell(value: Any) -> Any:

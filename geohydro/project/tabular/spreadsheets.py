@@ -21,7 +21,7 @@ from geohydro.project.tabular.decoding import decode, read_bytes
 from geohydro.project.tabular.values import as_text
 from geohydro.spelling import folded
 
-Knows = Callable[[str], bool]
+IsHeading = Callable[[str], bool]
 """Whether a text is a heading that the caller looks for."""
 
 _Rows = list[tuple[int, list[Any]]]
@@ -48,7 +48,7 @@ class Grid:
     encoding: str = ""
 
 
-def read_grids(path: Path, is_heading: Knows, encoding: str = "") -> list[Grid]:
+def read_grids(path: Path, is_heading: IsHeading, encoding: str = "") -> list[Grid]:
     """The table of a text file, or those of a workbook's visible sheets."""
     raw = read_bytes(path, "MB in a table")
     if raw.startswith(_OLD_WORKBOOK):
@@ -75,7 +75,7 @@ def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> _Rows:
     return [(number, row) for number, row in cleaned if row.count(None) < len(row)]
 
 
-def _separator(text: str, is_heading: Knows) -> str:
+def _separator(text: str, is_heading: IsHeading) -> str:
     if found := re.match(rf'"?sep=([{_SEPARATORS}])', text, re.I):
         return found[1]
     lines = list(islice((line for line in io.StringIO(text[:200_000]) if line.strip()), _TOP_ROWS))
@@ -144,11 +144,11 @@ def _workbook(raw: bytes, path: Path, computed: bool, formulas: Any = None) -> l
     return sheets
 
 
-def _count_headings(row: list[Any], is_heading: Knows) -> int:
+def _count_headings(row: list[Any], is_heading: IsHeading) -> int:
     return len({cell for cell in row if isinstance(cell, str) and not cell[:1].isdigit() and is_heading(cell)})
 
 
-def _table(rows: _Rows, is_heading: Knows, path: Path, separator: str = "") -> tuple[pd.DataFrame, int]:
+def _table(rows: _Rows, is_heading: IsHeading, path: Path, separator: str = "") -> tuple[pd.DataFrame, int]:
     """The cells under the header, and how many of its headings are known."""
     top = [row for _, row in rows[:_TOP_ROWS]]
     fitness = [(_count_headings(row, is_heading), sum(isinstance(cell, str) for cell in row)) for row in top]

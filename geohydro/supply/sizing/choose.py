@@ -17,7 +17,7 @@ from geohydro.progress import Progress
 from geohydro.results import DesignInputs, Figure, Results
 from geohydro.settings.supply import Supply
 from geohydro.supply.model import Model
-from geohydro.supply.pipes import given, laid, model_of, to_size
+from geohydro.supply.pipes import given_supply_sizes, model_of, to_size, with_supply_sizes
 from geohydro.supply.ridges import ridges
 from geohydro.supply.rules import SIZED_FOR_SURGE
 from geohydro.supply.scenarios import accepted_deficits, at_rest, end_heads, flowing_scenarios, refuse_unless_solved
@@ -41,8 +41,8 @@ _EFFORT, _OVERHEAD = 4_500_000, 150
 
 def with_widest_pipes(network: Network, inputs: DesignInputs, least_pn_bar: Floats | float = 0.0) -> Network:
     """Give each link its own size, or the widest pipe on offer if it has none."""
-    parts = [given(network, inputs.catalogue, least_pn_bar).sizes, widest(network, inputs.catalogue)]
-    return laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
+    parts = [given_supply_sizes(network, inputs.catalogue, least_pn_bar).sizes, widest(network, inputs.catalogue)]
+    return with_supply_sizes(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
 
 
 def _highest_pressures(network: Network, inputs: DesignInputs) -> Floats:
@@ -150,7 +150,7 @@ def first_cost(network: Network, inputs: DesignInputs) -> float:
 def sized(network: Network, inputs: DesignInputs, progress: Progress) -> Results:
     """Give every link a size: its own, or the cheapest that the search finds within its budget."""
     pressure = _highest_pressures(with_widest_pipes(network, inputs), inputs)
-    known, summary = given(network, inputs.catalogue, pressure / METRES_PER_BAR), []
+    known, summary = given_supply_sizes(network, inputs.catalogue, pressure / METRES_PER_BAR), []
     parts, findings = [known.sizes], []
     if to_size(network).any():
         budget = inputs.settings.supply.sizing_solves
@@ -166,5 +166,5 @@ def sized(network: Network, inputs: DesignInputs, progress: Progress) -> Results
             Figure("sizing_solves", Text("Solves of the sizing"), search.problem.spent),
             Figure("sizing_budget", _BUDGET, budget),
         ]
-    network = laid(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
+    network = with_supply_sizes(network, pd.concat([part for part in parts if len(part)]), inputs.settings)
     return Results(network, [assumed_sizes(network, known.assumed), *findings], summary=summary)

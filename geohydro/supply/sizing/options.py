@@ -8,8 +8,8 @@ from geohydro.catalogue.sizes import offers
 from geohydro.hydraulics import GRAVITY, METRES_PER_BAR, Flags, Floats, Ints
 from geohydro.hydraulics.hammer import wave_speed
 from geohydro.network.model import Network
-from geohydro.supply.friction import own_gradient
-from geohydro.supply.pipes import USUAL_C, by_c, to_size
+from geohydro.supply.friction import design_gradient
+from geohydro.supply.pipes import USUAL_C, to_size, uses_hazen_williams
 from geohydro.supply.sizing.problem import Options
 
 _SLOWEST_MS = 0.1
@@ -33,7 +33,7 @@ def options_of(
     its class can just hold, where its wave speed is known.
     """
     links, (offer, offered) = np.flatnonzero(to_size(network)), offers(network, catalogue)
-    own = network.link("hazen_williams_c" if by_c(catalogue.settings) else "roughness_mm")
+    own = network.link("hazen_williams_c" if uses_hazen_williams(catalogue.settings) else "roughness_mm")
     conditions = pd.DataFrame(
         {"offer": offer, "pressure": np.ceil(np.nan_to_num(pressure_m)), "own": own, "surge": surge}
     )
@@ -59,7 +59,9 @@ class _OptionLister:
             pipes[name].to_numpy(float) for name in ("inner_mm", "installed_eur_m", "max_velocity_ms", "wall_mm")
         )
         self.rated = pipes["pn_bar"].to_numpy(float) * METRES_PER_BAR
-        roughness = pipes["hazen_williams_c"].fillna(USUAL_C) if by_c(self.settings) else pipes["roughness_mm"]
+        roughness = (
+            pipes["hazen_williams_c"].fillna(USUAL_C) if uses_hazen_williams(self.settings) else pipes["roughness_mm"]
+        )
         self.roughness, self.area = roughness.to_numpy(float), np.pi / 4 * self.bore**2 / 1000
         modulus, surge = catalogue.material(pipes["material"], "modulus_gpa") * 1e9, self.settings.surge
         speed = wave_speed(self.bore, wall, modulus, surge.bulk_modulus_gpa * 1e9, surge.restraint)
@@ -79,7 +81,8 @@ class _OptionLister:
         surge_limit_ms = np.maximum(spare, 1e-3) * GRAVITY / self.wave_speed[rows] if surge else np.nan
         capacity = np.fmin(self.fastest[rows], surge_limit_ms) * self.area[rows]
         loss = (
-            own_gradient(self.area[rows], self.bore[rows], roughness, self.settings.hydraulics) / self.area[rows] ** 2
+            design_gradient(self.area[rows], self.bore[rows], roughness, self.settings.hydraulics)
+            / self.area[rows] ** 2
         )
         dominated = np.tril((loss <= loss[:, None]) & (capacity >= capacity[:, None]), -1).any(axis=1)
         return rows[~dominated], roughness[~dominated], capacity[~dominated]

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from geohydro.hydraulics import Flags, Floats, Ints
 from geohydro.network.tree import Tree
-from geohydro.supply.friction import own_gradient, velocity_head
+from geohydro.supply.friction import design_gradient, velocity_head
 from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
 
@@ -130,7 +130,7 @@ class SizingProblem:
 
     def losses(self, flow: Floats, links: Ints, bore: Floats, roughness: Floats) -> Floats:
         """The losses of some pipes, with the sign of the flow. The arrays may have a column for each option."""
-        friction = own_gradient(flow, bore, roughness, self.solver.law) * self.solver.length[links]
+        friction = design_gradient(flow, bore, roughness, self.solver.law) * self.solver.length[links]
         return np.sign(flow) * (friction + self.zeta[links] * velocity_head(flow, bore))
 
     def slopes(self, steady: Steady) -> Floats:
