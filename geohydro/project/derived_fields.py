@@ -16,6 +16,7 @@ import pandas as pd
 from geohydro.fields import Field, System
 from geohydro.fields.declare import boolean, real, text
 from geohydro.fields.supply import VALVE_KINDS
+from geohydro.hydraulics.manning import roughness_of
 from geohydro.locale import tr
 from geohydro.project.tabular.values import as_text
 
@@ -116,8 +117,6 @@ def derive(rows: pd.DataFrame, role: str, system: System, reread: Reread, unused
         devices.take_pumps()
         devices.close_stopped_pumps()
     if (role, system) == ("pipes", "supply") and rows["manning_n"].notna().any():
-        from geohydro.exchange.epanet.manning import roughness_of  # that package imports this module
-
         bore = rows["inner_mm"].fillna(rows["dn_mm"]).fillna(_USUAL_BORE_MM).to_numpy()
         equivalent = pd.Series(roughness_of(rows["manning_n"].to_numpy(), bore)).round(5)
         rows["roughness_mm"] = rows["roughness_mm"].fillna(equivalent)

@@ -11,14 +11,14 @@ import shapely
 from pyproj import CRS
 
 from geohydro.errors import refusal
-from geohydro.exchange.epanet import coordinates, manning
+from geohydro.exchange.epanet import coordinates
 from geohydro.exchange.epanet.design_hour import parse_hour
 from geohydro.exchange.epanet.dialect import in_plain_epanet
 from geohydro.exchange.epanet.notes import import_notes
 from geohydro.exchange.epanet.passthrough import kept_rows, state_word
 from geohydro.exchange.epanet.snapshot import PLACEHOLDER_MM, Snapshot, acting_setting, is_closed, snapshot
 from geohydro.exchange.epanet.text import Lines, read_text, split_lines
-from geohydro.hydraulics import Floats, Ints
+from geohydro.hydraulics import Floats, Ints, manning
 from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.project import limits

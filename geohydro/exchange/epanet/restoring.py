@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geohydro.exchange.epanet import manning
 from geohydro.exchange.epanet.dialect import switched_links
 from geohydro.exchange.epanet.passthrough import (
     DESIGN_HOUR,
@@ -19,7 +18,7 @@ from geohydro.exchange.epanet.passthrough import (
 )
 from geohydro.exchange.epanet.text import ASIDE, PROSE, Ids, Line, is_number, option
 from geohydro.exchange.epanet.units import units_of, what_versions_read_differently
-from geohydro.hydraulics import Floats
+from geohydro.hydraulics import Floats, manning
 from geohydro.locale import tr
 from geohydro.network.connection import listed
 from geohydro.supply.friction import SMOOTHEST_MM
