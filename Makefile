@@ -41,7 +41,7 @@ benchmarks: .venv/benchmark.done
 	$(RUN) benchmarks
 
 reference: .venv/core.done
-	$(RUN) docs.reference
+	$(RUN) tools.reference
 
 catalogues: .venv/core.done
 	$(RUN) tools.catalogues $(NEW)

@@ -66,10 +66,14 @@ def _labels() -> dict[str, dict[str, Text]]:
         for field in table.fields:
             of_fields.setdefault(field.name, field.label)
             of_fields.setdefault(f"{system}.{field.name}", field.label)
+    choices = {
+        key: label for _, table in tables[::-1] for field in table.fields for key, label in field.choices.items()
+    }
     layers = {table.name: table.label for _, table in tables if table.label}
     return {
         "field": of_fields,
         "layer": {f"gh_{name}": label for name, label in layers.items()} | layers,
         "setting": {key: info.json_schema_extra["label"] for key, info, _ in declared()},
         "option": _OPTIONS,
+        "choice": choices | {"true": Text("Yes"), "false": Text("No")},
     }

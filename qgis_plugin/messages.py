@@ -16,7 +16,7 @@ from typing import Any, Mapping
 from .languages import ENGLISH, catalogue, current_locale, language, languages
 
 _CONTEXT = re.compile(r"([a-z ]+)\|(.*)", re.DOTALL)
-_QUOTED_REFERENCE = re.compile(r"`(\{(?:field|setting|layer|action|option)\.[^{}]+\})`")
+_QUOTED_REFERENCE = re.compile(r"`(\{(?:field|setting|layer|choice|action|option)\.[^{}]+\})`")
 _TYPED_PREFIXES = {"action": "geohydro ", "option": "--"}
 
 

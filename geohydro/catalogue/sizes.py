@@ -20,7 +20,7 @@ from geohydro.settings import Settings
 _GIVEN = ["material", "dn_mm", "pn_bar", "inner_mm", "wall_mm", "roughness_mm"]
 _DESIGN_STRESS_MPA = {"PE": 8.0, "LDPE": 3.2, "PVC": 10.0}
 """Those of PE 100 and PE 40, and the lower of the two that are in use for PVC."""
-_GIVE_CLASS = Text("Give material and {field.pn_bar}, or {field.inner_mm}.")
+_GIVE_CLASS = Text("Give {field.material} and {field.pn_bar}, or {field.inner_mm}.")
 _GIVE_BORE = Text("Give {field.inner_mm}, or list that one pipe in the catalogue.")
 _GIVE_FRICTION = {
     "roughness_mm": Text(

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from geohydro.hydraulics import Floats
-from geohydro.supply.friction import EPANET_GRAVITY, FOOT
+from geohydro.hydraulics import EPANET_GRAVITY, FOOT, Floats
 
 
 def _root_f_for_unit_n(bore_mm: Floats) -> Floats:

@@ -3,8 +3,9 @@
 A message may hold three things besides its words.
 
 - `{name}` or `{name:.2f}` is a value. A number is written as the reader's language writes numbers.
-- `{field.inner_mm}`, `{setting.network.snap_m}`, `{action.transient}`, `{option.dem}` and `{layer.gh_findings}` are
-  references. The terminal shows what is typed. Other readers get a label, without any backticks around it.
+- `{field.inner_mm}`, `{setting.network.snap_m}`, `{action.transient}`, `{option.dem}`, `{layer.gh_findings}` and
+  `{choice.pump_station}` are references. The terminal shows what is typed. Other readers get a label, without any
+  backticks around it.
 - A start such as `verb|` is a context, for English words that another language must tell apart. It is not shown.
 """
 
@@ -19,7 +20,7 @@ from typing import Any
 from geohydro.locale.catalogues import ENGLISH, Language, languages, translations
 from geohydro.locale.reader import Reader, current_reader, localised_digits
 
-TYPED = {"field": "{}", "setting": "{}", "layer": "{}", "action": "geohydro {}", "option": "--{}"}
+TYPED = {"field": "{}", "setting": "{}", "layer": "{}", "choice": "{}", "action": "geohydro {}", "option": "--{}"}
 """The kinds of reference, and how each is typed."""
 
 _CONTEXT = re.compile(r"([a-z ]+)\|(.*)", re.DOTALL)

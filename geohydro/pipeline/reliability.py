@@ -32,9 +32,7 @@ def stored_networks(design: StoredDesign) -> list[BranchedNetwork]:
     """The networks of a design that have outlets to open."""
     path, setup = design.project.path, design.project.setup
     if setup.settings.system != "irrigation":
-        message = tr(
-            "On-demand reliability is for irrigation, and this is a {system} project.", system=setup.settings.system
-        )
+        message = tr("On-demand reliability is for irrigation, and this is not an irrigation project.")
         raise refusal(message, tr("Choose an irrigation project."), path)
     junctions = design.tables["gh_junctions"]
     accepted = read_project(path, {})[1].nodes.set_index("id")["accepted_deficit_m"]

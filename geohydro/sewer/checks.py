@@ -237,10 +237,10 @@ def unused_values(network: Network, settings: Sewer) -> list[Findings]:
     main_ends[network.end[rising]] = True
     main_ends[network.start[rising & ~station[network.start]]] = False
     on_main = count_at(network, np.r_[network.start[rising], network.end[rising]]) > 0
-    at_station = (station, Text("at a pump_station"))
+    at_station = (station, Text("at a pump station"))
     of_nodes = {
         **dict.fromkeys(("suction_m", "pump_flow_lps", "well_area_m2", "curve"), at_station),
-        "vessel_l": (station | on_main, Text("at a pump_station or on its main")),
+        "vessel_l": (station | on_main, Text("at a pump station or on its main")),
         **dict.fromkeys(("required_head_m", "min_pressure_m"), (main_ends, at_end)),
         "head_m": (main_ends | network.is_kind("outfall"), at_end),
     }

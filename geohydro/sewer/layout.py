@@ -151,14 +151,14 @@ def main_problems(network: Network) -> list[Problem]:
         (
             mains == 0,
             tr("A rising main starts here, but at no pump station."),
-            tr("Make this node a pump_station."),
+            tr("Make this node a {choice.pump_station}."),
             "kind",
         ),
         (mains > 1, tr("Rising mains join here under pressure."), tr("End each at a manhole or a station."), "kind"),
         (
             (mains > 0) & (sewers > 0),
             tr("A gravity sewer flows into a rising main."),
-            tr("Put a pump_station here."),
+            tr("Put a {choice.pump_station} here."),
             "kind",
         ),
         *(

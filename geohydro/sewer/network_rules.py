@@ -134,7 +134,7 @@ TAKEN_AS_NEW = Rule(
     Text("No recorded sewer is taken for a new one"),
     Text(
         "The sewer has its levels but no size, so it is sized and billed as a new one. If it is in the ground, give "
-        "its size or set {field.existing} to true. If it is new, set {field.existing} to false."
+        "its size or set {field.existing} to {choice.true}. If it is new, set {field.existing} to {choice.false}."
     ),
 )
 ROUGHNESS_ASSUMED = Rule(
@@ -159,7 +159,10 @@ STATION_ASSUMED = Rule(
     "warning",
     "",
     Text("Every rising main starts at a drawn station"),
-    Text("A rising main starts here, so this node is taken as a pump station. Set its {field.kind} to pump_station."),
+    Text(
+        "A rising main starts here, so this node is taken as a pump station. Set its {field.kind} to "
+        "{choice.pump_station}."
+    ),
 )
 PUMP_UNKNOWN = Rule(
     "pump_not_verified",

@@ -264,7 +264,7 @@ NO_MAIN = Rule(
     Text("Every station has a rising main"),
     Text(
         "The station lifts {value:.2f} m into the gravity sewer that leaves it. If that pipe is a rising main, set "
-        "its {field.kind} to rising_main."
+        "its {field.kind} to {choice.rising_main}."
     ),
     "m",
 )

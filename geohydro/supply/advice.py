@@ -25,7 +25,7 @@ from geohydro.supply.solver import Solver, Steady
 from geohydro.supply.toolkit import State
 
 _NO_HOUSES = Text(
-    "If no houses are served here, set {field.serves} to false on its pipes; or accept the shortfall in "
+    "If no houses are served here, set {field.serves} to {choice.false} on its pipes; or accept the shortfall in "
     "{field.accepted_deficit_m}."
 )
 _MOST_TRIED = 5

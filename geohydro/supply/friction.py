@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from geohydro.hydraulics import Floats
+from geohydro.hydraulics import EPANET_GRAVITY, FOOT, Floats
 from geohydro.hydraulics.friction import gradient, swamee_jain, velocity
 from geohydro.settings.common import Hydraulics
 
-FOOT = 0.3048
-EPANET_GRAVITY = 32.2 * FOOT
 EPANET_VISCOSITY = 1.1e-5 * FOOT**2
 """m²/s: an input file states the viscosity as a multiple of this."""
 SMOOTHEST_MM = 1e-6

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from geohydro.hydraulics import Floats
+from geohydro.hydraulics import FOOT, Floats
 from geohydro.settings.common import Hydraulics
-from geohydro.supply.friction import EPANET_VISCOSITY, FOOT, SMOOTHEST_MM
+from geohydro.supply.friction import EPANET_VISCOSITY, SMOOTHEST_MM
 from geohydro.supply.model import PIPES, Model
 
 Sections = dict[str, dict[Any, list[str]]]

@@ -78,7 +78,7 @@ HYDRANT_IDLE = Rule(
     Text("Every hydrant has a draw of its own"),
     Text(
         "In a town supply a hydrant has no flow of its own, and no fire. Give {field.demand_lps}, or make it a "
-        "fire_hydrant."
+        "{choice.fire_hydrant}."
     ),
 )
 SOURCE_FILLS = Rule(
@@ -109,7 +109,7 @@ SIZED_FOR_SURGE = Rule(
     Text("The surge adds nothing to the sized pipes"),
     Text(
         "Wider or stronger pipes were taken against the surge: the sized pipes cost {value:.0f} €, where {limit:.0f} "
-        "€ would serve without it. With {setting.surge.protect} = false it is only checked."
+        "€ would serve without it. With {setting.surge.protect} = {choice.false} it is only checked."
     ),
     "€",
 )

@@ -28,7 +28,7 @@ REGULATOR = Text(
 FIXED_OPENING = Text("The control valve keeps the opening that it has at the peak hour.")
 AIR_VALVES = Text(
     "Air valves open in these events, here among others, and the pressures count on them. Set "
-    "{setting.transient.air_valves} to false to see what happens if they stick."
+    "{setting.transient.air_valves} to {choice.false} to see what happens if they stick."
 )
 ON_DEMAND = Text(
     "Flows on demand do not add up at forks. Each closure starts with the design flows on its way from the source, "
@@ -86,7 +86,10 @@ def tank(level_m: float, spare_m: float, top_inlet: bool, guessed: bool) -> Text
         "The design's head is {lacking:.2f} m short of that, so the level is taken as that much lower.",
         lacking=-spare_m,
     )
-    otherwise = Text("If it is something else, set its {field.delivery_type} to draw, tank or tank_top_inlet.")
+    otherwise = Text(
+        "If it is something else, set its {field.delivery_type} to {choice.draw}, {choice.tank} or "
+        "{choice.tank_top_inlet}."
+    )
     sentences += [throttled] * int(spare_m >= 0.01) + [short] * int(spare_m <= -0.01) + [otherwise] * int(guessed)
     return joined(sentences)
 

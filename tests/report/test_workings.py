@@ -182,7 +182,7 @@ def test_an_earlier_design_is_printed_with_its_own_formulas_and_the_right_clause
         check_candidates(workbook)
         results = sheet(workbook, "Rules checked").set_index("Rule")["Result"]
         assert results["ring_deflection"] == "Pass (pressure pipes only)"
-        assert results["main_surge_vacuum"] == "See pump_trip_low"
+        assert results["main_surge_vacuum"] == "See the finding on the pump trip"
 
 
 def test_a_supply_lists_the_settings_of_its_valves(tmp_path):

@@ -8,11 +8,10 @@ import shapely
 from pyproj import CRS
 
 from geohydro.exchange.epanet.text import Line, Lines, is_number
-from geohydro.hydraulics import Floats, Ints
+from geohydro.hydraulics import FOOT, Floats, Ints
 from geohydro.locale import tr
 from geohydro.network.tree import Tree
 from geohydro.project.crs import LOCAL_CRS, LOCAL_FEET_CRS
-from geohydro.supply.friction import FOOT
 
 _STEP = 100.0
 _GOLDEN_ANGLE = 2.399963

@@ -12,8 +12,8 @@ from geohydro.exchange.epanet.design_hour import DesignHour, Patterns, opened, r
 from geohydro.exchange.epanet.dialect import switched_links
 from geohydro.exchange.epanet.text import PROSE, SECTIONS, Ids, Lines, is_number
 from geohydro.exchange.epanet.units import units_of
-from geohydro.hydraulics import Flags, Floats
-from geohydro.supply.friction import EPANET_VISCOSITY, FOOT
+from geohydro.hydraulics import FOOT, Flags, Floats
+from geohydro.supply.friction import EPANET_VISCOSITY
 from geohydro.supply.inp import FLOW_UNITS, Sections, Units, as_text, number
 from geohydro.supply.model import PIPES
 from geohydro.supply.toolkit import Count, Link, Node, Option, State, Time, Toolkit

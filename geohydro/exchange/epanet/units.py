@@ -8,8 +8,8 @@ an emitter's coefficient in the file's unit of pressure, where 2.3 always takes 
 from collections.abc import Iterator
 
 from geohydro.exchange.epanet.text import ASIDE, Line, Lines, is_number, option
+from geohydro.hydraulics import FOOT
 from geohydro.locale import Text, tr
-from geohydro.supply.friction import FOOT
 from geohydro.supply.inp import FLOW_UNITS, KPA_M, PSI_M, Units, number
 
 _PRESSURES_M = {"PSI": PSI_M, "KPA": KPA_M, "BAR": PSI_M / 0.068948, "METERS": 1.0, "FEET": FOOT}

@@ -119,8 +119,7 @@ def _existing(report: ReportContext) -> list[Block]:
     return [
         report.paragraph(
             "Existing sewers keep their sizes and inverts. Of their {old} reaches, {known} are verified; one that "
-            "lacks a size or an invert carries its flow but is not checked. Where many existing sewers break a rule "
-            "on how a new sewer is laid, the findings list the worst and count the rest.",
+            "lacks a size or an invert carries its flow but is not checked.",
             old=int(pipes["gh_existing"].eq(True).sum()),
             known=int((pipes["gh_existing"].eq(True) & pipes["gh_fill"].notna()).sum()),
         )

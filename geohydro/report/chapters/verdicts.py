@@ -21,7 +21,7 @@ VERDICTS = {
     "error": Text("FAIL"),
     "warning": Text("Fail (warning)"),
     "note": Text("See note"),
-    "at_high_point": Text("See pump_trip_low"),
+    "at_high_point": Text("See the finding on the pump trip"),
     "pass": Text("Pass"),
     "closures": Text("Pass (closures only)"),
     "pressure_pipes": Text("Pass (pressure pipes only)"),
