@@ -1,5 +1,7 @@
 """What a town supply adds to the layers and to the common results."""
 
+from dataclasses import replace
+
 from geohydro.fields.declare import Field, Table, as_json, boolean, integer, real, text
 from geohydro.fields.inputs import STATUS
 from geohydro.locale import Text
@@ -26,6 +28,13 @@ SCENARIO_KINDS = {
     "fire": Text("Fire"),
 }
 
+_SET_PRESSURE = real(
+    "set_pressure_m",
+    "Set pressure",
+    "m",
+    "The pressure that is kept downstream of a pressure-reducing valve or upstream of a pressure-sustaining one, "
+    "or that is lost in a pressure-breaking one. If empty, the valve stands open.",
+)
 _CURVE = text(
     "curve", "Curve", "For a pump or a valve of kind `gpv`, the name of its curve in the lookup table `{layer.curves}`."
 )
@@ -80,14 +89,7 @@ _NODES = (
         "given, and a line valve otherwise.",
         choices=VALVE_KINDS,
     ),
-    real(
-        "set_pressure_m",
-        "Set pressure",
-        "m",
-        "The pressure that is kept downstream of a pressure-reducing valve or upstream of a pressure-sustaining one, "
-        "or that is lost in a pressure-breaking one. If empty, the valve stands open.",
-        at_least=0,
-    ),
+    replace(_SET_PRESSURE, at_least=0),
     real("valve_flow_lps", "Set flow", "L/s", "The greatest flow that a flow-control valve passes.", at_least=0),
     real(
         "valve_loss_coefficient",
@@ -125,13 +127,7 @@ _PIPES = (
     boolean("serves", "Serves houses", "Set it to false for a main that takes no share of the demand."),
     real("hazen_williams_c", "Hazen-Williams C", help="If given, it is used instead of the material's value.", above=0),
     real("loss_coefficient", "Loss coefficient", help="The coefficient ζ of the local loss ζ V²/2g.", at_least=0),
-    real(
-        "set_pressure_m",
-        "Set pressure",
-        "m",
-        "The pressure that is kept downstream of a pressure-reducing valve or upstream of a pressure-sustaining one, "
-        "or that is lost in a pressure-breaking one. If empty, the valve stands open.",
-    ),
+    _SET_PRESSURE,
     real("set_flow_lps", "Set flow", "L/s", "The greatest flow that a flow-control valve passes.", at_least=0),
     _CURVE,
     real("power_kw", "Power", "kW", "The power that a pump with no curve gives to the water.", above=0),
