@@ -56,6 +56,7 @@ def result(*arguments, status=0):
     return events[-1]
 
 
+@pytest.mark.slow
 def test_bad_files_do_not_stop_the_rest():
     names = ["crash", "junk", "good", "fault", "missing", f"{EL.two} [b]", "good"]
     before = dump(Path(shutil.copy("crash.gpkg", "before.gpkg")))
@@ -72,6 +73,7 @@ def test_bad_files_do_not_stop_the_rest():
     assert read(f"{EL.two} [b].gpkg", "gh_segments").equals(stored)
 
 
+@pytest.mark.slow
 def test_copies_go_into_a_folder_and_strict_counts_every_file():
     before = dump("good.gpkg")
     said = cli(
@@ -84,6 +86,7 @@ def test_copies_go_into_a_folder_and_strict_counts_every_file():
     assert read("out/good.gpkg", "pipes")["gh_flow_lps"].tolist() == [6]
 
 
+@pytest.mark.slow
 def test_variants_are_compared_and_nothing_is_written():
     before, varied = Path("good.gpkg").read_bytes(), "irrigation.outlet_flow_lps=6,40,-1"
     tasks = batch.variant_tasks(Path("good.gpkg"), {}, [varied, 'sizing.materials=["PE","GRP"],["PVC"]'])

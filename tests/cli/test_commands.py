@@ -34,6 +34,7 @@ def test_help_loads_none_of_the_heavy_libraries():
     assert geohydro.__version__ in cli("--version")
 
 
+@pytest.mark.slow
 def test_an_irrigation_run_loads_neither_epanet_nor_plotting(project):
     probe = "import sys, geohydro; geohydro.design(sys.argv[1]); print({'wntr', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe, project], text=True).strip() == "set()"

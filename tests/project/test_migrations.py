@@ -84,7 +84,7 @@ def test_commands_that_read_see_the_migrated_project_and_leave_the_file_alone(pr
 
 def test_a_design_stores_the_migration_and_its_note(project, release):
     release(store_gap)
-    assert NOTE in cli("design", project)
+    assert NOTE in cli("design", project, *sets({"supply.sizing_solves": 0}))
     assert stored(project, "gh_meta")["format_version"] == "2"
     assert stored(project, "gh_settings")["network.gap_m"] == "0.75"
     assert read(project, "gh_findings", "rule").loc["migrated", "message"] == NOTE

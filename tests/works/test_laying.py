@@ -44,6 +44,7 @@ def test_no_choice_of_rises_and_falls_is_cheaper(seed):
     assert level == pytest.approx(highest_for(np.diff(level) > 0, x, ceiling), abs=1e-7)
 
 
+@pytest.mark.slow
 def test_compiled_and_plain_agree():
     x = np.arange(200) * 10.0
     ceiling = np.cumsum(np.random.default_rng(3).normal(0, 0.2, len(x)))

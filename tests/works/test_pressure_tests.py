@@ -65,6 +65,7 @@ def test_a_section_is_cut_where_a_lighter_class_would_be_overloaded(tmp_path):
     assert read(path, "gh_network_tests")["test_pressure_m"].tolist() == [110, 135]
 
 
+@pytest.mark.slow
 def test_large_parts_cover_the_new_pipes_at_the_class_that_they_need(tmp_path):
     size = PE | {"dn_mm": 250, "pn_bar": 16, "length_m": 1000}
     nodes = [node("S", 0, 0, "source", head_m=120, ground_m=50), node("H", 1840, 0, "hydrant", ground_m=50, **STILL)]
