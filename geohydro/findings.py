@@ -39,6 +39,8 @@ class Findings:
 
 def _with_more_decimals(value: float, limit: float, decimals: int) -> dict[str, Text]:
     """A value and its limit with up to three more decimals, where they would otherwise read the same."""
+    if abs(value - limit) > 10.0**-decimals:
+        return {}
     forms = [f".{decimals + more}f" for more in range(4)]
     form = next((form for form in forms if format(value, form) != format(limit, form)), forms[0])
     return {} if form == forms[0] else {"value": number(value, form), "limit": number(limit, form)}

@@ -7,35 +7,42 @@ with its values, from which the book and the plugin put it into their own langua
 import json
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from geohydro.locale import Reader, Text, verbatim
-from geohydro.locale.text import placeholders
+from geohydro.locale import ENGLISH, Reader, Text, verbatim
+from geohydro.locale.text import placeholders, say_each
 from geohydro.readers import in_qgis
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
 
 
 def message_columns(name: str, texts: Iterable[Text]) -> dict[str, list[str]]:
     """The three columns that hold some messages."""
-    texts, greek = list(texts), Reader("el")
+    texts = list(texts)
     return {
-        name: [text.en for text in texts],
-        f"{name}_el": [text.say(greek) for text in texts],
-        f"{name}_json": [json.dumps(_with_labels(text.as_data()), ensure_ascii=False) for text in texts],
+        name: say_each(texts, Reader(ENGLISH)),
+        f"{name}_el": say_each(texts, Reader("el")),
+        f"{name}_json": [_ENCODER.encode(_with_labels(text.as_data())) for text in texts],
     }
 
 
 def _with_labels(data: dict[str, Any]) -> dict[str, Any]:
     """With the label of each reference among the values, since the plugin knows none of the declarations."""
-    values, names = data["values"], in_qgis("en").names
-    for value in values.values():
-        if isinstance(value, dict):
+    for value in data["values"].values():
+        if type(value) is dict:
             _with_labels(value)
-    for name in placeholders(data["message"]):
-        if "." in name and names and (label := names(name)):
-            values[name] = label.as_data()
+    data["values"].update(_labels_in(data["message"]))
     return data
+
+
+@cache
+def _labels_in(message: str) -> dict[str, Any]:
+    names = in_qgis(ENGLISH).names
+    labels = {name: names(name) for name in placeholders(message) if "." in name and names}
+    return {name: label.as_data() for name, label in labels.items() if label}
 
 
 def stored_texts(rows: pd.DataFrame, name: str) -> list[Text]:

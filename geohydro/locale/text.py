@@ -11,7 +11,8 @@ A message may hold three things besides its words.
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from numbers import Integral, Real
 from string import Formatter
@@ -54,24 +55,7 @@ class Text:
 
     def say(self, reader: Reader | Language | None = None) -> str:
         """A bare language stands for a reader at a terminal; nothing, for whoever runs the command."""
-        reader = Reader(reader) if isinstance(reader, str) else reader or current_reader()
-        count = 1 if self.plural is None else int(self.values["n"])
-        pieces = _pieces(_translated(self.message, self.plural, count, reader.language), reader.names is not None)
-        return "".join(
-            words + ("" if name is None else self._shown(name, form, is_quoted, reader))
-            for words, name, form, is_quoted in pieces
-        )
-
-    def _shown(self, name: str, form: str, is_quoted: bool, reader: Reader) -> str:
-        kind, is_reference, key = name.partition(".")
-        if is_reference:
-            label = reader.names(name) if reader.names else None
-            key = key.rpartition(".")[2] if kind == "field" else key  # which may start with its system
-            return TYPED[kind].format(key) if label is None else label.say(reader)
-        value = self.values[name]
-        if is_quoted and not isinstance(value, Text):
-            return repr(value.item() if hasattr(value, "item") else value)
-        return shown(value, form, reader)
+        return say_each([self], Reader(reader) if isinstance(reader, str) else reader or current_reader())[0]
 
     @property
     def en(self) -> str:
@@ -107,6 +91,44 @@ class Text:
         return cls(data["message"], data.get("plural"), **values)
 
 
+def say_each(texts: Sequence[Text], reader: Reader) -> list[str]:
+    """Many messages for one reader. Those with the same words are filled together, as a design may have 100,000."""
+    alike: dict[tuple[str, str | None, int], list[int]] = defaultdict(list)
+    for row, text in enumerate(texts):
+        alike[text.message, text.plural, 1 if text.plural is None else int(text.values["n"])].append(row)
+    said = [""] * len(texts)
+    for key, rows in alike.items():
+        parts: list[Iterable[str]] = []
+        for words, name, form, is_quoted in _pieces(_translated(*key, reader.language), reader.names is not None):
+            parts.append([words] * len(rows))
+            if name is not None and "." in name:
+                parts.append([_referred_to(name, reader)] * len(rows))
+            elif name is not None:
+                parts.append(_shown_each([texts[row].values[name] for row in rows], form, is_quoted, reader))
+        for row, sentence in zip(rows, zip(*parts, strict=True), strict=bool(parts)):
+            said[row] = "".join(sentence)
+    return said
+
+
+def _referred_to(reference: str, reader: Reader) -> str:
+    if reader.names and (label := reader.names(reference)):
+        return label.say(reader)
+    kind, _, key = reference.partition(".")
+    return TYPED[kind].format(key.rpartition(".")[2] if kind == "field" else key)  # a field may start with its system
+
+
+def _shown_each(values: list[Any], form: str, is_quoted: bool, reader: Reader) -> list[str]:
+    inner = iter(say_each([value for value in values if isinstance(value, Text)], reader))
+    if is_quoted:
+        return [next(inner) if isinstance(value, Text) else repr(_plain(value)) for value in values]
+    return [next(inner) if isinstance(value, Text) else shown(value, form, reader) for value in values]
+
+
+def _plain(value: Any) -> Any:
+    """A value of numpy's as Python's own."""
+    return value.item() if hasattr(value, "item") else value
+
+
 def tr(message: str, plural: str | None = None, /, **values: Any) -> str:
     """A message in the words of whoever runs the command. At import, use a `Text`: that reader is not known yet."""
     return Text(message, plural, **values).say()
@@ -135,13 +157,15 @@ def number(value: float, form: str = "") -> Text:
 
 def shown(value: Any, form: str, reader: Reader) -> str:
     """A value in a message. A number with no form is given to eight figures."""
+    if isinstance(value, float) and not math.isnan(value):
+        return localised_digits(format(value, form or ".8g"), reader.language)
     if isinstance(value, Text):
         return value.say(reader)
     if isinstance(value, str):
         return value
-    if value is None or (isinstance(value, float) and math.isnan(value)):
+    if value is None or isinstance(value, float):
         return _unknown()
-    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool)):
+    if isinstance(value, Real) and not isinstance(value, bool):
         return localised_digits(format(value, form or ("" if isinstance(value, Integral) else ".8g")), reader.language)
     return format(value, form)
 
@@ -154,7 +178,7 @@ def _unknown() -> str:
 def _as_data(value: Any) -> Any:
     if isinstance(value, Text):
         return value.as_data()
-    value = value.item() if hasattr(value, "item") else value
+    value = _plain(value)
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)  # JSON has no infinity
     return value if value is None or isinstance(value, str | int | float) else str(value)
